@@ -1,0 +1,1 @@
+"""What a tobacco policy is worth in lives and years of life."""

@@ -1,0 +1,5 @@
+"""`python -m smokecast`."""
+
+from smokecast.cli.app import main
+
+main()

@@ -1,0 +1,9 @@
+"""Names for array types. Axes are given where an array is declared, as in `[age, year]`."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]

@@ -1,0 +1,51 @@
+"""The `smokecast` command."""
+
+import importlib
+import pkgutil
+import sys
+from typing import Annotated
+
+import typer
+
+from smokecast.cli import commands
+from smokecast.errors import InputError
+from smokecast.version import __version__
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"smokecast {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def smokecast(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """What a tobacco policy is worth in lives and years of life.
+
+    Start with: smokecast run elimination2050.yaml
+    """
+
+
+for _module in pkgutil.iter_modules(commands.__path__):
+    importlib.import_module(f"{commands.__name__}.{_module.name}").register(app)
+
+
+def main() -> None:
+    """Run the command. A user's mistake exits with 2 and one message."""
+    try:
+        app(prog_name="smokecast")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,160 @@
+"""A dataset in memory: checked, complete and on the model's grid.
+
+Every `age` axis is the 21 groups of `ages.AGES`. No array holds NaN unless its comment says so.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from smokecast.arrays import Floats
+
+SEXES = ("male", "female")
+CIGARETTES_PER_DAY = "cigarettes_per_day"
+PACK_YEARS = "pack_years"
+YEARS_SINCE_QUIT = "years_since_quit"
+DOSES = (CIGARETTES_PER_DAY, PACK_YEARS)
+MEASURES = (*DOSES, YEARS_SINCE_QUIT)
+#: No excess risk is left this many years after quitting.
+YEARS_TO_NO_RISK = 60
+LAST_YEAR = 2100
+
+
+@dataclass(frozen=True)
+class Location:
+    """A country, or any other population that a dataset describes."""
+
+    #: ISO3, or the dataset's own name.
+    id: str
+    name: str
+    region: str | None = None
+    super_region: str | None = None
+    sexes: tuple[str, ...] = SEXES
+    #: Inputs estimated from the region or borrowed from a parent, in words: "cause shares".
+    estimated: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Prevalence:
+    """Smoking prevalence for each year from `first_year`. Later years are forecast."""
+
+    first_year: int
+    #: Shares `[age, year]`; 0 under age 10 (current) and 20 (former).
+    current: Floats
+    former: Floats
+    #: Standard errors of the logit `[age, year]`; 0 where none is known.
+    current_sd: Floats
+    former_sd: Floats
+    #: The dataset's own draws `[age, year, draw]`, used in place of the standard errors.
+    current_draws: Floats | None = None
+    former_draws: Floats | None = None
+    #: A development index `[year]` from `first_year`, which reaches into the future.
+    covariate: Floats | None = None
+
+    @property
+    def last_year(self) -> int:
+        return self.first_year + self.current.shape[1] - 1
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """The base-year distribution of one measure among smokers (or, for quitting, former ones)."""
+
+    #: `[age]`; 0 at ages where nobody is exposed.
+    mean: Floats
+    sd: Floats
+    #: The standard error of the log of the mean.
+    log_sd: float = 0.0
+    #: Weights `[age]` by the name of a distribution. Without them the distribution is gamma.
+    ensemble: Mapping[str, Floats] | None = None
+
+
+@dataclass(frozen=True)
+class Mortality:
+    """Death rates per person-year, for each year from the base year."""
+
+    #: `[age, year]`
+    all_causes: Floats
+    #: The standard error of the log of `all_causes`, `[age, year]`.
+    log_sd: Floats
+    #: `[cause, age, year]`. The year axis may be as short as 1. A series that stops early is NaN
+    #: from there on, and is carried forward from its last value.
+    causes: Floats
+    #: Yearly change in the log of the smoking-free rate, `[cause + 1, age]`. The last row is the
+    #: remainder: all other causes.
+    trends: Floats
+    #: Each year's change is this share of the year before's.
+    damping: float = 1.0
+
+
+@dataclass(frozen=True)
+class Stratum:
+    """All that is known of one sex in one location."""
+
+    location: str
+    sex: str
+    #: Mid-year persons `[age, year]`, for each year from the base year.
+    population: Floats
+    mortality: Mortality
+    prevalence: Prevalence
+    #: By measure: years since quitting, and each dose that a risk curve uses.
+    exposure: Mapping[str, Exposure]
+    #: The share of a cause's deaths that its curve applies to, `[cause, age]`: the type 2 share
+    #: for diabetes, 0 for a cause of the other sex, otherwise 1.
+    affected: Floats
+
+
+@dataclass(frozen=True)
+class RiskCurve:
+    """How one cause's risk rises with dose and falls after quitting."""
+
+    cause: str
+    #: One of `DOSES`.
+    measure: str
+    #: Rising from 0, `[point]`. The curve is linear between points and flat past the last.
+    doses: Floats
+    #: Relative risk `[age, point]`.
+    rr: Floats
+    #: The share of excess risk left after 0, 1, ..., 60 years: from 1 to 0.
+    excess_left: Floats
+    #: The standard deviation of the multiplier on log risk, whose mean is 1.
+    log_risk_sd: float = 0.0
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where some of a dataset's inputs came from."""
+
+    #: What it gave, in words: "prevalence".
+    used_for: str
+    citation: str
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """The inputs of a forecast."""
+
+    name: str
+    base_year: int
+    #: By id.
+    locations: Mapping[str, Location]
+    #: Member ids by name: Global, super-regions and regions. Any two are nested or disjoint.
+    aggregates: Mapping[str, tuple[str, ...]]
+    #: By (location id, sex). The mapping may build each one when asked.
+    strata: Mapping[tuple[str, str], Stratum]
+    #: Their order is that of every `cause` axis.
+    curves: tuple[RiskCurve, ...]
+    #: The dose that defines RRmax, `[age]`, by (sex, measure).
+    top_doses: Mapping[tuple[str, str], Floats]
+    #: A SHA-256 digest that changes whenever an input does.
+    hash: str
+    sources: tuple[Source, ...] = ()
+    #: What a run should tell the user: what came from where, what was extended or assumed.
+    notes: tuple[str, ...] = ()
+    #: The locations to run when none are named; all of them if empty.
+    default_locations: tuple[str, ...] = ()
+    #: The dataset that this one extends. Its histories train the prevalence forecast.
+    extends: "Dataset | None" = field(default=None, repr=False)
+
+    @property
+    def causes(self) -> tuple[str, ...]:
+        return tuple(curve.cause for curve in self.curves)

@@ -1,0 +1,1 @@
+"""From a dataset and scenarios to tables of results."""

@@ -1,0 +1,49 @@
+"""Random draws that depend on the seed and on what is drawn, never on what else is in a run."""
+
+from dataclasses import dataclass
+from functools import cache
+from hashlib import sha256
+from statistics import NormalDist
+
+import numpy as np
+
+from smokecast.arrays import Floats
+
+#: Standard deviations from the middle to either end of a 95% interval.
+Z95 = NormalDist().inv_cdf(0.975)
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Latin hypercube draws, by name: `sampler.normal("dose", "ESP")`.
+
+    One draw falls in each slice of equal probability, so the mean of 100 draws sits on the point
+    estimate and not a tenth of a standard deviation away. With `draws == 0` there is one value,
+    the median, and the run is the point estimate.
+    """
+
+    seed: int
+    draws: int
+
+    @property
+    def size(self) -> int:
+        """The length of the draw axis."""
+        return max(self.draws, 1)
+
+    def uniform(self, *name: str) -> Floats:
+        """Return `[draw]` values between 0 and 1."""
+        return (self.generator(*name).permutation(self.size) + 0.5) / self.size
+
+    def normal(self, *name: str) -> Floats:
+        """Return `[draw]` standard normal values."""
+        return _normal_quantiles(self.size)[self.generator(*name).permutation(self.size)]
+
+    def generator(self, *name: str) -> np.random.Generator:
+        """Return a fresh generator that belongs to this seed and name."""
+        digest = sha256("\0".join(name).encode()).digest()
+        return np.random.default_rng([self.seed, int.from_bytes(digest[:16])])
+
+
+@cache
+def _normal_quantiles(size: int) -> Floats:
+    return np.array([NormalDist().inv_cdf((rank + 0.5) / size) for rank in range(size)])

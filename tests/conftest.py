@@ -1,0 +1,46 @@
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from smokecast.cli.app import main
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def reference_case():
+    """A made-up country (`dataset/`) and what the authors' R code gives for it (`expected/`)."""
+    return ROOT / "tests" / "data" / "reference-case"
+
+
+@pytest.fixture(scope="session")
+def outside_data():
+    """The publishers' files, which are not part of the project."""
+    folder = ROOT.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("needs the publishers' data files in ../shared/data")
+    return folder
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys, tmp_path):
+    """Run the command line in this process, in an empty folder: `cli("run", "x.yaml")`."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "160")
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["smokecast", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return Outcome(stop.value.code or 0, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,1 @@
+"""From surveys, studies and published estimates to the inputs of a forecast."""

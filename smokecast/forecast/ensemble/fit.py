@@ -1,0 +1,147 @@
+"""Fit what the forecasts of all locations share: curves, limits and the sub-models' weights."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from smokecast.ages import AGES
+from smokecast.arrays import Floats
+from smokecast.datasets.model import LAST_YEAR, SEXES, Dataset, Prevalence
+from smokecast.forecast.ensemble.submodels import (
+    RATE_MODELS,
+    SUB_MODELS,
+    Panel,
+    Shared,
+    fit_shared,
+    logit,
+    project,
+)
+
+STATUSES = ("current", "former")
+#: Each year's logit change is this share of the year before's.
+DAMPING = 0.97
+HELD_OUT_YEARS = 10
+#: A shorter history gets the rates of change alone.
+YEARS_FOR_SPLINES = 10
+#: A shorter history takes no part in choosing the weights.
+YEARS_FOR_WEIGHTS = HELD_OUT_YEARS + YEARS_FOR_SPLINES
+#: Errors below this are rounding, and must not decide the weights.
+_SMALLEST_ERROR = 1e-6
+_MOST_NAMES = 5
+
+#: By (location id, sex).
+Histories = Mapping[tuple[str, str], Prevalence]
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """All that a location's forecast takes from other locations."""
+
+    #: Both by (sex, status). Weights are `[sub-model]` and sum to 1.
+    shared: Mapping[tuple[str, str], Shared]
+    weights: Mapping[tuple[str, str], Floats]
+    damping: float
+    #: What a run should tell the user: where short histories force a simpler forecast.
+    notes: tuple[str, ...] = ()
+
+    def sub_models(
+        self, sex: str, status: str, prevalence: Prevalence, horizon: int
+    ) -> tuple[Floats, Floats]:
+        """Return the weights `[model]`, and logit changes `[model, age, year]` after the last."""
+        panel = _panel([prevalence], status)
+        changes = project(self.shared[sex, status], panel, horizon, self.damping)[:, 0]
+        used = SUB_MODELS if panel.years >= YEARS_FOR_SPLINES else RATE_MODELS
+        weights = self.weights[sex, status][:used]
+        return weights / weights.sum(), changes[:used]
+
+
+def fit_ensemble(dataset: Dataset) -> Ensemble:
+    """Fit to all the histories of a dataset, or of the one it extends, whichever are run."""
+    own = _histories(dataset)
+    training = _histories(dataset.extends) if dataset.extends else own
+    return replace(fit_histories(training), notes=_notes(own, training))
+
+
+def fit_histories(histories: Histories, damping: float = DAMPING) -> Ensemble:
+    """Fit to histories alone."""
+    shared, weights = {}, {}
+    for sex in SEXES:
+        alike = defaultdict(list)
+        for (_, its_sex), given in sorted(histories.items()):
+            if its_sex == sex:
+                reach = None if given.covariate is None else len(given.covariate)
+                alike[given.first_year, given.last_year, reach].append(given)
+        for status in STATUSES:
+            panels = [_panel(group, status) for group in alike.values()]
+            shared[sex, status] = fit_shared(panels, len(AGES))
+            weights[sex, status] = _weigh(panels, damping)
+    return Ensemble(shared, weights, damping)
+
+
+def _histories(dataset: Dataset) -> Histories:
+    return {key: stratum.prevalence for key, stratum in dataset.strata.items()}
+
+
+def _panel(group: Sequence[Prevalence], status: str) -> Panel:
+    covariates = [given.covariate for given in group if given.covariate is not None]
+    shares = np.array([getattr(given, status) for given in group], dtype=float)
+    return Panel(group[0].first_year, shares, np.array(covariates) if covariates else None)
+
+
+def _weigh(panels: Sequence[Panel], damping: float) -> Floats:
+    """Fit without the last ten years, and weigh each sub-model by 1 / RMSE on them."""
+    panels = [panel for panel in panels if panel.years >= YEARS_FOR_WEIGHTS]
+    shared = fit_shared([panel.without_last(HELD_OUT_YEARS) for panel in panels], len(AGES))
+    squares, count = np.zeros(SUB_MODELS), 0
+    for panel in panels:
+        logits = logit(panel.shares[..., -HELD_OUT_YEARS - 1 :])
+        scored = np.isfinite(logits).all(axis=-1)
+        happened = logits[scored][:, 1:] - logits[scored][:, :1]
+        forecast = project(shared, panel.without_last(HELD_OUT_YEARS), HELD_OUT_YEARS, damping)
+        squares += ((forecast[:, scored] - happened) ** 2).sum(axis=(1, 2))
+        count += happened.size
+    skill = 1 / np.maximum(np.sqrt(squares / max(count, 1)), _SMALLEST_ERROR)
+    return skill / skill.sum()
+
+
+def _notes(own: Histories, training: Histories) -> tuple[str, ...]:
+    """Say where the forecast is simpler than the full ensemble."""
+    years = {
+        key: given.current.shape[1] for key, given in own.items() if given.last_year < LAST_YEAR
+    }
+    notes = []
+    if single := [key for key, count in years.items() if count == 1]:
+        notes.append(
+            f"Prevalence is given for one year only in {_names(single, own)}, so its forecast is "
+            "no change. Give earlier years to forecast a trend."
+        )
+    if short := [key for key, count in years.items() if 1 < count < YEARS_FOR_SPLINES]:
+        notes.append(
+            f"Prevalence covers fewer than {YEARS_FOR_SPLINES} years in {_names(short, own)}, so "
+            f"its forecast uses {RATE_MODELS} of the {SUB_MODELS} sub-models: the rates of change."
+        )
+    scored = {
+        sex for (_, sex), given in training.items() if given.current.shape[1] >= YEARS_FOR_WEIGHTS
+    }
+    if unscored := [key for key, count in years.items() if count > 1 and key[1] not in scored]:
+        notes.append(
+            f"The prevalence sub-models have equal weights in {_names(unscored, own)}: scoring "
+            f"them takes a history of {YEARS_FOR_WEIGHTS} years."
+        )
+    trained = {sex for (_, sex), given in training.items() if given.covariate is not None}
+    if unused := [key for key in years if own[key].covariate is not None and key[1] not in trained]:
+        notes.append(
+            f"The prevalence forecast ignores the covariate in {_names(unused, own)}: its shared "
+            "curve comes from the extended dataset, which has none."
+        )
+    return tuple(notes)
+
+
+def _names(keys: Sequence[tuple[str, str]], among: Histories) -> str:
+    """List the locations of some strata, with the sex where only one of two is meant."""
+    others = {location for location, _ in among.keys() - keys}
+    names = sorted({f"{place} ({sex})" if place in others else place for place, sex in keys})
+    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
+    return ", ".join(names[:_MOST_NAMES]) + more

@@ -1,0 +1,137 @@
+"""Risk curves and exposures, brought to the engine's axes."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from smokecast.ages import SINGLE_AGES
+from smokecast.arrays import Floats
+from smokecast.cohorts.jit import FORMER, N_AGES, N_RISK_AGES, RISK
+from smokecast.cohorts.risk import Risks, anchor_risks, reference_excess
+from smokecast.datasets.exposure import limited_mean, point_weights
+from smokecast.datasets.model import YEARS_SINCE_QUIT, YEARS_TO_NO_RISK, Exposure, RiskCurve
+from smokecast.sampling import Z95, Sampler
+
+#: Multipliers on dose at which a policy's effect on risk is tabulated.
+DOSE_SCALES = np.concatenate([np.linspace(0.0, 1.5, 31), np.linspace(1.75, 5.0, 14)])
+_LOWEST_RR = 1e-6
+
+
+class Curves:
+    """The risk curves and their draws, which every location shares."""
+
+    def __init__(self, curves: Sequence[RiskCurve], sampler: Sampler) -> None:
+        self.curves = curves
+        self.points = np.array([len(curve.doses) for curve in curves], dtype=np.int64)
+        #: `[risk age, cause, point, draw]`
+        self.excess = np.zeros(
+            (N_RISK_AGES, len(curves), self.points.max(initial=1), sampler.size), np.float32
+        )
+        for c, curve in enumerate(curves):
+            power = 1 + curve.log_risk_sd * sampler.normal("risk curve", curve.cause)
+            log_rr = np.log(np.maximum(curve.rr[RISK:], _LOWEST_RR))
+            self.excess[:, c, : self.points[c]] = np.expm1(log_rr[..., None] * power)
+        #: `[years since quitting, cause]`, long enough for any life.
+        self.left = np.zeros((2 * SINGLE_AGES, len(curves)))
+        for c, curve in enumerate(curves):
+            self.left[:YEARS_TO_NO_RISK, c] = curve.excess_left[:YEARS_TO_NO_RISK]
+        self.left_after = ((self.left[:-1] + self.left[1:]) / 2).astype(np.float32)
+
+    def top_excess(self, top_doses: Mapping[tuple[str, str], Floats], sex: str) -> Floats:
+        """Return RRmax - 1, `[risk age, cause, draw]`."""
+        top = np.empty_like(self.excess[:, :, 0])
+        for c, curve in enumerate(self.curves):
+            doses = top_doses[sex, curve.measure][RISK:, None]
+            weights = point_weights(np.minimum(doses, curve.doses), curve.doses)
+            top[:, c] = np.einsum("ap,apd->ad", weights, self.excess[:, c, : self.points[c]])
+        return top
+
+
+class Smokers:
+    """How one location and sex smokes, set against the curves."""
+
+    def __init__(self, curves: Curves, exposure: Mapping[str, Exposure], affected: Floats) -> None:
+        self._curves = curves
+        self._exposure = exposure
+        self._affected = np.ascontiguousarray(affected[:, RISK:].T, dtype=np.float32)
+        errors = {
+            measure: np.exp(Z95 * dose.log_sd * np.array([0.0, -1.0, 1.0]))
+            for measure, dose in exposure.items()
+        }
+        weights = self._weights_at(errors)
+        self._weights = weights[0].astype(np.float32)
+        self._low, self._high = (self._relative_excess(weights)[1:] - 1).astype(np.float32)
+        self._left_before = _left_before(exposure[YEARS_SINCE_QUIT], curves.left)
+
+    def risks(self, dose_error: Floats, draws: slice) -> Risks:
+        """Return the risks in some draws. `dose_error[draw]` is standard normal.
+
+        A draw's dose acts along a broken line through the exact effects at the two ends of its
+        95% interval, which spares an integral for each draw.
+        """
+        error = np.clip(dose_error[draws] / Z95, -1.5, 1.5).astype(np.float32)
+        dose_effect = 1 + np.where(error < 0, -self._low[..., None], self._high[..., None]) * error
+        curves = self._curves
+        excess = np.ascontiguousarray(curves.excess[..., draws])
+        anchors = anchor_risks(excess, curves.points, self._weights, dose_effect, self._affected)
+        return Risks(anchors, self._left_before, curves.left_after)
+
+    @cached_property
+    def dose_response(self) -> Floats:
+        """Excess risk at each of `DOSE_SCALES`, relative to today's: `[scale, quit age, cause]`."""
+        scales = np.append(1.0, np.maximum(DOSE_SCALES, 1e-9))
+        return self._relative_excess(self._weights_at(dict.fromkeys(self._exposure, scales)))[1:]
+
+    def _weights_at(self, scales: Mapping[str, Floats]) -> Floats:
+        """Return the curves' weights `[scale, quit age, cause, point]` with all doses scaled."""
+        curves = self._curves.curves
+        n_scales = len(scales[YEARS_SINCE_QUIT])
+        weights = np.zeros((n_scales, N_AGES - FORMER, *self._curves.excess.shape[1:3]))
+        for measure in {curve.measure for curve in curves}:
+            mine = {c: curve.doses for c, curve in enumerate(curves) if curve.measure == measure}
+            doses, scale = np.unique(np.concatenate([*mine.values()])), scales[measure][:, None]
+            means = limited_mean(self._exposure[measure], (doses / scale).ravel())[FORMER:]
+            means = (means.reshape(-1, n_scales, len(doses)) * scale).swapaxes(0, 1)
+            for c, points in mine.items():
+                at_points = means[..., np.searchsorted(doses, points)]
+                weights[:, :, c, : len(points)] = point_weights(at_points, points)
+        return weights
+
+    def _relative_excess(self, weights: Floats) -> Floats:
+        """Return each scale's mean excess risk over the first's, `[scale, quit age, cause]`."""
+        ages = np.maximum(np.arange(FORMER, N_AGES), RISK)
+        excess = np.ones(weights.shape[:3])
+        for c, curve in enumerate(self._curves.curves):
+            mine = weights[:, :, c, : len(curve.doses)]
+            excess[:, :, c] = (mine * (curve.rr[ages] - 1)).sum(axis=-1)
+        # A curve that crosses 1 can average to nearly no risk, and then has no useful ratio.
+        ratio = np.divide(excess, excess[0], out=np.ones_like(excess), where=abs(excess[0]) > 1e-6)
+        return np.maximum(ratio, 0)
+
+
+def _left_before(years_since_quit: Exposure, left: Floats) -> Floats:
+    """Return `Risks.left_before`."""
+    years = np.arange(YEARS_TO_NO_RISK + 1.0)
+    weights = point_weights(limited_mean(years_since_quit, years)[FORMER:], years)
+    # [years that pass, cause, years since quitting in the base year]
+    later = np.lib.stride_tricks.sliding_window_view(left, len(years), axis=0)
+    mean_left = np.zeros((len(weights), len(later), left.shape[1]), np.float32)
+    mean_left[:, :YEARS_TO_NO_RISK] = np.einsum("qs,ycs->qyc", weights, later[:YEARS_TO_NO_RISK])
+    return mean_left
+
+
+def reference_paf(
+    curves: Sequence[RiskCurve],
+    exposure: Mapping[str, Exposure],
+    affected: Floats,
+    current: Floats,
+    former: Floats,
+) -> Floats:
+    """Return period-space PAFs `[cause, age, year]` from prevalence `[age, year]`."""
+    smokers = Smokers(Curves(curves, Sampler(seed=0, draws=0)), exposure, affected)
+    shares = [np.ascontiguousarray(share[..., None], np.float32) for share in (current, former)]
+    excess = reference_excess(smokers.risks(np.zeros(1), slice(None)), *shares)[..., 0]
+    paf = np.zeros((len(curves), N_AGES, current.shape[1]))
+    paf[:, RISK:] = (excess / (1 + excess)).swapaxes(0, 1)
+    return paf

@@ -10,8 +10,10 @@ from smokecast.ages import AGES
 from smokecast.arrays import Floats
 from smokecast.datasets.model import LAST_YEAR, SEXES, Dataset, Prevalence
 from smokecast.forecast.ensemble.submodels import (
+    FULL_HISTORY,
     RATE_MODELS,
     SUB_MODELS,
+    Damping,
     Panel,
     Shared,
     fit_shared,
@@ -19,14 +21,12 @@ from smokecast.forecast.ensemble.submodels import (
     project,
 )
 
-STATUSES = ("current", "former")
-#: Each year's logit change is this share of the year before's.
-DAMPING = 0.97
+#: By status. Current smoking's is what `validation.calibration` finds on years up to 2009. Former
+#: smoking has no series to test on; it moves as current smoking falls, so it takes that rate.
+DAMPING = {"current": Damping(rise=0.6, fall=0.97), "former": Damping(rise=0.97, fall=0.97)}
 HELD_OUT_YEARS = 10
-#: A shorter history gets the rates of change alone.
-YEARS_FOR_SPLINES = 10
 #: A shorter history takes no part in choosing the weights.
-YEARS_FOR_WEIGHTS = HELD_OUT_YEARS + YEARS_FOR_SPLINES
+YEARS_FOR_WEIGHTS = HELD_OUT_YEARS + FULL_HISTORY
 #: Errors below this are rounding, and must not decide the weights.
 _SMALLEST_ERROR = 1e-6
 _MOST_NAMES = 5
@@ -42,7 +42,6 @@ class Ensemble:
     #: Both by (sex, status). Weights are `[sub-model]` and sum to 1.
     shared: Mapping[tuple[str, str], Shared]
     weights: Mapping[tuple[str, str], Floats]
-    damping: float
     #: What a run should tell the user: where short histories force a simpler forecast.
     notes: tuple[str, ...] = ()
 
@@ -51,8 +50,8 @@ class Ensemble:
     ) -> tuple[Floats, Floats]:
         """Return the weights `[model]`, and logit changes `[model, age, year]` after the last."""
         panel = _panel([prevalence], status)
-        changes = project(self.shared[sex, status], panel, horizon, self.damping)[:, 0]
-        used = SUB_MODELS if panel.years >= YEARS_FOR_SPLINES else RATE_MODELS
+        changes = project(self.shared[sex, status], panel, horizon, DAMPING[status])[:, 0]
+        used = SUB_MODELS if panel.years >= FULL_HISTORY else RATE_MODELS
         weights = self.weights[sex, status][:used]
         return weights / weights.sum(), changes[:used]
 
@@ -64,7 +63,7 @@ def fit_ensemble(dataset: Dataset) -> Ensemble:
     return replace(fit_histories(training), notes=_notes(own, training))
 
 
-def fit_histories(histories: Histories, damping: float = DAMPING) -> Ensemble:
+def fit_histories(histories: Histories) -> Ensemble:
     """Fit to histories alone."""
     shared, weights = {}, {}
     for sex in SEXES:
@@ -73,11 +72,11 @@ def fit_histories(histories: Histories, damping: float = DAMPING) -> Ensemble:
             if its_sex == sex:
                 reach = None if given.covariate is None else len(given.covariate)
                 alike[given.first_year, given.last_year, reach].append(given)
-        for status in STATUSES:
+        for status, damping in DAMPING.items():
             panels = [_panel(group, status) for group in alike.values()]
             shared[sex, status] = fit_shared(panels, len(AGES))
             weights[sex, status] = _weigh(panels, damping)
-    return Ensemble(shared, weights, damping)
+    return Ensemble(shared, weights)
 
 
 def _histories(dataset: Dataset) -> Histories:
@@ -90,7 +89,7 @@ def _panel(group: Sequence[Prevalence], status: str) -> Panel:
     return Panel(group[0].first_year, shares, np.array(covariates) if covariates else None)
 
 
-def _weigh(panels: Sequence[Panel], damping: float) -> Floats:
+def _weigh(panels: Sequence[Panel], damping: Damping) -> Floats:
     """Fit without the last ten years, and weigh each sub-model by 1 / RMSE on them."""
     panels = [panel for panel in panels if panel.years >= YEARS_FOR_WEIGHTS]
     shared = fit_shared([panel.without_last(HELD_OUT_YEARS) for panel in panels], len(AGES))
@@ -117,10 +116,11 @@ def _notes(own: Histories, training: Histories) -> tuple[str, ...]:
             f"Prevalence is given for one year only in {_names(single, own)}, so its forecast is "
             "no change. Give earlier years to forecast a trend."
         )
-    if short := [key for key, count in years.items() if 1 < count < YEARS_FOR_SPLINES]:
+    if short := [key for key, count in years.items() if 1 < count < FULL_HISTORY]:
         notes.append(
-            f"Prevalence covers fewer than {YEARS_FOR_SPLINES} years in {_names(short, own)}, so "
-            f"its forecast uses {RATE_MODELS} of the {SUB_MODELS} sub-models: the rates of change."
+            f"Prevalence covers fewer than {FULL_HISTORY} years in {_names(short, own)}, so "
+            f"its forecast uses {RATE_MODELS} of the {SUB_MODELS} sub-models (the rates of "
+            "change), and the years it lacks count as no change."
         )
     scored = {
         sex for (_, sex), given in training.items() if given.current.shape[1] >= YEARS_FOR_WEIGHTS

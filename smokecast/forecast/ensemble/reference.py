@@ -1,27 +1,35 @@
 """One stratum's prevalence: given years as given, later years forecast, and draws around both."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from smokecast.arrays import Floats, Ints
 from smokecast.datasets.model import Prevalence, Stratum
-from smokecast.forecast.ensemble.fit import Ensemble
+from smokecast.forecast.ensemble.ever_smoking import limit_former
+from smokecast.forecast.ensemble.fit import DAMPING, Ensemble
 from smokecast.forecast.ensemble.submodels import expit, logit
 from smokecast.sampling import Sampler
 
-TREND_ERROR = 0.015
+#: The standard deviation of the error in the yearly logit change, by status. Current smoking's is
+#: what `validation.calibration` finds; former smoking's is assumed to be half of it.
+TREND_ERROR = {"current": 0.027, "former": 0.027 / 2}
+#: The correlation of that error between a location's men and women, found in the same way.
+SEX_CORRELATION = 0.45
 
 
 @dataclass(frozen=True)
 class _Forecast:
     """The given years of current or former smoking, and the years after them."""
 
+    status: str
     #: `[age, year]` from the first given year.
     point: Floats
-    #: Each sub-model's logit change since the last given year, `[model, age, year]`.
-    changes: Floats
+    #: Each sub-model's logit less their weighted mean, `[model, age, forecast year]`.
+    departures: Floats
     weights: Floats
+    standard_errors: Floats
+    own_draws: Floats | None
 
 
 @dataclass(frozen=True)
@@ -36,9 +44,9 @@ class _Draws:
     #: The error of the level: `[age, year, 1]` times `[draw]`.
     level_sd: Floats
     level: Floats
-    #: The dataset's own draws `[age, given year, draw]`, and the given year of each year.
+    #: Offsets of the dataset's own draws `[age, given year, draw]`, and the one each year takes.
     own: Floats | None
-    given_years: Ints
+    own_years: Ints
 
     def block(self, draws: slice) -> Floats:
         values = self.paths.take(self.models[draws], axis=2)
@@ -46,7 +54,7 @@ class _Draws:
         if self.own is None:
             values += self.level_sd * self.level[draws]
         else:
-            values += self.own[..., draws].take(self.given_years, axis=1)
+            values += self.own[..., draws].take(self.own_years, axis=1)
         with np.errstate(over="ignore"):
             np.exp(values, out=values)
         values += 1
@@ -96,19 +104,22 @@ def forecast(
     ensemble: Ensemble, key: tuple[str, str], given: Prevalence, years: range, sampler: Sampler
 ) -> ReferencePrevalence:
     """Return prevalence in `years` from the history of one (location id, sex)."""
-    current = _extend(ensemble, key[1], "current", given, years[-1])
-    former = _extend(ensemble, key[1], "former", given, years[-1])
+    location, sex = key
+    current = _extend(ensemble, sex, "current", given, years[-1])
+    former = _extend(ensemble, sex, "former", given, years[-1])
+    limited = limit_former(current.point, former.point, given.current.shape[1])
+    former = replace(former, point=limited)
     columns = _columns(given, years)
     if sampler.draws == 0:
         return ReferencePrevalence(*(_Point(each.point[:, columns]) for each in (current, former)))
     return ReferencePrevalence(
-        _draw(current, given.current_sd, given.current_draws, columns, sampler, ("current", *key)),
-        _draw(former, given.former_sd, given.former_draws, columns, sampler, ("former", *key)),
+        _draw(current, columns, sampler, location, sex),
+        _draw(former, columns, sampler, location, sex),
     )
 
 
 def _columns(given: Prevalence, years: range) -> Ints:
-    return np.maximum(np.array(years) - given.first_year, 0)
+    return np.maximum(np.arange(years.start, years.stop) - given.first_year, 0)
 
 
 def _extend(
@@ -116,36 +127,70 @@ def _extend(
 ) -> _Forecast:
     shares = getattr(given, status)
     weights, changes = ensemble.sub_models(sex, status, given, max(last_year - given.last_year, 0))
-    later = expit(logit(shares[:, -1:]) + (weights[:, None, None] * changes).sum(axis=0))
-    return _Forecast(np.hstack([shares, later]), changes, weights)
+    mean = (weights[:, None, None] * changes).sum(axis=0)
+    return _Forecast(
+        status=status,
+        point=np.concatenate([shares, expit(logit(shares[:, -1:]) + mean)], axis=1),
+        departures=changes - mean,
+        weights=weights,
+        standard_errors=getattr(given, f"{status}_sd"),
+        own_draws=getattr(given, f"{status}_draws"),
+    )
 
 
-def _draw(
-    forecast: _Forecast,
-    standard_errors: Floats,
-    own: Floats | None,
-    columns: Ints,
-    sampler: Sampler,
-    name: tuple[str, ...],
-) -> _Draws:
-    last = standard_errors.shape[1] - 1
+def _draw(forecast: _Forecast, columns: Ints, sampler: Sampler, location: str, sex: str) -> _Draws:
+    """Prepare draws. Each has one sub-model, level error and trend error, so each is smooth."""
+    last = forecast.standard_errors.shape[1] - 1
     given_years, ahead = np.minimum(columns, last), np.maximum(columns - last, 0)
     point = forecast.point[:, columns]
-    changes = np.pad(forecast.changes, ((0, 0), (0, 0), (1, 0)))[..., ahead]
-    level_sd = standard_errors[:, given_years] * (own is None)
-    trend_sd = TREND_ERROR * ahead
-    paths = changes + (point - 0.5) * (level_sd**2 + trend_sd**2)
-    if own is None:
-        paths += logit(forecast.point[:, given_years])
-    else:
-        own = -logit(own[..., np.arange(sampler.size) % own.shape[2]]).astype(np.float32)
+    level_sd = forecast.standard_errors[:, given_years] * (forecast.own_draws is None)
+    trend_sd = TREND_ERROR[forecast.status] * DAMPING[forecast.status].years(ahead)
+    centre = _centre(point, level_sd**2 + trend_sd**2)
+    own = None
+    if forecast.own_draws is not None:
+        own = _own_offsets(forecast.point, forecast.own_draws, given_years, sampler.size)
+    paths = np.empty((*point.shape, len(forecast.weights)), np.float32)
+    paths[:] = -centre[..., None]
+    paths[:, ahead > 0] -= forecast.departures[..., ahead[ahead > 0] - 1].transpose(1, 2, 0)
+
+    name = ("prevalence", forecast.status, location)
     shares = np.cumsum(forecast.weights)[:-1]
     return _Draws(
-        paths=(-paths).transpose(1, 2, 0).astype(np.float32, order="C"),
-        models=np.searchsorted(shares, sampler.uniform("sub-model", *name)),
-        trend=np.outer(trend_sd, sampler.normal("trend", *name)).astype(np.float32),
+        paths=paths,
+        models=np.searchsorted(shares, sampler.uniform(*name, sex, "sub-model")),
+        trend=np.outer(trend_sd, _trend_draws(sampler, name, sex)).astype(np.float32),
         level_sd=level_sd[..., None].astype(np.float32),
-        level=sampler.normal("level", *name).astype(np.float32),
+        level=sampler.normal(*name, sex, "level").astype(np.float32),
         own=own,
-        given_years=given_years,
+        own_years=given_years - given_years[0],
     )
+
+
+def _centre(mean: Floats, variance: Floats) -> Floats:
+    """Return the logit about which normal errors of this variance give this mean share.
+
+    About the mean's own logit they would pull it towards a half: by a third, for a rare habit in
+    2100. The approximation is good to 1% for a standard deviation of 1.
+    """
+    return logit(mean) + (mean - 0.5) * variance / (1 + variance * mean * (1 - mean))
+
+
+def _trend_draws(sampler: Sampler, name: tuple[str, ...], sex: str) -> Floats:
+    """Return `[draw]` standard normal values that are correlated between the sexes."""
+    common, own = sampler.normal(*name, "trend"), sampler.normal(*name, sex, "trend")
+    mixed = np.sqrt(SEX_CORRELATION) * common + np.sqrt(1 - SEX_CORRELATION) * own
+    # Keep only the mixture's order, so that there is still one draw in each slice.
+    own[np.argsort(mixed, kind="stable")] = np.sort(own)
+    return own
+
+
+def _own_offsets(point: Floats, own_draws: Floats, given_years: Ints, size: int) -> Floats:
+    """Return the point's logit less each draw's, `[age, given year in use, draw]`.
+
+    Draws keep their order, and with it any correlation between locations. Too few are reused.
+    """
+    years = slice(given_years[0], given_years[-1] + 1)
+    draws = own_draws[:, years].take(np.arange(size), axis=2, mode="wrap")
+    centre = logit(point[:, years, None])
+    with np.errstate(invalid="ignore"):
+        return np.where(np.isfinite(centre), centre - logit(draws), 0).astype(np.float32)

@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 
-from smokecast.arrays import Floats
+from smokecast.arrays import Floats, Ints
 
 RECENCY_POWERS = np.array([0, 0.5, 1, 1.5, 2, 2.5])
 #: The rates of change come first on every `sub-model` axis, then as many splines.
@@ -21,6 +21,21 @@ CLIP_PERCENTILES = (2.5, 97.5)
 #: The shared curve has a piece for every ten years of history, up to three.
 YEARS_PER_PIECE = 10
 MOST_PIECES = 3
+#: A shorter history gets the rates of change alone, and the years it lacks count as no change:
+#: two surveys a year apart are mostly noise.
+FULL_HISTORY = 10
+
+
+@dataclass(frozen=True)
+class Damping:
+    """Each year's logit change is this share of the year before's, by its direction."""
+
+    rise: float
+    fall: float
+
+    def years(self, ahead: Ints | int) -> Floats:
+        """Return the years' worth of a falling trend that has built up, so many years ahead."""
+        return np.append(0, np.cumsum(self.fall ** np.arange(1, np.max(ahead) + 1)))[ahead]
 
 
 def logit(shares: Floats) -> Floats:
@@ -166,7 +181,7 @@ def _fit_curve(histories: Sequence[tuple[Panel, Floats]], use_covariate: bool) -
     return Curve(knots, (np.linalg.pinv(gram) @ moments[..., None])[..., 0])
 
 
-def project(shared: Shared, panel: Panel, horizon: int, damping: float) -> Floats:
+def project(shared: Shared, panel: Panel, horizon: int, damping: Damping) -> Floats:
     """Return each sub-model's logit change since the last year, `[model, location, age, year]`."""
     if panel.years == 1:
         return np.zeros((SUB_MODELS, *panel.shares.shape[:2], horizon))
@@ -179,7 +194,10 @@ def project(shared: Shared, panel: Panel, horizon: int, damping: float) -> Float
     yearly = np.concatenate([np.broadcast_to(rates, splines.shape), splines])
     # An age with no usable change stays where it is.
     yearly[np.isnan(yearly)] = 0
-    return np.cumsum(yearly * damping ** np.arange(1, horizon + 1), axis=-1)
+    seen = min((panel.years - 1) / (FULL_HISTORY - 1), 1)
+    ahead = np.arange(1, horizon + 1)
+    yearly *= np.where(yearly > 0, seen * damping.rise**ahead, seen * damping.fall**ahead)
+    return np.cumsum(yearly, axis=-1)
 
 
 def _weighted_means(changes: Floats, weights: Floats) -> Floats:

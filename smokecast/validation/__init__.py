@@ -1,0 +1,1 @@
+"""Checks of the model against published figures and held-out years."""

@@ -75,7 +75,7 @@ def _path(detail: Mapping[str, Any], data: Any) -> KeyPath:
             isinstance(data, list | tuple) and isinstance(step, int) and step < len(data)
         ):
             path.append(step)
-            data = data[step]  # type: ignore[index]
+            data = data[step]
             label = data.get("type") if isinstance(data, Mapping) else None
     if detail["type"] == "union_tag_invalid":
         path.append(detail["ctx"]["discriminator"].strip("'"))

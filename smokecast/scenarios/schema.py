@@ -1,0 +1,169 @@
+"""A scenario: what a file may say, and what the run asks of it."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Discriminator, Field, PrivateAttr, Tag, field_validator, model_validator
+
+from smokecast.arrays import Ints
+from smokecast.key_problems import KeyProblemError, shown
+from smokecast.sampling import Sampler
+from smokecast.scenarios.effects import Effects, Goal
+from smokecast.scenarios.policies import AnyPolicy
+from smokecast.scenarios.policy import combine
+from smokecast.scenarios.targets import Target, narrowest, refuse_ambiguity
+from smokecast.scenarios.values import (
+    Locations,
+    Select,
+    Strict,
+    Year,
+    location_ids,
+    require_future,
+)
+from smokecast.yaml_files import Document, validate
+
+#: Control characters, those that reorder or break a line, and halves of characters.
+_CONTROL = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+_Targets = Annotated[
+    Annotated[Target, Tag("one")] | Annotated[tuple[Target, ...], Tag("several")],
+    Discriminator(lambda value: "several" if isinstance(value, list | tuple) else "one"),
+]
+
+
+@dataclass(frozen=True)
+class _Origin:
+    """Where a scenario was read from, for messages. It has no say in equality."""
+
+    document: Document | None = field(default=None, compare=False)
+
+
+class Scenario(Strict):
+    """A future to compare with the reference: a prevalence target, or a list of policies."""
+
+    format: Literal[1] = Field(1, description="The version of this file format.")
+    name: str = Field(description="The scenario's name in results.")
+    description: str | None = None
+    locations: Locations | None = Field(None, description="Countries or regions. Default: all.")
+    end_year: Year = Field(2050, description="The last year of the forecast.")
+    target: _Targets | None = Field(None, description="One target, or a list of them.")
+    policies: tuple[AnyPolicy, ...] | None = Field(None, description="On top of today's policy.")
+
+    _origin: _Origin = PrivateAttr(default_factory=_Origin)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_kind(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        if data.get("format", 1) != 1:
+            raise KeyProblemError(
+                f"this smokecast reads format 1, not {shown(data['format'])}. Upgrade smokecast.",
+                "format",
+            )
+        if "base" in data and ("vary" in data or "solve" in data):
+            raise ValueError("this is a sweep, not a scenario. Use 'smokecast sweep'.")
+        if data.get("target") is not None and data.get("policies") is not None:
+            raise KeyProblemError(
+                "a scenario has 'target' or 'policies', not both. Put them in two files: "
+                "one run can compare several scenarios.",
+                "policies",
+            )
+        return data
+
+    @model_validator(mode="after")
+    def _check_content(self) -> Self:
+        if not self.target and self.policies is None:
+            raise ValueError(
+                "a scenario needs a 'target' or a list of 'policies'. "
+                "For a file to start from, run 'smokecast scenarios copy example'."
+            )
+        return self
+
+    @field_validator("name")
+    @classmethod
+    def _check_name(cls, name: str) -> str:
+        name = name.strip()
+        if name.casefold() == "reference":
+            raise ValueError("'Reference' is the forecast without a scenario. Choose another name.")
+        if not name or _CONTROL.search(name):
+            raise ValueError("must be one line of text, without control characters.")
+        return name
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.end_year, self.locations))
+
+    def resolve(self, base_year: int, select: Select) -> Self:
+        """Return the scenario as it will be run: defaults filled in, and locations as ids.
+
+        `select` turns names into ids. Raises InputError for what does not fit the dataset.
+        """
+        with self._blaming():
+            require_future(self, base_year, "end_year")
+            update: dict[str, Any] = {"locations": location_ids(self.locations, select)}
+        if isinstance(self.target, Target):
+            with self._blaming("target"):
+                update["target"] = self.target.resolve(base_year, select)
+        for key, parts in (("target", self.target), ("policies", self.policies)):
+            if isinstance(parts, tuple):
+                update[key] = ()
+                for index, part in enumerate(parts):
+                    with self._blaming(key, index):
+                        update[key] += (part.resolve(base_year, select),)
+        resolved = self.model_copy(update=update)
+        with self._blaming():
+            resolved._check_resolved(np.arange(base_year, self.end_year + 1))
+        return resolved
+
+    def goal(self, location: str, sex: str) -> Goal | None:
+        """Return a resolved scenario's target for a location id and sex, or None if it has none."""
+        target = narrowest(self._targets(), location, sex)
+        return None if target is None else target.goal()
+
+    def effects(
+        self, location: str, sex: str, base_year: int, last_year: int, sampler: Sampler
+    ) -> Effects | None:
+        """Return what a resolved scenario's policies do there, or None if none applies.
+
+        Each array has its own draw axis: of length 1 unless something in it is uncertain.
+        """
+        policies = [policy for policy in self.policies or () if policy.applies(location, sex)]
+        if not policies:
+            return None
+        return combine(policies, np.arange(base_year, last_year + 1), sampler)
+
+    def _targets(self) -> tuple[Target, ...]:
+        return (self.target,) if isinstance(self.target, Target) else self.target or ()
+
+    def _check_resolved(self, years: Ints) -> None:
+        if len(self._targets()) > 1:
+            refuse_ambiguity(self._targets())
+        for index, policy in enumerate(self.policies or ()):
+            with self._blaming("policies", index):
+                policy.check(years)
+        starts = [part.first_year for part in self.policies or self._targets()]
+        if starts and min(starts) > self.end_year:
+            raise KeyProblemError(
+                f"the forecast ends in {self.end_year}, before anything starts in {min(starts)}. "
+                "Set a later end_year.",
+                "end_year",
+            )
+
+    @contextmanager
+    def _blaming(self, *path: str | int) -> Iterator[None]:
+        try:
+            yield
+        except KeyProblemError as error:
+            document = self._origin.document or Document({}, f"scenario '{self.name}'")
+            raise document.error((*path, *error.path), str(error)) from None
+
+
+def parse_scenario(document: Document) -> Scenario:
+    """Return the scenario in `document`. Later errors name the document's file and lines too."""
+    scenario = validate(document, Scenario)
+    scenario._origin = _Origin(document)
+    return scenario

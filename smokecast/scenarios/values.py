@@ -1,0 +1,237 @@
+"""The kinds of value in a scenario file: shares, years, ages, and where something applies."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from itertools import pairwise
+from numbers import Real
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+
+from smokecast.ages import SINGLE_AGES
+from smokecast.arrays import Floats
+from smokecast.errors import InputError
+from smokecast.key_problems import KeyProblemError, shown
+
+#: Turns names of locations and regions into ids, or raises InputError.
+Select = Callable[[Sequence[str]], tuple[str, ...]]
+
+LAST_YEAR = 2100
+_NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*(%?)\s*")
+_AGES = re.compile(r"\s*(\d{1,3})\s*(?:[-–]\s*(\d{1,3})|(\+))?\s*")
+_PERCENT_SCHEMA = {"type": "string", "pattern": r"^[-+]?[0-9.]+ ?%$"}
+
+
+def is_percentage(value: Any) -> bool:
+    """Return whether `value` was written with a per cent sign."""
+    return isinstance(value, str) and "%" in value
+
+
+def number(value: Any) -> float:
+    """Return a finite number from `0.05` or `5%`."""
+    result = math.nan
+    if isinstance(value, str):
+        if match := _NUMBER.fullmatch(value.replace("−", "-")):
+            result = float(Decimal(match[1]) / (100 if match[2] else 1))
+        elif re.search(r"\d,\d", value):
+            raise ValueError(f"expected a number, not {shown(value)}. Use a point for decimals.")
+    elif isinstance(value, Real) and not isinstance(value, bool):
+        result = float(value)
+    if not math.isfinite(result):
+        raise ValueError(f"expected a number, not {shown(value)}.")
+    return result
+
+
+def percent_hint(bare: float) -> str:
+    """Return the remedy for a percentage that was written without its sign."""
+    return f"For {bare:g} per cent, write {bare:g}% or {bare / 100:g}."
+
+
+def number_schema(least: float, most: float) -> WithJsonSchema:
+    """Describe for editors a number that may also be written as a percentage."""
+    bounded = {"type": "number", "minimum": least, "maximum": most}
+    return WithJsonSchema({"anyOf": [bounded, _PERCENT_SCHEMA]})
+
+
+def _share(value: Any) -> float:
+    share = number(value)
+    if not 0 <= share <= 1:
+        hint = f" {percent_hint(share)}" if 1 < share <= 100 and not is_percentage(value) else ""
+        raise ValueError(f"must be a share from 0 to 1 (0% to 100%), not {value}.{hint}")
+    return share
+
+
+def _fall(value: Any) -> float:
+    """Return a relative change from -1 to 0."""
+    change = number(value)
+    if change > 0:
+        raise ValueError(
+            f"must be a fall, such as -10% or -0.1, not {value}. "
+            "To raise initiation, use the policy initiation_rate."
+        )
+    if change < -1:
+        hint = f" {percent_hint(change)}" if change >= -100 and not is_percentage(value) else ""
+        raise ValueError(f"{value} would make a rate negative: the most is -100%.{hint}")
+    return change
+
+
+def _rise(value: Any) -> float:
+    """Return a relative change from 0 to under 5."""
+    change = number(value)
+    if change < 0:
+        raise ValueError(
+            f"must be a rise, such as 10% or 0.1, not {value}. "
+            "To lower quitting, use the policy quit_rate."
+        )
+    if change >= 5:
+        hint = "" if is_percentage(value) else f" {percent_hint(change)}"
+        raise ValueError(f"must be under 500%, not {change:.0%}.{hint}")
+    return change
+
+
+def _not_true_or_false(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"expected a whole number, not {shown(value)}.")
+    return value
+
+
+def _year(value: Any) -> int:
+    if not re.fullmatch(r"\d{4}(\.0*)?", str(value)):
+        raise ValueError(f"expected a year, such as 2030, not {shown(value)}.")
+    if (year := int(str(value)[:4])) > LAST_YEAR:
+        raise ValueError(f"must be {LAST_YEAR} or earlier, not {year}: forecasts stop there.")
+    return year
+
+
+def age_range(value: Any) -> tuple[int, int]:
+    """Return the first and last age of `15-24`, `65+`, `18` or `[15, 24]`."""
+    text = "-".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    match = _AGES.fullmatch(text)
+    if not match:
+        raise ValueError(f"expected ages such as 15-24, 65+ or [15, 24], not {shown(value)}.")
+    oldest = SINGLE_AGES - 1
+    first, last = int(match[1]), oldest if match[3] else int(match[2] or match[1])
+    if first > min(last, oldest):
+        raise ValueError(f"ages run from younger to older, within 0-{oldest}: not {shown(value)}.")
+    return first, min(last, oldest)
+
+
+def by_age(parse: Callable[[Any], float]) -> BeforeValidator:
+    """Check one number for all ages, or one for each range of ages, with `parse`."""
+
+    def check(value: Any) -> float | dict[str, float]:
+        if not isinstance(value, Mapping):
+            return parse(value)
+        bands = []
+        for ages, item in value.items():
+            try:
+                bands.append((age_range(ages), parse(item)))
+            except ValueError as error:
+                raise KeyProblemError(str(error), ages) from None
+        bands.sort()
+        for ((_, last), _), ((first, _), _) in pairwise(bands):
+            if first <= last:
+                raise ValueError(f"age {first} is in two ranges. Give each age once.")
+        return {f"{first}-{last}": item for (first, last), item in bands}
+
+    return BeforeValidator(check)
+
+
+def on_ages(value: float | Mapping[str, float]) -> Floats:
+    """Return `[age, 1]`, with 0 at ages that are not given; or `[1, 1]` for a single number."""
+    if not isinstance(value, Mapping):
+        return np.full((1, 1), value)
+    values = np.zeros((SINGLE_AGES, 1))
+    for ages, item in value.items():
+        first, last = age_range(ages)
+        values[first : last + 1] = item
+    return values
+
+
+def _names(value: Any) -> Any:
+    if isinstance(value, list | tuple) and not value:
+        raise ValueError("the list is empty. Name a location, or remove the key.")
+    return [value] if isinstance(value, str | int) else value
+
+
+def _lower(value: Any) -> Any:
+    return value.lower() if isinstance(value, str) else value
+
+
+#: Lets a word such as `Female` be written in any letter case.
+AnyCase = BeforeValidator(_lower)
+Share = Annotated[float, BeforeValidator(_share), number_schema(0, 1)]
+Fall = Annotated[float, BeforeValidator(_fall), number_schema(-1, 0)]
+ByAge = Annotated[
+    float | dict[str, float],
+    WithJsonSchema({"anyOf": [{"type": ["number", "object"]}, _PERCENT_SCHEMA]}),
+]
+FallByAge = Annotated[ByAge, by_age(_fall)]
+RiseByAge = Annotated[ByAge, by_age(_rise)]
+Whole = Annotated[int, BeforeValidator(_not_true_or_false)]
+Year = Annotated[int, Field(le=LAST_YEAR), BeforeValidator(_year)]
+Ages = Annotated[
+    tuple[int, int],
+    BeforeValidator(age_range),
+    WithJsonSchema({"type": ["string", "integer", "array"], "examples": ["15-24", "65+"]}),
+]
+Locations = Annotated[
+    tuple[str, ...],
+    BeforeValidator(_names),
+    WithJsonSchema({"type": ["array", "string"], "items": {"type": "string"}}),
+]
+
+
+class Strict(BaseModel):
+    """A part of a scenario file, which refuses unknown keys and never changes."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class Limited(Strict):
+    """A target or policy: it has a start, and may be limited to one sex or to some locations."""
+
+    start: Year | None = Field(None, description="First year. Default: the first forecast year.")
+    sex: Annotated[Literal["male", "female", "both"], AnyCase] = "both"
+    locations: Locations | None = Field(None, description="Where it applies. Default: everywhere.")
+
+    def applies(self, location: str, sex: str) -> bool:
+        """Return whether this acts on a location (by id) and sex."""
+        return self.sex in (sex, "both") and (self.locations is None or location in self.locations)
+
+    @property
+    def first_year(self) -> int:
+        """The start, once resolved."""
+        if self.start is None:
+            raise RuntimeError("Resolve a scenario before using it.")
+        return self.start
+
+
+def require_future(part: BaseModel, base_year: int, *keys: str) -> None:
+    """Refuse a year, under any of `keys`, that the forecast has already passed."""
+    for key in keys:
+        year = getattr(part, key)
+        if year is not None and year <= base_year:
+            raise KeyProblemError(
+                f"{year} is in the past: the dataset's base year is {base_year}. "
+                f"Use {base_year + 1} or later.",
+                key,
+            )
+
+
+def location_ids(names: Sequence[str] | None, select: Select) -> tuple[str, ...] | None:
+    """Return the ids that `names` stand for, blaming a bad name on its own line."""
+    if names is None:
+        return None
+    try:
+        return tuple(select(names))
+    except InputError as error:
+        for index, name in enumerate(names):
+            try:
+                select([name])
+            except InputError as own:
+                raise KeyProblemError(str(own), "locations", index) from None
+        raise KeyProblemError(str(error), "locations") from None

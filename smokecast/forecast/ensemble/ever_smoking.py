@@ -39,8 +39,15 @@ def limit_former(current: Floats, former: Floats, given_years: int) -> Floats:
 def _late_uptake(ever: Floats) -> Floats:
     """Return the yearly growth `[age]` of ever-smoking along cohorts, at least 1.
 
-    With it, a history that does not change is forecast not to change, whatever its age pattern.
+    It must show both along cohorts and in the last year's age pattern. With it, a history that
+    does not change is forecast not to change, whatever its age pattern.
     """
-    recent = ever[:, -RECENT_YEARS - 1 :] if ever.shape[1] > 1 else ever.repeat(2, axis=1)
-    before, after = _AGEING @ recent[:, :-1].sum(axis=1), recent[:, 1:].sum(axis=1)
-    return np.maximum(after / np.maximum(before, _TINY), 1)
+    growth = _growth(ever[:, -1], ever[:, -1])
+    if ever.shape[1] > 1:
+        recent = ever[:, -RECENT_YEARS - 1 :]
+        growth = np.minimum(growth, _growth(recent[:, :-1].sum(axis=1), recent[:, 1:].sum(axis=1)))
+    return np.maximum(growth, 1)
+
+
+def _growth(before: Floats, after: Floats) -> Floats:
+    return after / np.maximum(_AGEING @ before, _TINY)

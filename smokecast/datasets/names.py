@@ -66,6 +66,19 @@ class Places:
         return f" It has: {', '.join(known)}."
 
 
+def identify(labels: Iterable[str]) -> dict[str, Location]:
+    """Return a location for each label of a user's tables, where no list of locations is given.
+
+    They are countries only if all of them are: beside Texas, Georgia is a state. Labels that
+    differ only in letter case or accents are one location.
+    """
+    codes = {label: country_code(label) for label in labels}
+    if all(codes.values()):
+        return {label: Location(code, country_name(code)) for label, code in codes.items() if code}
+    first: dict[str, Location] = {}
+    return {label: first.setdefault(fold(label), Location(label, label)) for label in codes}
+
+
 def select(dataset: Dataset, names: Sequence[str]) -> tuple[str, ...]:
     """Return the ids of the locations that `names` cover, once each and in the dataset's order."""
     places = Places(dataset.locations.values(), dataset.aggregates)

@@ -1,0 +1,50 @@
+"""The one reader behind every table that smokecast takes.
+
+    columns = [LOCATION, SEX, AGE, YEAR, Column("deaths", COUNT, aliases=("number of deaths",))]
+    table = read_table(path, columns, ReadOptions.from_flags(["decimal=comma"]))
+
+`table.frame` has a column for each declared one that the file holds, and its index is the row
+numbers that a spreadsheet would show. Other columns of the file are ignored. Labels come as
+categoricals. An age comes as `age` and `age_end`, which is exclusive: 35 and 40, or 85 and inf.
+`table.notes` says what the reader assumed or skipped: show it to the user.
+
+Every problem in a file is raised in one `InputError`. To gather those of several files, and your
+own, pass a `Problems`: faulty rows are then left out, and you call `raise_if_any()` at the end.
+`check_bands` finds duplicate rows, and gaps and overlaps in ages.
+
+For a file too large to hold, `stream_table` gives the same in pieces. To recognise a file by its
+content, `open_sheets` gives each sheet or archive member with its first rows; `has_columns` tests
+one, and both readers take one in place of a path. A kind of your own is `Label(parse)`.
+"""
+
+from smokecast.datasets.tables.bands import band_label, check_bands, close_ages
+from smokecast.datasets.tables.columns import (
+    AGE,
+    CAUSE,
+    COUNT,
+    LOCATION,
+    NUMBER,
+    POSITIVE,
+    RATE,
+    SEX,
+    SHARE,
+    TEXT,
+    YEAR,
+    Column,
+    Label,
+    Number,
+)
+from smokecast.datasets.tables.files import open_sheets
+from smokecast.datasets.tables.header import has_columns
+from smokecast.datasets.tables.labels import BOTH, parse_age, parse_cause, parse_sex
+from smokecast.datasets.tables.options import ReadOptions
+from smokecast.datasets.tables.problems import Problems
+from smokecast.datasets.tables.reader import Table, read_table, stream_table
+from smokecast.datasets.tables.sheets import Sheet
+
+__all__ = [
+    "AGE", "BOTH", "CAUSE", "COUNT", "LOCATION", "NUMBER", "POSITIVE", "RATE", "SEX", "SHARE",
+    "TEXT", "YEAR", "Column", "Label", "Number", "Problems", "ReadOptions", "Sheet", "Table",
+    "band_label", "check_bands", "close_ages", "has_columns", "open_sheets", "parse_age",
+    "parse_cause", "parse_sex", "read_table", "stream_table",
+]  # fmt: skip

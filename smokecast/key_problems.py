@@ -2,7 +2,7 @@
 
 import re
 import reprlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, get_args
 
@@ -85,7 +85,7 @@ def _path(detail: Mapping[str, Any], data: Any) -> KeyPath:
 def _message(detail: Mapping[str, Any], model: type[BaseModel]) -> str:
     kind, value, context = detail["type"], detail["input"], detail.get("ctx", {})
     if kind in _UNKNOWN_KEY:
-        return _unknown_key(detail["loc"][-1], value, _keys_at(model, detail["loc"][:-1]))
+        return _unknown_key(detail, _fields_at(model, detail["loc"][:-1]))
     if kind == "missing":
         return f"the key '{detail['loc'][-1]}' is missing. Add it."
     if kind == "value_error":
@@ -99,6 +99,8 @@ def _message(detail: Mapping[str, Any], model: type[BaseModel]) -> str:
         )
         hint = suggest(str(given), re.findall(r"'([^']*)'", choices))
         return f"{shown(given)} is not known.{hint} Choose from {choices}."
+    if kind == "string_type" and value is None:
+        return "has no value. Give one, in quotes if it starts with '#'."
     if kind == "string_type":
         return f"expected text, not {shown(value)}. Put it in quotes."
     if expected := _EXPECTED.get(kind.split("_")[0]):
@@ -107,23 +109,28 @@ def _message(detail: Mapping[str, Any], model: type[BaseModel]) -> str:
     return f"{wording}, not {shown(value)}."
 
 
-def _unknown_key(key: Any, value: Any, known: Sequence[str]) -> str:
-    if value is None and isinstance(key, int):
+def _unknown_key(detail: Mapping[str, Any], known: Mapping[str, Any]) -> str:
+    key = str(detail["loc"][-1])
+    # `{increase: 0,5}` reads as the keys `increase` and `5`.
+    if key[:1].isdigit() and (detail["type"] == "invalid_key" or detail["input"] is None):
         return "unknown key. Write decimals with a point (0.5), not a comma."
-    if ":" in str(key):
+    if ":" in key:
         return "unknown key. Put a space after the colon."
+    owners = [name for name in known if any(key in _fields(m) for m in _models_in(known[name]))]
+    if owners:
+        return f"unknown key here. Indent it under {' or '.join(map(repr, owners))}."
     keys = f" The keys here are {', '.join(known)}." if known else ""
-    return f"unknown key.{suggest(str(key), known)}{keys}"
+    return f"unknown key.{suggest(key, known)}{keys}"
 
 
-def _keys_at(model: type[BaseModel], place: KeyPath) -> list[str]:
-    """Return the keys that are allowed at one of pydantic's error locations."""
+def _fields_at(model: type[BaseModel], place: KeyPath) -> dict[str, Any]:
+    """Return the keys allowed at one of pydantic's error locations, with their annotations."""
     models = [model]
     for step in place:
         labelled = [m for m in models if step == m.__name__ or step in _type_labels(m)]
         inner = [m for outer in models for m in _models_in(_fields(outer).get(str(step)))]
         models = labelled or inner or models
-    return list(dict.fromkeys(key for found in models for key in _fields(found)))
+    return {key: kind for found in models for key, kind in _fields(found).items()}
 
 
 def _fields(model: type[BaseModel]) -> dict[str, Any]:

@@ -139,7 +139,9 @@ def _syntax_error(path: str | Path, text: str, error: yaml.MarkedYAMLError) -> I
     mark = (error.context_mark if unclosed else error.problem_mark) or error.problem_mark
     lines = text.splitlines() or [""]
     number = min(mark.line if mark else 0, len(lines) - 1)
-    if "\t" in lines[number]:
+    if "depth" in (error.problem or ""):
+        remedy = f"It is nested too deeply: the limit is {MAX_DEPTH} levels."
+    elif "\t" in lines[number]:
         remedy = "Indent with spaces, not tabs."
     elif re.search("flow|quoted", error.context or ""):
         remedy = "Close each bracket and quote, and put commas between items."
@@ -235,7 +237,7 @@ class _Builder:
         self.characters += len(getattr(event, "value", ""))
         if self.values > MAX_VALUES or self.characters > MAX_BYTES:
             raise InputError(
-                f"{self.source} is too large with its aliases written out: the limit is "
+                f"{self.source} is too large, counting what its aliases repeat: the limit is "
                 f"{MAX_VALUES:,} keys and values, and {MAX_BYTES:,} characters."
             )
         if len(path) > MAX_DEPTH:

@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from smokecast.errors import InputError, suggest
+from smokecast.errors import InputError
 from smokecast.key_problems import shown
 from smokecast.scenarios.schema import Scenario, parse_scenario
 from smokecast.yaml_files import Document, read_yaml
@@ -53,9 +54,12 @@ def find_file(name: str | Path, folder: Path = Path()) -> Path:
         return shipped
     if os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{path} is a folder. Give the path of a YAML file.")
-    nearby = [str(other) for other in path.parent.glob("*.y*ml")]
+    # Compared with their suffixes, all short names look alike.
+    known = {file.stem: name for name, file in shipped_files().items()}
+    known |= {file.stem: str(file) for file in path.parent.glob("*.y*ml")}
+    nearest = [known[stem] for stem in get_close_matches(path.stem, known, n=1)]
+    hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
     raise InputError(
-        f"There is no file {path}, and no shipped scenario of that name."
-        f"{suggest(str(path), [*shipped_files(), *nearby])} "
+        f"There is no file {path}, and no shipped scenario of that name.{hint} "
         "'smokecast scenarios' lists the shipped ones."
     )

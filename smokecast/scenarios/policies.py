@@ -19,6 +19,7 @@ from smokecast.scenarios.values import (
     AnyCase,
     Fall,
     FallByAge,
+    OneOrMore,
     RiseByAge,
     Share,
     Whole,
@@ -42,6 +43,7 @@ _VENUE_NINTHS = {"workplaces": 6, "restaurants": 2, "bars": 1}
 _CAMPAIGN_EFFECTS = {"high": -0.065, "medium": -0.035, "low": -0.01}
 _BAN_EFFECTS = {"comprehensive": -0.05, "moderate": -0.03, "minimal": -0.01}
 
+_Venue = Annotated[Literal["workplaces", "restaurants", "bars"], AnyCase]
 _FADE = "The share of the effect on quitting lost each year."
 _CHANGE = "The relative change in the rate: one number, or one by ages."
 _OVERRIDE = "The relative change in prevalence, as in -5%, in place of the published one."
@@ -101,7 +103,7 @@ class SmokeFreeAir(Uncertain):
     """A ban on smoking indoors. Effects: CISNET."""
 
     type: Literal["smoke_free_air"] = "smoke_free_air"
-    venues: tuple[Annotated[Literal["workplaces", "restaurants", "bars"], AnyCase], ...] = Field(
+    venues: Annotated[tuple[_Venue, ...], OneOrMore] = Field(
         ("workplaces", "restaurants", "bars"), description="Where smoking is newly banned."
     )
     coverage: Share = Field(1.0, description="The share of people who are newly covered.")
@@ -208,6 +210,16 @@ class CigarettesPerDay(Policy):
         return Changes(dose=(self.multiplier - 1) * self.strength(years))
 
 
+def _explain_tax(policy: Any) -> Any:
+    if isinstance(policy, dict) and policy.get("type") in ("tax", "excise"):
+        raise KeyProblemError(
+            f"'{policy['type']}' is not known. Use 'price', with the rise in the retail price "
+            "that the tax brings as its 'increase'.",
+            "type",
+        )
+    return policy
+
+
 AnyPolicy = Annotated[
     Price
     | SmokeFreeGeneration
@@ -220,4 +232,5 @@ AnyPolicy = Annotated[
     | InitiationRate
     | CigarettesPerDay,
     Field(discriminator="type"),
+    BeforeValidator(_explain_tax),
 ]

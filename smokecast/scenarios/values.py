@@ -119,6 +119,14 @@ def age_range(value: Any) -> tuple[int, int]:
     return first, min(last, oldest)
 
 
+def _age_limit(value: Any) -> tuple[int, int]:
+    if str(value).isdigit():
+        raise ValueError(
+            f"give a range: {value}+, 0-{value}, or {value}-{value} for that age alone."
+        )
+    return age_range(value)
+
+
 def by_age(parse: Callable[[Any], float]) -> BeforeValidator:
     """Check one number for all ages, or one for each range of ages, with `parse`."""
 
@@ -153,7 +161,7 @@ def on_ages(value: float | Mapping[str, float]) -> Floats:
 
 def _names(value: Any) -> Any:
     if isinstance(value, list | tuple) and not value:
-        raise ValueError("the list is empty. Name a location, or remove the key.")
+        raise ValueError("the list is empty. Name at least one, or remove the key.")
     return [value] if isinstance(value, str | int) else value
 
 
@@ -163,6 +171,8 @@ def _lower(value: Any) -> Any:
 
 #: Lets a word such as `Female` be written in any letter case.
 AnyCase = BeforeValidator(_lower)
+#: Lets a list of one be written without brackets.
+OneOrMore = BeforeValidator(_names)
 Share = Annotated[float, BeforeValidator(_share), number_schema(0, 1)]
 Fall = Annotated[float, BeforeValidator(_fall), number_schema(-1, 0)]
 ByAge = Annotated[
@@ -175,12 +185,12 @@ Whole = Annotated[int, BeforeValidator(_not_true_or_false)]
 Year = Annotated[int, Field(le=LAST_YEAR), BeforeValidator(_year)]
 Ages = Annotated[
     tuple[int, int],
-    BeforeValidator(age_range),
-    WithJsonSchema({"type": ["string", "integer", "array"], "examples": ["15-24", "65+"]}),
+    BeforeValidator(_age_limit),
+    WithJsonSchema({"type": ["string", "array"], "examples": ["15-24", "65+"]}),
 ]
 Locations = Annotated[
     tuple[str, ...],
-    BeforeValidator(_names),
+    OneOrMore,
     WithJsonSchema({"type": ["array", "string"], "items": {"type": "string"}}),
 ]
 

@@ -31,6 +31,8 @@ _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 _DECIMAL = re.compile(r"[-+]?([0-9]{1,30}(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,2})?")
 _UNPRINTABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
+#: Signs that Windows-1252 would garble a file: a run of letters from another script, or UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{3}|[\xc2\xc3][\xa1-\xbf]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -62,7 +64,7 @@ class Document:
 def read_yaml(path: str | Path) -> Document:
     """Read a file of keys and values, in UTF-8, UTF-16, UTF-32 or Windows-1252."""
     # Text pasted from a web page or a word processor is indented with no-break spaces.
-    text = _decode(_read_bytes(Path(path))).replace("\xa0", " ")
+    text = _decode(_read_bytes(Path(path)), path).replace("\xa0", " ")
     if unprintable := _UNPRINTABLE.search(text):
         line = text.count("\n", 0, unprintable.start()) + 1
         raise InputError(
@@ -123,14 +125,21 @@ def _read_bytes(path: Path) -> bytes:
     return content
 
 
-def _decode(content: bytes) -> str:
+def _decode(content: bytes, path: str | Path) -> str:
     encodings = [name for mark, name in _MARKS if content.startswith(mark)][:1]
     if not encodings and b"\0" in content:  # UTF-16 without its mark
         encodings = ["utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"]
-    for encoding in (*encodings, "utf-8-sig", "cp1252"):
+    for encoding in (*encodings, "utf-8-sig"):
         with suppress(UnicodeDecodeError):
             return content.decode(encoding)
-    return content.decode("latin-1")
+    uncommented = re.sub(rb"(?<!\S)#.*", b"", content)
+    if b"\0" not in content and (garbled := _NOT_WESTERN.search(uncommented)):
+        line = uncommented.count(b"\n", 0, garbled.start()) + 1
+        raise InputError(
+            f"{path}, line {line}: cannot tell which encoding this text is in. "
+            "Save the file as UTF-8."
+        )
+    return content.decode("cp1252", errors="replace")
 
 
 def _syntax_error(path: str | Path, text: str, error: yaml.MarkedYAMLError) -> InputError:

@@ -3,29 +3,31 @@
 import csv
 from collections.abc import Mapping
 from functools import cache
-from pathlib import Path
-from types import MappingProxyType
 
 from smokecast.datasets.model import Location
-
-LOCATIONS_FILE = Path(__file__).with_name("locations.csv")
+from smokecast.datasets.world.stored import LOCATIONS_FILE, read_fit
 
 
 @cache
 def world_locations() -> Mapping[str, Location]:
     """Return the 204 locations by ISO3 code, in the order of the stored estimates."""
-    return MappingProxyType(
-        {
-            row["id"]: Location(row["id"], row["name"], row["region"], row["super_region"])
-            for row in _rows()
-        }
-    )
+    estimated = read_fit()["estimated"]
+    return {
+        row["id"]: Location(
+            row["id"],
+            row["name"],
+            row["region"],
+            row["super_region"],
+            estimated=tuple(estimated.get(row["id"], ())),
+        )
+        for row in _rows()
+    }
 
 
 @cache
 def gbd_location_ids() -> Mapping[int, str]:
     """Return ISO3 codes by GBD's `location_id`."""
-    return MappingProxyType({int(row["gbd_id"]): row["id"] for row in _rows()})
+    return {int(row["gbd_id"]): row["id"] for row in _rows()}
 
 
 def _rows() -> list[dict[str, str]]:

@@ -1,0 +1,28 @@
+"""Risk curves, from the stored coefficients."""
+
+import numpy as np
+
+from smokecast.ages import AGES, FIRST_RISK_AGE
+from smokecast.datasets.causes import CAUSE_NAMES
+from smokecast.datasets.model import DOSES, RiskCurve
+from smokecast.datasets.world.stored import Arrays, take
+
+
+def risk_curves(arrays: Arrays, age_factors: str = "age_factors") -> tuple[RiskCurve, ...]:
+    """Return a curve for each cause. `age_factors` names the array that scales excess risk."""
+    curves = []
+    for index, cause in enumerate(CAUSE_NAMES):
+        doses, rr = take(arrays, "dose_response", index)
+        given = ~np.isnan(doses)
+        factors = take(arrays, age_factors, index) * (AGES >= FIRST_RISK_AGE)
+        curves.append(
+            RiskCurve(
+                cause,
+                DOSES[int(arrays["dose_measure"][index])],
+                doses=doses[given],
+                rr=1 + np.outer(factors, rr[given] - 1),
+                excess_left=take(arrays, "excess_left", index),
+                log_risk_sd=float(arrays["log_risk_sd"][index]),
+            )
+        )
+    return tuple(curves)

@@ -1,0 +1,43 @@
+"""The built-in world as a dataset."""
+
+from functools import cache
+
+from smokecast.datasets.model import DOSES, SEXES, Dataset
+from smokecast.datasets.world.credits import NOTES, SOURCES
+from smokecast.datasets.world.curves import risk_curves
+from smokecast.datasets.world.locations import world_locations
+from smokecast.datasets.world.stored import BASE_YEAR, read_estimates, take
+from smokecast.datasets.world.strata import Strata
+
+
+@cache
+def load_world() -> Dataset:
+    """Return the built-in world. Each stratum is built when it is asked for."""
+    estimates = read_estimates()
+    return Dataset(
+        name="Built-in world",
+        base_year=BASE_YEAR,
+        locations=world_locations(),
+        aggregates=_aggregates(),
+        strata=Strata(estimates.arrays),
+        curves=risk_curves(estimates.arrays),
+        top_doses={
+            (sex, measure): take(estimates.arrays, "top_doses", (row, column))
+            for row, sex in enumerate(SEXES)
+            for column, measure in enumerate(DOSES)
+        },
+        hash=estimates.hash,
+        sources=SOURCES,
+        notes=NOTES,
+    )
+
+
+def _aggregates() -> dict[str, tuple[str, ...]]:
+    """Return Global, super-regions and regions. Two regions are their own super-region."""
+    places = world_locations().values()
+    names = sorted({str(place.super_region) for place in places})
+    names += sorted({str(place.region) for place in places})
+    return {"Global": tuple(world_locations())} | {
+        name: tuple(place.id for place in places if name in (place.region, place.super_region))
+        for name in names
+    }

@@ -1,0 +1,29 @@
+"""Refit the built-in world from the publishers' files."""
+
+import argparse
+from pathlib import Path
+
+from smokecast.datasets.world.stored import FOLDER
+from smokecast.errors import InputError
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m smokecast.estimation.world", description=__doc__)
+    parser.add_argument("data", type=Path, metavar="DATA_DIR", help="the publishers' files")
+    parser.add_argument(
+        "--out", type=Path, default=FOLDER, metavar="DIR", help="default: inside the package"
+    )
+    arguments = parser.parse_args()
+    from smokecast.estimation.world.build import fit_world, write_world
+
+    try:
+        write_world(fit_world(arguments.data, print), arguments.out)
+    except InputError as error:
+        parser.exit(2, f"{error}\n")
+    except OSError as error:
+        parser.exit(2, f"{error}. docs/world.md lists the files that the fit needs.\n")
+    print(f"Wrote {arguments.out}")
+
+
+if __name__ == "__main__":
+    main()

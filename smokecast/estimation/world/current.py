@@ -1,0 +1,82 @@
+"""Current smoking: GBD 2019's level and trend, on the age pattern of daily smoking."""
+
+from pathlib import Path
+
+import numpy as np
+from scipy.special import expit, logit
+
+from smokecast.ages import AGES, FIRST_ADULT_AGE, FIRST_SMOKING_AGE, standard_weights
+from smokecast.arrays import Floats
+from smokecast.datasets.world import strata
+from smokecast.datasets.world.stored import BASE_YEAR, HISTORY, Arrays, take
+from smokecast.estimation.world import smoking_files
+from smokecast.estimation.world.age_pattern import (
+    DRIFT_BASIS,
+    SHAPE_BASIS,
+    TABLE_YEAR,
+    AgePattern,
+)
+from smokecast.estimation.world.numerics import (
+    Fit,
+    errors,
+    half,
+    project,
+    single,
+    solve,
+    spline_basis,
+)
+from smokecast.estimation.world.places import by_place
+
+#: The years that cohorts are followed through: long enough for the oldest alive in 1990.
+LIFETIMES = np.arange(1900, BASE_YEAR + 1)
+HISTORY_BASIS = spline_basis(HISTORY, np.linspace(HISTORY[0], HISTORY[-1], 6).tolist(), degree=3)
+#: Before 1980 the trend of the 1980s is run backwards, fading over this many years.
+_FADING_YEARS = 10
+
+
+def fit_current(data: Path, pattern: AgePattern) -> Fit:
+    arrays = {
+        "current_shape": half(pattern.shape),
+        "current_drift": half(pattern.drift),
+        "shape_basis": single(SHAPE_BASIS),
+        "drift_basis": single(DRIFT_BASIS),
+        "drift_decades": single((HISTORY - TABLE_YEAR) / 10),
+        "history_basis": single(HISTORY_BASIS),
+    }
+    by_age = _by_age(arrays, HISTORY)
+    weights = standard_weights(FIRST_ADULT_AGE)
+    target = smoking_files.current_smoking(data)
+    level = solve(lambda level: weights @ expit(by_age + level[:, :, None]), target, -12, 12)
+    lower, upper = (logit(smoking_files.current_smoking(data, end)) for end in ("lower", "upper"))
+    arrays["current_level"] = single(project(level, HISTORY_BASIS).round(4))
+    arrays["current_log_sd"] = half(project(np.log((upper - lower) / 3.92), HISTORY_BASIS))
+    fitted = weights @ by_place(lambda place: strata.current_smoking(arrays, place))
+    return Fit(
+        arrays,
+        {"age-standardised current smoking, points": errors(100 * (fitted - target))}
+        | pattern.quality,
+        pattern.estimated,
+    )
+
+
+def lifetime_smoking(arrays: Arrays, pattern: AgePattern) -> Floats:
+    """Return current smoking `[location, sex, age, year]` for all of `LIFETIMES`.
+
+    Years outside 1990-2019 serve only to follow cohorts: they are not stored.
+    """
+    faded = 1980 + _FADING_YEARS * np.expm1((LIFETIMES - 1980) / _FADING_YEARS)
+    years = np.where(LIFETIMES < 1980, faded, LIFETIMES)
+    level = take(arrays, "current_level") @ HISTORY_BASIS.T
+    recent_slope = (level[..., [-1]] - level[..., [-6]]) / 5
+    level = (
+        level[..., np.clip(LIFETIMES - HISTORY[0], 0, len(HISTORY) - 1)]
+        + pattern.change_in_1980s[..., None] * np.minimum(years - HISTORY[0], 0) / 10
+        + recent_slope * np.maximum(years - HISTORY[-1], 0)
+    )
+    return expit(_by_age(arrays, years) + level[:, :, None]) * (AGES >= FIRST_SMOKING_AGE)[:, None]
+
+
+def _by_age(arrays: Arrays, years: Floats) -> Floats:
+    shape = take(arrays, "current_shape") @ SHAPE_BASIS.T
+    drift = take(arrays, "current_drift") @ DRIFT_BASIS.T
+    return shape[..., None] + drift[..., None] * (years - TABLE_YEAR) / 10

@@ -1,0 +1,161 @@
+"""Smoking as a whole: current smokers, then their doses, then those who quit."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.special import logit
+
+from smokecast.ages import AGES, FIRST_FORMER_AGE
+from smokecast.arrays import Floats
+from smokecast.datasets.causes import CAUSE_NAMES
+from smokecast.datasets.model import MEASURES, SEXES, Exposure
+from smokecast.datasets.world import demography, strata
+from smokecast.datasets.world.curves import risk_curves
+from smokecast.datasets.world.stored import BASE_YEAR, FIRST_YEAR, PAST_CAUSE_YEARS, Arrays, Place
+from smokecast.estimation.world import cause_shares, former, surveys
+from smokecast.estimation.world.age_pattern import fit_age_pattern
+from smokecast.estimation.world.current import (
+    HISTORY_BASIS,
+    LIFETIMES,
+    fit_current,
+    lifetime_smoking,
+)
+from smokecast.estimation.world.dose import Doses, fit_doses
+from smokecast.estimation.world.former import Cohorts, Quitters, in_history
+from smokecast.estimation.world.numerics import (
+    MID_AGES,
+    Fit,
+    figure,
+    half,
+    project,
+    solve,
+    spline_basis,
+)
+from smokecast.estimation.world.places import IDS, REGION, by_place
+from smokecast.forecast.risks import reference_paf
+
+#: GBD lends dementia its all-cause quitting curve.
+_ALL_CAUSE_CURVE = CAUSE_NAMES.index("Alzheimer's disease and other dementias")
+#: The year whose causes and doses set smokers' relative excess of deaths.
+_MIDDLE_YEAR = 2005
+#: Limits on former smokers among those who do not smoke, since 0 and 1 have no logit.
+_FORMER_LIMITS = (1e-4, 0.95)
+
+
+@dataclass(frozen=True)
+class Smoking:
+    """Who smoked how much, in any year from 1990 to the base year."""
+
+    #: `[location, sex, age, year]` over `LIFETIMES`.
+    current: Floats
+    doses: Doses
+    quitters: Quitters
+
+    def exposure(self, year: int) -> Floats:
+        """Return `[location, sex, measure, mean or sd, age]`."""
+        years_since = self.quitters.moments(year)[:, :, None]
+        return np.concatenate([self.doses.moments(year), years_since], axis=2)
+
+    def pafs(self, arrays: Arrays, year: int) -> Floats:
+        """Return `[location, sex, cause, age]`."""
+        current = self.current[..., year - LIFETIMES[0]]
+        return _pafs(
+            arrays, self.exposure(year), current, self.quitters.former[..., year - FIRST_YEAR]
+        )
+
+
+def fit_smoking(data: Path, arrays: Arrays, population: Floats) -> tuple[Fit, Smoking]:
+    pattern = fit_age_pattern(data, population)
+    fit = fit_current(data, pattern)
+    current = lifetime_smoking(fit.arrays, pattern)
+    doses = fit_doses(data, current, population)
+    fading_years = float(np.trapezoid(arrays["excess_left"][_ALL_CAUSE_CURVE]))
+    cohorts = Cohorts(current, _excess_deaths(arrays, current, doses), fading_years)
+    quitters, by_region = former.fit_quitters(data, cohorts)
+    smoking = Smoking(current, doses, quitters)
+    history = in_history(current, LIFETIMES[0])
+    former_sd, by_survey = former.against_surveys(data, quitters.former)
+    years_sd = former.years_against_nhanes(data, quitters)
+    odds = _crosswalk_odds(data, history)
+    among_others = np.clip(in_history(quitters.former) / (1 - history), *_FORMER_LIMITS)
+    fit.arrays |= {
+        "former": half(project(logit(among_others), HISTORY_BASIS)),
+        "former_sd": half(np.array(former_sd)),
+        "exposure": half(smoking.exposure(BASE_YEAR)),
+        "exposure_log_sd": half(np.tile([doses.log_sd, doses.log_sd, years_sd], (len(IDS), 1))),
+        "crosswalk_odds": half(odds),
+        "nhanes_years_since_quit": half(_nhanes_years(data)),
+        "todays_pack_years": half(doses.held_at(BASE_YEAR).moments(BASE_YEAR)[:, :, 1]),
+    }
+    from_crosswalk = np.minimum(odds[REGION][..., None] * history, 1 - history)
+    fit.quality |= doses.quality | by_region | {
+        "former smoking against surveys": by_survey,
+        "standard error of logit former smoking": figure(former_sd),
+        "the same from the crosswalk alone": figure(former.against_surveys(data, from_crosswalk)[0]),
+        "standard error of log years since quitting": figure(years_sd),
+    }  # fmt: skip
+    return fit, smoking
+
+
+def _pafs(arrays: Arrays, exposure: Floats, current: Floats, quit_smoking: Floats) -> Floats:
+    risks, causes = risk_curves(arrays), cause_shares.curves(arrays, -1)
+
+    def one(place: Place) -> Floats:
+        exposures = {
+            name: Exposure(*pair) for name, pair in zip(MEASURES, exposure[place], strict=True)
+        }
+        affected = strata.affected(causes[place], SEXES[place[1]])
+        shares = current[place][:, None], quit_smoking[place][:, None]
+        return reference_paf(risks, exposures, affected, *shares)[..., 0]
+
+    return by_place(one)
+
+
+def _excess_deaths(arrays: Arrays, current: Floats, doses: Doses) -> Floats:
+    """Return smokers' death rate less never smokers', `[location, sex, age, year]`.
+
+    Former smokers are not known yet, so here all the others count as never smokers.
+    """
+    smoking = current[..., _MIDDLE_YEAR - LIFETIMES[0]]
+    exposure = doses.moments(_MIDDLE_YEAR)
+    exposure = np.concatenate([exposure, np.zeros_like(exposure[:, :, :1])], axis=2)
+    pafs = _pafs(arrays, exposure, smoking, np.zeros_like(smoking))
+    curves = cause_shares.curves(arrays, PAST_CAUSE_YEARS.index(_MIDDLE_YEAR))
+    attributable = (pafs * by_place(lambda place: strata.cause_shares(curves[place]))).sum(axis=2)
+    rates = np.exp(by_place(lambda place: demography.smooth_log_rates(arrays, place)))
+    relative = attributable / np.maximum(smoking, 1e-9)
+    return relative[..., None] * rates[..., np.maximum(LIFETIMES - FIRST_YEAR, 0)]
+
+
+def _crosswalk_odds(data: Path, current: Floats) -> Floats:
+    """Return former per current smoker `[region, sex, age]`, for the simpler alternative.
+
+    It is NHANES's age pattern, scaled to each region's crosswalk coefficient.
+    """
+    people = surveys.nhanes(data)
+    cells = surveys.moments(people, "former")
+    cells["odds"] = cells["mean"] / surveys.moments(people, "current")["mean"]
+    pattern = _smooth(cells, "odds")
+
+    def falling_slopes(scale: Floats) -> Floats:
+        odds = (scale[REGION, None, None] * pattern)[..., None]
+        return -former.crosswalk_slopes(current, np.minimum(odds * current, 1 - current))
+
+    return solve(falling_slopes, -former.published_slopes(), 0, 5)[:, None, None] * pattern
+
+
+def _nhanes_years(data: Path) -> Floats:
+    """Return years since quitting `[sex, mean or sd, age]`, for the simpler alternative."""
+    cells = surveys.moments(surveys.nhanes(data), "since")
+    return np.stack([_smooth(cells, "mean"), _smooth(cells, "sd")], axis=1)
+
+
+def _smooth(cells: pd.DataFrame, column: str) -> Floats:
+    basis = spline_basis(MID_AGES, (22.5, 35, 55, 70, 82.5))
+    by_sex = [
+        np.exp(basis @ project(np.log(one[column].to_numpy()), basis[one["group"]]))
+        for _, one in cells.groupby("sex")
+    ]
+    return np.array(by_sex) * (AGES >= FIRST_FORMER_AGE)

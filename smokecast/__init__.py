@@ -1,1 +1,36 @@
-"""What a tobacco policy is worth in lives and years of life."""
+"""What a tobacco policy is worth in lives and years of life.
+
+>>> import smokecast
+>>> results = smokecast.run("elimination2050.yaml", locations="Spain")
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from smokecast.errors import InputError
+from smokecast.version import __version__
+
+if TYPE_CHECKING:
+    from smokecast.api.results import Results, load
+    from smokecast.api.run import run
+    from smokecast.scenarios.schema import Scenario
+
+__all__ = ["InputError", "Results", "Scenario", "__version__", "load", "run"]
+
+# Imported on first use, so that `smokecast --help` does not wait for pandas and numba.
+_HOMES = {
+    "Results": "api.results",
+    "Scenario": "scenarios.schema",
+    "load": "api.results",
+    "run": "api.run",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'smokecast' has no attribute '{name}'")
+    return getattr(import_module(f"smokecast.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

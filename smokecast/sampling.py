@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 from functools import cache
 from hashlib import sha256
+from numbers import Integral
 from statistics import NormalDist
 
 import numpy as np
 
 from smokecast.arrays import Floats
+from smokecast.errors import InputError
 
 #: Standard deviations from the middle to either end of a 95% interval.
 Z95 = NormalDist().inv_cdf(0.975)
+MAX_DRAWS = 5000
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,15 @@ class Sampler:
 
     seed: int
     draws: int
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.draws, Integral) or not 0 <= self.draws <= MAX_DRAWS:
+            raise InputError(
+                f"The number of draws must be a whole number from 0 to {MAX_DRAWS:,}, not "
+                f"{self.draws}. Use 0 for the point estimate; 500 gives steady intervals."
+            )
+        if not isinstance(self.seed, Integral) or self.seed < 0:
+            raise InputError(f"The seed must be a whole number, 0 or more, not {self.seed}.")
 
     @property
     def size(self) -> int:

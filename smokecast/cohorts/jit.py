@@ -59,7 +59,7 @@ _LOG_2 = f32(np.log(2))
 
 @scalar
 def log(value: Any) -> Any:
-    """Return the natural logarithm of a positive float32, to 2e-7.
+    """Return the natural logarithm of a positive float32, to within rounding.
 
     The C library's takes one value at a time, and would be most of the engine's time.
     """

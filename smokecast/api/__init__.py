@@ -1,0 +1,1 @@
+"""The public Python interface. Import it from `smokecast` itself."""

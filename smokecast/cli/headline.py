@@ -1,0 +1,91 @@
+"""What a run prints: the headline gains, its notes, and where the files went."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from smokecast.api.results import Results
+from smokecast.report import numbers
+
+_MOST_PLACES = 8
+_MOST_FLAGGED = 3
+
+
+def print_headline(results: Results, folder: Path) -> None:
+    console = Console(highlight=False, markup=False, emoji=False)
+    places = _outermost(results.locations)
+    summary, info = results.summary, results.info
+    last = summary[summary["year"] == info["last_year"]]
+    for place in places[:_MOST_PLACES]:
+        console.print(_gains(last[last["location"] == place], info))
+    if len(places) > _MOST_PLACES:
+        console.print(f"The other {len(places) - _MOST_PLACES} locations are in summary.csv.")
+    if info["draws"]:
+        console.print(f"Means and 95% intervals over {info['draws']} draws.")
+    for note in (*_flagged(results.locations), *info["notes"]):
+        console.print(f"Note: {note}", soft_wrap=True)
+    console.print(f"\nResults are in {folder}", soft_wrap=True)
+    if (folder / "report.html").exists():
+        console.print(f"Open {folder / 'report.html'} for the report.", soft_wrap=True)
+
+
+def _outermost(locations: pd.DataFrame) -> list[str]:
+    """Return the places that lie inside no other in the run."""
+    ids = set(locations["location"])
+    if "global" in set(locations["kind"]):
+        return locations["location"][:1].tolist()
+    inside = locations["region"].isin(ids) | locations["super_region"].isin(ids)
+    regions_inside = locations["region"][locations["super_region"].isin(ids)]
+    nested = locations["location"].isin(regions_inside) & (locations["kind"] == "region")
+    return locations["location"][~inside & ~nested].tolist()
+
+
+def _gains(rows: pd.DataFrame, info: dict[str, Any]) -> Table:
+    sex = "both" if (rows["sex"] == "both").any() else rows["sex"].iloc[0]
+    values = rows[rows["sex"] == sex].set_index(["scenario", "measure"]).sort_index()
+    last = info["last_year"]
+    period = f"{info['base_year'] + 1}-{last}"
+    columns: dict[str, tuple[str, Callable[[float], str]]] = {
+        "cumulative_ylls_averted": (f"Years of life saved (YLLs averted), {period}", numbers.count),
+        "cumulative_deaths_averted": (f"Deaths averted, {period}", numbers.count),
+        "life_expectancy_gain": (f"Life expectancy gain in {last}, years", numbers.years),
+        "prevalence": (f"Smoking prevalence in {last}", numbers.percent),
+    }
+    who = "both sexes" if sex == "both" else f"{sex}s"
+    title = Text(f"\n{rows['location_name'].iloc[0]}, {who}", style="bold")
+    table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False)
+    table.add_column("Scenario", overflow="fold")
+    for heading, _ in columns.values():
+        table.add_column(heading, justify="right", overflow="fold", max_width=26)
+    for scenario in rows["scenario"].unique():
+        cells = (
+            _cell(values.loc[scenario, measure], show, info["draws"] > 0)
+            if (scenario, measure) in values.index
+            else ""
+            for measure, (_, show) in columns.items()
+        )
+        table.add_row(Text(scenario), *cells)
+    return table
+
+
+def _cell(row: pd.Series, show: Callable[[float], str], with_interval: bool) -> Text:
+    cell = Text(show(row["mean"]))
+    if with_interval:
+        cell.append(f"\n({show(row['lower'])} to {show(row['upper'])})", style="dim")
+    return cell
+
+
+def _flagged(locations: pd.DataFrame) -> list[str]:
+    flagged = locations[locations["estimated"] != ""]
+    if len(flagged) > _MOST_FLAGGED:
+        return [f"{len(flagged)} locations have estimated or borrowed inputs: see locations.csv."]
+    return [
+        f"For {row.location_name}, these inputs are estimated or borrowed: {row.estimated}."
+        for row in flagged.itertuples()
+    ]

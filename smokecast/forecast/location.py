@@ -1,0 +1,104 @@
+"""One location's forecast: the unit of work for a thread or a cluster's worker."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from smokecast.datasets.model import Stratum
+from smokecast.forecast.course import Course
+from smokecast.forecast.detail import Detail
+from smokecast.forecast.intervals import Estimates, Tallies, estimate
+from smokecast.forecast.model import Model
+from smokecast.forecast.policies import Baseline
+from smokecast.forecast.reference import Reference, reference_blocks
+from smokecast.forecast.tally import Counter, Tally
+from smokecast.forecast.targets import target_course
+from smokecast.scenarios.effects import Effects, Goal
+from smokecast.scenarios.schema import Scenario
+
+#: A detailed table's name, the scenario, location and sex, and the rows.
+DetailRows = tuple[str, int, str, str, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Task:
+    """All that one location's forecast needs."""
+
+    model: Model
+    strata: tuple[Stratum, ...]
+    #: Resolved scenarios.
+    scenarios: tuple[Scenario, ...]
+    #: Whether an aggregate needs this location's draws.
+    keep_tallies: bool
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What comes back. Scenario 0 is the reference."""
+
+    estimates: list[Estimates]
+    detail: list[DetailRows]
+    tallies: Tallies
+
+
+def forecast_location(task: Task) -> Outcome:
+    """Run the reference once, and each scenario against it."""
+    model, location = task.model, task.strata[0].location
+    tallies, detail = {}, []
+    for stratum in task.strata:
+        details = [Detail(model) for _ in range(len(task.scenarios) + 1)] if model.detail else []
+        changes = [_change(model, scenario, stratum) for scenario in task.scenarios]
+        tallies[stratum.sex] = [
+            _tally_block(model, reference, changes, details)
+            for reference in reference_blocks(model, stratum)
+        ]
+        for scenario, sums in enumerate(details):
+            detail += [
+                (name, scenario, location, stratum.sex, rows) for name, rows in sums.tables()
+            ]
+    return Outcome(estimate(model, location, tallies), detail, tallies if task.keep_tallies else {})
+
+
+def _change(model: Model, scenario: Scenario, stratum: Stratum) -> Goal | Effects | None:
+    location, sex = stratum.location, stratum.sex
+    if scenario.locations and location not in scenario.locations:
+        return None
+    if goal := scenario.goal(location, sex):
+        return goal if goal.start <= model.last_year else None
+    return scenario.effects(location, sex, model.base_year, model.last_year, model.sampler)
+
+
+def _tally_block(
+    model: Model,
+    reference: Reference,
+    changes: Sequence[Goal | Effects | None],
+    details: Sequence[Detail],
+) -> list[Tally]:
+    counter = Counter(reference, by_cause=not model.last_year_only)
+    tallies = []
+    for scenario, course in enumerate(_courses(model, reference, changes)):
+        tallies.append(counter.scenario(course) if scenario else counter.reference(course))
+        if details:
+            details[scenario].add(reference, course)
+    return tallies
+
+
+def _courses(
+    model: Model, reference: Reference, changes: Sequence[Goal | Effects | None]
+) -> Iterator[Course]:
+    """Yield the reference's course, then each scenario's."""
+    baseline = Baseline(model, reference) if model.flows else None
+    if baseline:
+        unchanged = baseline.course()
+    else:
+        unchanged = Course(reference.current, reference.former, None, reference.excess)
+    yield unchanged
+    for change in changes:
+        if isinstance(change, Goal):
+            yield target_course(model, reference, change, unchanged)
+        elif change and baseline:
+            yield baseline.with_policy(change)
+        else:
+            # With no target here, nobody quits "after" it, whatever else is in the run.
+            yield replace(unchanged, former_after=None, cohorts=None)

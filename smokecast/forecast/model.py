@@ -1,0 +1,64 @@
+"""What every location in a run shares. It is small, and travels to a cluster's workers."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+from smokecast.arrays import Floats
+from smokecast.datasets.model import RiskCurve
+from smokecast.forecast.ensemble import Ensemble
+from smokecast.forecast.risks import Curves
+from smokecast.sampling import Sampler
+
+#: The cap searches to this year whatever the run's last, so that results do not depend on it.
+CAP_YEAR = 2050
+#: Draws worked on at once: enough to fill the vector units, few enough to stay in the cache.
+BLOCK = 128
+
+
+@dataclass(frozen=True)
+class Model:
+    """The settings of a run, and the inputs that belong to no one location."""
+
+    base_year: int
+    last_year: int
+    sampler: Sampler
+    risk_curves: tuple[RiskCurve, ...]
+    top_doses: Mapping[tuple[str, str], Floats]
+    ensemble: Ensemble
+    #: Whether to report initiation and quitting, which only a run with a policy works out.
+    flows: bool = False
+    #: Whether to report cohort shares and PAFs.
+    detail: bool = False
+    #: Whether to keep each draw of the yearly measures.
+    keep_draws: bool = False
+    #: Whether to report the yearly measures of the last year and nothing else, as a sweep does.
+    last_year_only: bool = False
+
+    @property
+    def n_years(self) -> int:
+        return self.last_year - self.base_year + 1
+
+    @property
+    def horizon(self) -> int:
+        """The last year for which risks are needed."""
+        return max(self.last_year, CAP_YEAR)
+
+    @cached_property
+    def curves(self) -> Curves:
+        return Curves(self.risk_curves, self.sampler)
+
+    @cached_property
+    def top_excess(self) -> dict[str, Floats]:
+        """RRmax - 1 by sex, `[risk age, cause, draw]`."""
+        sexes = {sex for sex, _ in self.top_doses}
+        return {sex: self.curves.top_excess(self.top_doses, sex) for sex in sexes}
+
+    def blocks(self) -> Iterator[slice]:
+        size = self.sampler.size
+        return (slice(start, min(start + BLOCK, size)) for start in range(0, size, BLOCK))
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The cached draws are quicker to make again than to send.
+        return {field.name: getattr(self, field.name) for field in fields(self)}

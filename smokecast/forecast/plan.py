@@ -1,0 +1,138 @@
+"""A run's request, checked against its dataset before any work starts."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from smokecast.datasets.model import Dataset
+from smokecast.datasets.names import select, split_names
+from smokecast.errors import InputError
+from smokecast.forecast.ensemble import fit_ensemble
+from smokecast.forecast.model import Model
+from smokecast.sampling import Sampler
+from smokecast.scenarios.schema import Scenario
+
+MAX_KEPT_VALUES = 250_000_000
+_TARGET_NOTE = (
+    "A target includes the end of all uptake: nobody starts smoking once it begins, so even a "
+    "mild target shows a large gain. For modest changes, use policies."
+)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What will be run."""
+
+    dataset: Dataset
+    model: Model
+    #: Resolved: defaults filled in, and locations as ids.
+    scenarios: tuple[Scenario, ...]
+    locations: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def make_plan(
+    scenarios: Sequence[Scenario],
+    dataset: Dataset,
+    locations: str | Sequence[str] | None,
+    sampler: Sampler,
+    *,
+    detail: bool = False,
+    keep_draws: bool = False,
+    last_year_only: bool = False,
+) -> Plan:
+    """Resolve `scenarios`. `locations` replaces their own; as text it is split at commas.
+
+    All scenarios run on the same places and years, so that they can be compared. Outside its own
+    locations, a scenario is the reference.
+    """
+    _check_names(scenarios)
+    choose = partial(select, dataset)
+    if locations is not None:
+        names = split_names(dataset, locations) if isinstance(locations, str) else locations
+        if not names:
+            raise InputError("No location was named. Name one, as in --locations ESP.")
+        scenarios = [s.model_copy(update={"locations": choose(names)}) for s in scenarios]
+    resolved = [scenario.resolve(dataset.base_year, choose) for scenario in scenarios]
+    default = dataset.default_locations or dataset.locations
+    covered = {location for scenario in resolved for location in scenario.locations or default}
+    ids = tuple(location for location in dataset.locations if location in covered)
+    last_year = max(scenario.end_year for scenario in resolved)
+    _check_years(dataset, ids, last_year)
+    model = Model(
+        base_year=dataset.base_year,
+        last_year=last_year,
+        sampler=sampler,
+        risk_curves=dataset.curves,
+        top_doses=dict(dataset.top_doses),
+        ensemble=fit_ensemble(dataset),
+        flows=any(scenario.policies is not None for scenario in resolved),
+        detail=detail,
+        keep_draws=keep_draws,
+        last_year_only=last_year_only,
+    )
+    _check_kept_draws(model, len(ids), len(resolved))
+    notes = (*_notes(resolved, dataset, ids, last_year), *dataset.notes, *model.ensemble.notes)
+    as_run = tuple(scenario.model_copy(update={"end_year": last_year}) for scenario in resolved)
+    return Plan(dataset, model, as_run, ids, notes)
+
+
+def _check_names(scenarios: Sequence[Scenario]) -> None:
+    if not scenarios:
+        raise InputError("No scenario was given. Try: smokecast run elimination2050.yaml")
+    name, count = Counter(scenario.name for scenario in scenarios).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{count} scenarios are named '{name}'. Give each its own 'name'.")
+
+
+def _check_years(dataset: Dataset, locations: Sequence[str], last_year: int) -> None:
+    for location in locations:
+        for sex in dataset.locations[location].sexes:
+            stratum = dataset.strata[location, sex]
+            given = {"population": stratum.population, "mortality": stratum.mortality.all_causes}
+            for table, values in given.items():
+                end = dataset.base_year + values.shape[1] - 1
+                if end < last_year:
+                    earlier = f"set 'end_year: {end}', " if end > dataset.base_year else ""
+                    raise InputError(
+                        f"The {table} table of '{dataset.name}' ends in {end} for {location} "
+                        f"({sex}), but the forecast runs to {last_year}. Add rows for "
+                        f"{last_year}, {earlier}or put 'extends: world' in dataset.yaml."
+                    )
+
+
+def _check_kept_draws(model: Model, n_locations: int, n_scenarios: int) -> None:
+    sexes, measures = 3, 20
+    values = n_locations * (n_scenarios + 1) * sexes * measures * model.n_years * model.sampler.size
+    if model.keep_draws and values > MAX_KEPT_VALUES:
+        raise InputError(
+            f"Keeping every draw would take about {values * 4 / 1e9:.1f} GB; the limit is "
+            f"{MAX_KEPT_VALUES * 4 / 1e9:.0f} GB. Run fewer locations, scenarios or draws."
+        )
+
+
+def _notes(
+    scenarios: Sequence[Scenario], dataset: Dataset, locations: Sequence[str], last_year: int
+) -> list[str]:
+    notes = [_TARGET_NOTE] if any(scenario.target for scenario in scenarios) else []
+    for scenario in scenarios:
+        if scenario.end_year < last_year:
+            notes.append(f"'{scenario.name}' runs to {last_year}, like the others in this run.")
+        if scenario.locations and len(scenario.locations) < len(locations):
+            notes.append(f"'{scenario.name}' changes nothing outside its own locations.")
+        if not _acts(scenario, dataset, locations):
+            notes.append(
+                f"'{scenario.name}' is limited to other places or another sex than this run "
+                "covers, so it equals the reference."
+            )
+    return notes
+
+
+def _acts(scenario: Scenario, dataset: Dataset, locations: Sequence[str]) -> bool:
+    return scenario.policies == () or any(
+        scenario.goal(location, sex)
+        or any(policy.applies(location, sex) for policy in scenario.policies or ())
+        for location in scenario.locations or locations
+        for sex in dataset.locations[location].sexes
+    )

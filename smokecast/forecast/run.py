@@ -1,0 +1,71 @@
+"""A whole run: from a plan to its tables."""
+
+import platform
+from dataclasses import asdict
+from importlib.metadata import version
+from typing import Any
+
+from smokecast.forecast.context import history_table, locations_table, milestones_table
+from smokecast.forecast.plan import Plan
+from smokecast.forecast.results import FORMAT, Forecast
+from smokecast.forecast.stream import BatchResult, Progress, batch_size, stream_batches
+from smokecast.forecast.tables import Tables
+from smokecast.forecast.workers import Workers
+from smokecast.version import __version__
+
+
+def run_plan(plan: Plan, workers: Workers, progress: Progress | None = None) -> Forecast:
+    """Run the reference and every scenario."""
+    result, layout = _run_batches(plan, workers, progress), Tables(plan)
+    names = ("summary", "by_cause", "by_age")
+    tables = {name: layout.estimates(name, result.estimates) for name in names}
+    tables["milestones"] = milestones_table(tables["summary"])
+    tables["history"] = history_table(plan)
+    tables["locations"] = locations_table(plan)
+    for name in sorted({name for name, *_ in result.detail}):
+        tables[name] = layout.detail(name, result.detail)
+    if plan.model.keep_draws:
+        tables["draws"] = layout.draws(result.estimates)
+    return Forecast(describe(plan) | {"tables": list(tables)}, tables)
+
+
+def _run_batches(plan: Plan, workers: Workers, progress: Progress | None) -> BatchResult:
+    """Return all results, numbered by the plan's scenarios and with the reference once."""
+    size = batch_size(plan.model)
+    starts = range(0, len(plan.scenarios), size)
+    batches = [plan.scenarios[start : start + size] for start in starts]
+    whole = BatchResult()
+    for start, result in zip(starts, stream_batches(plan, batches, workers, progress), strict=True):
+        whole.estimates += [
+            part._replace(scenario=start + part.scenario)
+            for part in result.estimates
+            if part.scenario or not start
+        ]
+        whole.detail += [
+            (name, start + scenario, location, sex, rows)
+            for name, scenario, location, sex, rows in result.detail
+            if scenario or not start
+        ]
+    return whole
+
+
+def describe(plan: Plan) -> dict[str, Any]:
+    """Return what run.json says of a plan: enough to run it again."""
+    dataset, model = plan.dataset, plan.model
+    libraries = {name: version(name) for name in ("numpy", "numba", "scipy", "pandas")}
+    return {
+        "format": FORMAT,
+        "versions": {"smokecast": __version__, "python": platform.python_version(), **libraries},
+        "seed": int(model.sampler.seed),
+        "draws": int(model.sampler.draws),
+        "base_year": model.base_year,
+        "last_year": model.last_year,
+        "locations": list(plan.locations),
+        "scenarios": [s.model_dump(mode="json", exclude_none=True) for s in plan.scenarios],
+        "dataset": {
+            "name": dataset.name,
+            "hash": dataset.hash,
+            "sources": [asdict(source) for source in dataset.sources],
+        },
+        "notes": list(plan.notes),
+    }

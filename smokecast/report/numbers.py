@@ -1,0 +1,28 @@
+"""Numbers as people read them."""
+
+from math import floor, log10
+
+_SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+
+
+def count(value: float) -> str:
+    """Return a count to three figures: `876 million`, `12,300`, `4.2`."""
+    rounded = float(f"{value:.3g}")
+    for scale, word in _SCALES:
+        if abs(rounded) >= scale:
+            scaled = rounded / scale
+            return f"{scaled:,.{max(2 - floor(log10(abs(scaled))), 0)}f} {word}"
+    if abs(rounded) >= 10:
+        return f"{rounded:,.0f}"
+    return f"{round(rounded, 1) + 0.0:g}"
+
+
+def years(value: float) -> str:
+    """Return a change in life expectancy: `0.62`, or `0.004` where two places would hide it."""
+    places = 3 if 0.0005 <= abs(value) < 0.01 else 2
+    return f"{round(value, places) + 0.0:.{places}f}"
+
+
+def percent(share: float) -> str:
+    """Return a share as a percentage: `21.1%`."""
+    return f"{round(share, 3) + 0.0:.1%}"

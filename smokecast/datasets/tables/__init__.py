@@ -39,12 +39,12 @@ from smokecast.datasets.tables.header import has_columns
 from smokecast.datasets.tables.labels import BOTH, parse_age, parse_cause, parse_sex
 from smokecast.datasets.tables.options import ReadOptions
 from smokecast.datasets.tables.problems import Problems
-from smokecast.datasets.tables.reader import Table, read_table, stream_table
+from smokecast.datasets.tables.reader import Table, choose_sheet, read_table, stream_table
 from smokecast.datasets.tables.sheets import Sheet
 
 __all__ = [
     "AGE", "BOTH", "CAUSE", "COUNT", "LOCATION", "NUMBER", "POSITIVE", "RATE", "SEX", "SHARE",
     "TEXT", "YEAR", "Column", "Label", "Number", "Problems", "ReadOptions", "Sheet", "Table",
-    "band_label", "check_bands", "close_ages", "has_columns", "open_sheets", "parse_age",
-    "parse_cause", "parse_sex", "read_table", "stream_table",
+    "band_label", "check_bands", "choose_sheet", "close_ages", "has_columns", "open_sheets",
+    "parse_age", "parse_cause", "parse_sex", "read_table", "stream_table",
 ]  # fmt: skip

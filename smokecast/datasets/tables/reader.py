@@ -37,6 +37,8 @@ class Table:
     notes: tuple[str, ...] = ()
     #: The text of title rows and footnotes; likewise.
     remarks: tuple[str, ...] = ()
+    #: The rows with a faulty cell, which are left out of `frame`, as far as they could be read.
+    faulty: pd.DataFrame | None = None
 
 
 def read_table(
@@ -52,6 +54,9 @@ def read_table(
     """
     pieces = list(stream_table(source, columns, options, problems))
     frame = pd.concat([piece.frame for piece in pieces]) if pieces[1:] else pieces[0].frame
+    faulty = pd.concat([piece.faulty for piece in pieces])
+    is_faulty = np.arange(len(frame) + len(faulty)) >= len(frame)
+    frame = pd.concat([frame, faulty]) if len(faulty) else frame
     notes = list(pieces[-1].notes)
     for column in columns:
         if isinstance(column.kind, Label) and column.name in frame:
@@ -61,7 +66,8 @@ def read_table(
             elif column.kind.gives == "text":
                 labels = frame[column.name].astype("category")
                 frame[column.name] = labels.cat.remove_unused_categories()
-    return replace(pieces[-1], frame=frame, notes=tuple(notes))
+    sound = frame[~is_faulty].astype(pieces[0].frame.select_dtypes(int).dtypes.to_dict())
+    return replace(pieces[-1], frame=sound, notes=tuple(notes), faulty=frame[is_faulty])
 
 
 def stream_table(
@@ -75,7 +81,7 @@ def stream_table(
     An age given as a bare number has no `age_end` until `close_ages` has seen all the ages.
     """
     options = options or ReadOptions()
-    sheet = source if isinstance(source, Sheet) else _choose(source, columns, options)
+    sheet = source if isinstance(source, Sheet) else choose_sheet(source, columns, options)
     found = Problems() if problems is None else problems
     reading = _Reading(sheet, columns, options, found)
     for cells in sheet.read(reading.header.row, len(reading.header.cells)):
@@ -85,7 +91,8 @@ def stream_table(
         found.raise_if_any()
 
 
-def _choose(path: Path | str, columns: Sequence[Column], options: ReadOptions) -> Sheet:
+def choose_sheet(path: Path | str, columns: Sequence[Column], options: ReadOptions) -> Sheet:
+    """Return the one sheet of a file that has the required columns, or the nearest to it."""
     sheets = open_sheets(path, options)
     if len(sheets) == 1:
         return sheets[0]
@@ -147,6 +154,7 @@ class _Reading:
                 *self.skipped.messages(),
             ),
             tuple(self.remarks),
+            _frame(parsed, rows, data & ~keep),
         )
 
     def finish(self) -> None:
@@ -233,7 +241,7 @@ def _frame(parsed: dict[Found, Parsed], rows: np.ndarray, keep: np.ndarray) -> p
         gives = kind.gives if isinstance(kind, Label) else "number"
         if gives == "band":
             columns[name], columns[f"{name}_end"] = values.T
-        elif gives == "whole" and not found.column.may_be_blank:
+        elif gives == "whole" and not (found.column.may_be_blank or np.isnan(values).any()):
             columns[name] = values.astype(int)
         else:
             columns[name] = values

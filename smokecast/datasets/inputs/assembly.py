@@ -1,0 +1,213 @@
+"""A dataset from its folder."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from smokecast.arrays import Floats
+from smokecast.datasets.exposure import top_doses
+from smokecast.datasets.inputs.borrowing import world_stratum
+from smokecast.datasets.inputs.checks import check_rows
+from smokecast.datasets.inputs.completeness import Completeness, Key, strata_in
+from smokecast.datasets.inputs.curves import build_curves, choose_causes, dose_measures
+from smokecast.datasets.inputs.manifest import Manifest, find_tables, read_manifest
+from smokecast.datasets.inputs.notes import Notes, some
+from smokecast.datasets.inputs.places import Geography, place_rows
+from smokecast.datasets.inputs.reading import Given, read_given
+from smokecast.datasets.inputs.rows import Rows
+from smokecast.datasets.inputs.schema import MAIN_TABLES
+from smokecast.datasets.inputs.strata import Overlay, borrowed_tables, build_strata, rows_by_stratum
+from smokecast.datasets.model import SEXES, Dataset, Location, Source, Stratum
+from smokecast.datasets.tables import Problems
+from smokecast.datasets.world.dataset import load_world
+from smokecast.yaml_files import Document
+
+
+def assemble(folder: Path, problems: Problems) -> Dataset | None:
+    """Return the dataset in `folder`, or None after adding to `problems` all that can be found."""
+    with problems.gather():
+        return _Assembly(folder, *read_manifest(folder), problems).dataset()
+    return None
+
+
+class _Assembly:
+    def __init__(
+        self, folder: Path, manifest: Manifest, document: Document, problems: Problems
+    ) -> None:
+        self.folder, self.manifest, self.problems = folder, manifest, problems
+        self.notes = Notes()
+        self.world = load_world() if manifest.extends else None
+        self.base_year = manifest.base_year or load_world().base_year
+        if self.world and self.base_year < self.world.base_year:
+            raise document.error(
+                ("base_year",),
+                f"the built-in world starts in {self.world.base_year}. Remove this line: tables "
+                "may still hold earlier years.",
+            )
+        self.files, spare = find_tables(folder, manifest, document, problems)
+        self.paths = [Path(document.source), *(file.path for file in self.files.values())]
+        if spare and not self.files and not problems:
+            problems.add(
+                str(folder / spare[0]),
+                f"this is not a table's name. Rename it {some(MAIN_TABLES).replace('and', 'or')}, "
+                f"with its extension, or put `tables: {{prevalence: {{file: {spare[0]}}}}}` (say) "
+                "in dataset.yaml.",
+            )
+        for note in manifest.notes:
+            self.notes.add(note)
+        if spare:
+            self.notes.add(f"Not read, since no table has such a name: {some(spare)}.")
+        self.tables = self._read()
+
+    def dataset(self) -> Dataset | None:
+        tables, problems, notes = self.tables, self.problems, self.notes
+        geography = place_rows(tables, self.world, problems)
+        causes = choose_causes(tables, bool(self.world), problems, notes)
+        for given in tables.values():
+            check_rows(given, problems, notes)
+        lenders = self._lenders(geography)
+        self._check_complete(geography, lenders, causes)
+        if problems:
+            return None
+        curves, borrows_curves = build_curves(tables, causes, problems, notes)
+        rows = rows_by_stratum(tables)
+        strata = build_strata(rows, lenders, self.base_year, causes, problems, notes)
+        if problems:
+            return None
+        own = {
+            id_: self._location(place, geography.parents.get(id_), lenders, rows)
+            for id_, place in geography.locations.items()
+        }
+        dataset = Dataset(
+            name=self.manifest.name or self.folder.resolve().name,
+            base_year=self.base_year,
+            locations=own,
+            aggregates=geography.aggregates,
+            strata=strata,
+            curves=curves,
+            top_doses=self._top_doses(strata),
+            hash=self._hash(bool(self.world) or borrows_curves),
+            sources=self._sources(borrows_curves),
+        )
+        if self.world:
+            dataset = self._over(self.world, dataset)
+        elif borrows_curves and not {"risk_curves", "cessation_curves"} <= tables.keys():
+            notes.add("Risk and quitting curves that this dataset lacks are the built-in ones.")
+        return replace(dataset, notes=(*notes.sentences(dataset.locations), *dataset.notes))
+
+    def _read(self) -> dict[str, Given]:
+        tables: dict[str, Given] = {}
+        remarks: list[str] = []
+        for name, file in self.files.items():
+            with self.problems.gather():
+                tables[name] = read_given(name, file, self.problems, remarks)
+        for remark in remarks:
+            self.notes.add(remark)
+        return tables
+
+    def _lenders(self, geography: Geography) -> dict[Key, Key | None]:
+        """Return the strata to build, each with the one that it borrows from."""
+        present = {key for given in self.tables.values() for key in strata_in(given)}
+        lenders: dict[Key, Key | None] = {}
+        for id_ in geography.locations:
+            is_country = self.world is not None and id_ in self.world.locations
+            source = id_ if is_country else geography.parents.get(id_)
+            sexes = [sex for sex in SEXES if is_country or (id_, sex) in present] or SEXES
+            lenders |= {(id_, sex): None if source is None else (source, sex) for sex in sexes}
+        return lenders
+
+    def _check_complete(
+        self, geography: Geography, lenders: Mapping[Key, Key | None], causes: tuple[str, ...]
+    ) -> None:
+        tables = self.tables
+        unread = [name for name in self.files if name not in tables or tables[name].partial]
+        if "locations" in unread or "risk_curves" in unread:
+            return
+        check = Completeness(str(self.folder), tables, unread, self.base_year, self.problems)
+        check.check_provinces([key for key in lenders if key[0] in geography.parents])
+        own = [key for key, source in lenders.items() if source is None]
+        check.check_own(own, causes, dose_measures(tables, causes))
+        if not self.world and not self.files:
+            words = f"there are no tables. Add {some(MAIN_TABLES)}, or 'extends: world'."
+            self.problems.add(str(self.folder), words)
+        if not causes and "mortality" in tables and "mortality" not in unread:
+            self.problems.add(
+                tables["mortality"].where,
+                "no cause here has a risk curve, so smoking could change nothing. Add deaths by "
+                "cause, or borrow cause shares with 'extends: world' in dataset.yaml.",
+            )
+
+    def _location(
+        self,
+        place: Location,
+        parent: str | None,
+        lenders: Mapping[Key, Key | None],
+        rows: Mapping[Key, Mapping[str, Rows]],
+    ) -> Location:
+        sexes = tuple(sex for sex in SEXES if (place.id, sex) in lenders)
+        if not (parent and self.world):
+            return replace(place, sexes=sexes)
+        lacking = (borrowed_tables(rows.get((place.id, sex), ())) for sex in sexes)
+        name = self.world.locations[parent].name
+        words = dict.fromkeys(f"{table} (from {name})" for each in lacking for table in each)
+        return replace(place, sexes=sexes, estimated=tuple(words))
+
+    def _top_doses(self, strata: Mapping[Key, Stratum]) -> dict[tuple[str, str], Floats]:
+        doses = dict(
+            self.world.top_doses if self.world else top_doses(strata.values(), self.base_year)
+        )
+        given = self.tables.get("top_doses")
+        for sex, of_sex in Rows.of(given).by("sex").items() if given else ():
+            for measure, rows in of_sex.by("measure").items():
+                if (sex, measure) in doses:
+                    covered = rows.bands.covered
+                    doses[sex, measure] = doses[sex, measure].copy()
+                    doses[sex, measure][covered] = rows.bands.spread(rows["dose"])[covered]
+        return doses
+
+    def _hash(self, borrows: bool) -> str:
+        digest = hashlib.sha256(load_world().hash.encode() if borrows else b"")
+        for name, path in zip(["dataset", *self.files], self.paths, strict=True):
+            with path.open("rb") as file:
+                digest.update(name.encode() + hashlib.file_digest(file, "sha256").digest())
+        return digest.hexdigest()
+
+    def _sources(self, borrows_curves: bool) -> tuple[Source, ...]:
+        own = [Source(source.used_for, source.citation) for source in self.manifest.sources]
+        if not own:
+            own = [
+                Source(name, f"{file.path.name} (the dataset's own)")
+                for name, file in self.files.items()
+            ]
+        lent = load_world().sources if self.world or borrows_curves else ()
+        own += [source for source in lent if self.world or "risk" in source.used_for]
+        return tuple(dict.fromkeys(own))
+
+    def _over(self, world: Dataset, own: Dataset) -> Dataset:
+        """Set a dataset's own locations among the built-in ones."""
+        locations = {**world.locations, **own.locations}
+        order = dict.fromkeys((id_, sex) for id_, place in locations.items() for sex in place.sexes)
+        other = partial(world_stratum, base_year=self.base_year, causes=own.causes)
+        if own.locations:
+            self.notes.add(
+                "Unless other locations are named, a run covers those in this dataset's tables: "
+                f"{some(place.name for place in own.locations.values())}."
+            )
+        if self.base_year > world.base_year:
+            self.notes.add(
+                f"Built-in doses and cause shares describe {world.base_year}, and are taken to "
+                f"hold in {self.base_year}."
+            )
+        if added := own.causes[len(world.causes) :]:
+            self.notes.add(f"Locations with no rows for {some(added)} have no such deaths.")
+        return replace(
+            own,
+            locations=locations,
+            aggregates={**world.aggregates, **own.aggregates},
+            strata=Overlay(own.strata, order, other),
+            notes=world.notes,
+            default_locations=tuple(id_ for id_ in locations if id_ in own.locations),
+            extends=world,
+        )

@@ -1,0 +1,131 @@
+"""A dataset's causes, with their risk and quitting curves."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from smokecast.ages import FIRST_RISK_AGE
+from smokecast.arrays import Floats
+from smokecast.datasets.causes import ALL_CAUSES, CAUSE_NAMES, OTHER_CAUSES
+from smokecast.datasets.countries import fold
+from smokecast.datasets.inputs.notes import Notes, some
+from smokecast.datasets.inputs.reading import Given
+from smokecast.datasets.inputs.regroup import Bands
+from smokecast.datasets.inputs.rows import Rows
+from smokecast.datasets.model import YEARS_TO_NO_RISK, RiskCurve
+from smokecast.datasets.tables import Problems
+from smokecast.datasets.world.dataset import load_world
+from smokecast.errors import suggest
+
+_QUIT_YEARS = np.arange(YEARS_TO_NO_RISK + 1.0)
+
+
+def choose_causes(
+    tables: Mapping[str, Given], extends: bool, problems: Problems, notes: Notes
+) -> tuple[str, ...]:
+    """Return the causes that have a curve and deaths, and spell each the same in every table."""
+    spellings = {fold(OTHER_CAUSES): OTHER_CAUSES}
+    named: dict[str, list[str]] = {}
+    for name in ("risk_curves", "mortality", "cessation_curves", "cause_trends", "affected_shares"):
+        if name in tables:
+            causes = tables[name].frame["cause"].astype(object)
+            same = {cause: spellings.setdefault(fold(cause), cause) for cause in causes.unique()}
+            tables[name].frame = tables[name].frame.assign(cause=causes.map(same))
+            named[name] = list(dict.fromkeys(same.values()))
+    dying = [name for name in named.get("mortality", ()) if name not in (ALL_CAUSES, OTHER_CAUSES)]
+    curved = named.get("risk_curves", CAUSE_NAMES)
+    causes = [cause for cause in curved if cause in dying]
+    if extends:
+        causes = [*CAUSE_NAMES, *(cause for cause in causes if cause not in CAUSE_NAMES)]
+    if other := [cause for cause in dying if cause not in causes]:
+        notes.add(f"With no risk curve, {some(other)} count among all other causes.")
+    if unused := [cause for cause in named.get("risk_curves", ()) if cause not in causes]:
+        notes.add(f"With no rows in mortality, the risk curves of {some(unused)} are not used.")
+    for name in named.keys() - {"mortality", "risk_curves"}:
+        for cause in {*named[name]} - {*curved, *CAUSE_NAMES, OTHER_CAUSES}:
+            words = f"'{cause}' has no risk curve.{suggest(cause, curved)}"
+            tables[name].blame(tables[name].frame["cause"] == cause, words, problems)
+    if "mortality" in tables:
+        frame = tables["mortality"].frame
+        tables["mortality"].frame = frame.assign(has_curve=frame["cause"].isin(causes))
+    return tuple(causes)
+
+
+def dose_measures(tables: Mapping[str, Given], causes: tuple[str, ...]) -> set[str]:
+    """Return the measures of dose that the curves of `causes` use."""
+    own = tables["risk_curves"].frame if "risk_curves" in tables else None
+    measures = {} if own is None else dict(zip(own["cause"], own["measure"], strict=True))
+    return {measures.get(cause) or _built_in(cause).measure for cause in causes}
+
+
+def build_curves(
+    tables: Mapping[str, Given], causes: tuple[str, ...], problems: Problems, notes: Notes
+) -> tuple[tuple[RiskCurve, ...], bool]:
+    """Return a curve for each cause, and whether any of them uses the built-in ones."""
+    risks, quitting = (
+        Rows.of(tables[name]).by("cause") if name in tables else {}
+        for name in ("risk_curves", "cessation_curves")
+    )
+    curves = []
+    for cause in causes:
+        curve = _risk_curve(cause, risks[cause], problems) if cause in risks else _built_in(cause)
+        if cause in quitting:
+            curve = replace(curve, excess_left=_excess_left(quitting[cause], problems, notes))
+        elif cause in CAUSE_NAMES:
+            curve = replace(curve, excess_left=_built_in(cause).excess_left)
+        else:
+            words = f"'{cause}' has no quitting curve. Add one to cessation_curves.csv."
+            problems.add(tables["risk_curves"].where, words)
+        curves.append(curve)
+    for what, own in (("risk", risks), ("quitting", quitting)):
+        borrowed = [cause for cause in causes if cause not in own]
+        if borrowed and own:
+            notes.add(f"The built-in {what} curves are used for {some(borrowed)}.")
+    return tuple(curves), any(cause not in risks or cause not in quitting for cause in causes)
+
+
+def _built_in(cause: str) -> RiskCurve:
+    return load_world().curves[CAUSE_NAMES.index(cause)]
+
+
+def _risk_curve(cause: str, rows: Rows, problems: Problems) -> RiskCurve:
+    """Return a curve that still lacks its `excess_left`."""
+    if len(measures := rows.by("measure")) > 1:
+        rows.blame(f"'{cause}' has curves for {' and '.join(measures)}. Keep one.", problems)
+    doses = np.union1d([0.0], rows["dose"])
+    by_age = rows.by("age")
+    starts = np.array(list(by_age))
+    ends = np.array([part["age_end"][0] for part in by_age.values()])
+    if starts[0] > FIRST_RISK_AGE or ends[-1] < 100 or (starts[1:] != ends[:-1]).any():
+        words = f"the curve of '{cause}' must cover every age from {FIRST_RISK_AGE} up, once."
+        rows.blame(f"{words} Without an age, it holds for all of them.", problems)
+    if len(doses) < 2 or (abs(rows["rr"] - 1) > 0.01)[rows["dose"] == 0].any():
+        rows.blame(f"the curve of '{cause}' must have rr 1 at dose 0, and a higher dose.", problems)
+    lines = np.array([_line(part["dose"], part["rr"], doses) for part in by_age.values()])
+    bands = Bands(starts, ends)
+    rr = np.where(bands.covered[:, None], bands.spread(lines), 1)
+    # One multiplier on log risk: the slope of each point's error on its size.
+    known = ~np.isnan(rows["rr_error"])
+    size = np.abs(np.log(rows["rr"][known]))
+    log_risk_sd = float(size @ rows["rr_error"][known] / (size @ size or 1))
+    return RiskCurve(cause, next(iter(measures)), doses, rr, np.empty(0), log_risk_sd)
+
+
+def _line(given: Floats, values: Floats, points: Floats) -> Floats:
+    """Return a curve at `points`. It starts from 1 at 0, unless it says otherwise."""
+    order = np.argsort(given)
+    start = [] if given[order[0]] == 0 else [0.0]
+    return np.interp(points, [*start, *given[order]], [*np.add(start, 1), *values[order]])
+
+
+def _excess_left(rows: Rows, problems: Problems, notes: Notes) -> Floats:
+    years, left = rows["years_since_quit"], rows["excess_left"]
+    if (wrong := (years == 0) & (abs(left - 1) > 1e-3)).any():
+        words = "excess_left must be 1 at 0 years: it is the share of excess risk that is left."
+        rows.blame(words, problems, wrong)
+    if left[years.argmax()] > 0:
+        notes.add(f"Quitting curves are brought down to 0 at {YEARS_TO_NO_RISK} years.")
+    if years.max() < YEARS_TO_NO_RISK:
+        years, left = np.append(years, YEARS_TO_NO_RISK), np.append(left, 0)
+    return _line(years, left, _QUIT_YEARS) * (_QUIT_YEARS < YEARS_TO_NO_RISK)

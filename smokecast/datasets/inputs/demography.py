@@ -1,0 +1,142 @@
+"""Population and all-cause death rates."""
+
+import numpy as np
+
+from smokecast.ages import AGES
+from smokecast.arrays import Floats
+from smokecast.datasets.causes import ALL_CAUSES
+from smokecast.datasets.inputs.borrowing import Demography
+from smokecast.datasets.inputs.job import Job
+from smokecast.datasets.inputs.regroup import between_years, ratio
+from smokecast.datasets.inputs.rows import Rows
+from smokecast.datasets.model import LAST_YEAR
+
+#: A figure this many times the built-in one, or this much smaller, is in the wrong units.
+_WRONG_UNITS = 8
+#: Fewer than this share of people over 95 die in a year in no real population.
+_LOWEST_OPEN_RATE = 0.01
+_HIGHEST_RATE = 5.0
+
+
+def build_demography(job: Job) -> tuple[Demography, Floats]:
+    """Return people and death rates, and the standard error of log rates from the base year."""
+    people = job.rows["population"].by("year") if "population" in job.rows else {}
+    causes = job.rows["mortality"].by("cause") if "mortality" in job.rows else {}
+    deaths = causes[ALL_CAUSES].by("year") if ALL_CAUSES in causes else {}
+    if job.lender:
+        lent = job.lender.demography
+        population = _rescaled_population(job, people, lent) if people else lent.population
+        years, ordinary = lent.years, lent.ordinary
+    else:
+        years = np.arange(min(*people, *deaths), min(max(people), max(deaths), LAST_YEAR) + 1)
+        counts = [_counts(job, rows, job.pattern(rows).population) for rows in people.values()]
+        population, ordinary = between_years(list(people), counts, years), np.ones(len(years))
+    counted = Demography(years, population, np.zeros_like(population), ordinary)
+    rates, log_sd = _all_causes(job, deaths, counted)
+    return Demography(years, population, rates, ordinary), log_sd
+
+
+def band_deaths(rows: Rows, people: Floats) -> Floats:
+    """Return each row's deaths, from its rate if it has one. They are NaN for a share."""
+    return np.where(
+        np.isnan(rows["rate"]), rows["deaths"], rows["rate"] * rows.bands.totals(people)
+    )
+
+
+def _counts(job: Job, rows: Rows, pattern: Floats) -> Floats:
+    job.note_bands(rows, "population")
+    if not rows["population"].any():
+        rows.blame(
+            "the population is 0 at every age. Remove this sex, or fill it in.", job.problems
+        )
+    return rows.bands.share_out(rows["population"], pattern)
+
+
+def _rescaled_population(job: Job, people: dict[int, Rows], lent: Demography) -> Floats:
+    factors = []
+    for year, rows in people.items():
+        theirs, covered = lent.population[:, lent.at(year)], rows.bands.covered
+        counts = _counts(job, rows, theirs)
+        factors.append(np.where(covered, ratio(counts, theirs), 1))
+        size = counts[covered].sum() / theirs[covered].sum()
+        if job.is_province and size > 1.5:
+            rows.blame(f"{job.key[0]} has more people than its parent country.", job.problems)
+        elif not job.is_province and not 1 / _WRONG_UNITS < size < _WRONG_UNITS:
+            rows.blame(
+                f"the population of {job.key[0]} is far from the built-in one. If it is in "
+                f"thousands, {rows.given.options.remedy('counts_in', '1000')}; if it is part of "
+                "the country, list it in locations.csv as a province.",
+                job.problems,
+            )
+        if not covered.all():
+            job.note("Population in {} is the built-in one at ages that the table lacks.")
+    if max(people) < LAST_YEAR:
+        job.note(
+            f"After {max(people)}, population in {{}} keeps its ratio to {job.lent} projection "
+            "at each age."
+        )
+    return lent.population * between_years(list(people), factors, lent.years)
+
+
+def _all_causes(job: Job, deaths: dict[int, Rows], counted: Demography) -> tuple[Floats, Floats]:
+    ahead = counted.years[counted.at(job.base_year) :]
+    if job.lender and not job.is_province:
+        # A country's own past says less of its base year than the UN's estimate for that year.
+        deaths = {year: rows for year, rows in deaths.items() if year >= job.base_year}
+    if job.lender and not deaths:
+        return job.lender.demography.rates, job.lender.stratum.mortality.log_sd
+    values, errors = [], []
+    for year, rows in deaths.items():
+        rates = _rates(job, rows, counted, year)
+        error = np.where(np.isnan(rows["rate"]), rows["deaths_error"], rows["rate_error"])
+        errors.append(np.where(rows.bands.covered, rows.bands.spread(np.nan_to_num(error)), 0))
+        if job.lender:
+            lent = job.lender.demography
+            rates = np.where(rows.bands.covered, rates / lent.rates[:, lent.at(year)], 1)
+        values.append(rates)
+    rates = between_years(list(deaths), values, counted.years)
+    log_sd = between_years(list(deaths), errors, ahead)
+    if not job.lender:
+        return rates, log_sd
+    if (last := max(deaths)) < LAST_YEAR:
+        job.note(
+            f"After {last}, all-cause death rates in {{}} keep their ratio to {job.lent} "
+            "projection at each age."
+        )
+    # What is borrowed brings its uncertainty: that of the projection past the last given year.
+    lent_sd = job.lender.stratum.mortality.log_sd
+    known = lent_sd[:, [np.clip(last - job.base_year, 0, len(ahead) - 1)]]
+    later = np.where(ahead > last, np.maximum(lent_sd**2 - known**2, 0), 0)
+    log_sd = np.sqrt(log_sd**2 + later) if log_sd.any() else lent_sd
+    return rates * job.lender.demography.rates, log_sd
+
+
+def _rates(job: Job, rows: Rows, counted: Demography, year: int) -> Floats:
+    bands, people = rows.bands, counted.population[:, counted.at(year)]
+    lent = job.lender.demography if job.lender else None
+    pattern = lent.rates[:, lent.at(year)] if lent else job.pattern(rows).rates
+    exposed, from_deaths = bands.totals(people), np.isnan(rows["rate"])
+    means = np.where(from_deaths, ratio(rows["deaths"], exposed), rows["rate"])
+    rates = bands.spread(means, people, pattern)
+    job.note_bands(rows, "all-cause mortality")
+    if from_deaths.any() and "population" not in job.rows:
+        job.note("Deaths in {} were divided by the built-in population.")
+    if not bands.covered.all():
+        job.note(f"All-cause death rates in {{}} are {job.lent} ones at ages that the table lacks.")
+    units = "Check that deaths and population are in persons, and rates per person-year."
+    too_many = from_deaths & (
+        rows["deaths"] > np.where(rows["age"] < 80, 1, _HIGHEST_RATE) * exposed
+    )
+    level = (people * rates)[bands.covered].sum() / ((people * pattern)[bands.covered].sum() or 1)
+    if too_many.any():
+        rows.blame(f"there are more deaths than people. {units}", job.problems, too_many)
+    elif lent and not 1 / _WRONG_UNITS < level < _WRONG_UNITS:
+        rows.blame(f"death rates in {job.key[0]} are far from {job.lent}. {units}", job.problems)
+    elif bands.covered[-1] and rates[-1] < _LOWEST_OPEN_RATE:
+        rows.blame(
+            f"almost nobody dies at {AGES[-1]}+, so life expectancy would have no end. {units} "
+            "In a small population, pool the oldest ages, as 85+.",
+            job.problems,
+            slice(-1, None),
+        )
+    return rates

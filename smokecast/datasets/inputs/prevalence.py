@@ -1,0 +1,205 @@
+"""Current and former smoking, from one survey or a whole series."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from smokecast.ages import AGES, FIRST_FORMER_AGE, FIRST_SMOKING_AGE, standard_weights
+from smokecast.arrays import Floats
+from smokecast.datasets.inputs.borrowing import Demography
+from smokecast.datasets.inputs.job import Job
+from smokecast.datasets.inputs.reading import logit
+from smokecast.datasets.inputs.regroup import between_years, ratio
+from smokecast.datasets.inputs.rows import Rows
+from smokecast.datasets.model import LAST_YEAR, Prevalence
+
+_FIRST_AGES = {"current": FIRST_SMOKING_AGE, "former": FIRST_FORMER_AGE}
+#: A borrowed history is carried to a later survey at its mean pace over this many years.
+_RECENT_YEARS = 10
+_HIGHEST_SHARE = 0.99
+#: A survey this many times the built-in level, or this much lower, may be in the wrong units.
+_WRONG_UNITS = 15
+#: In a yearly series that runs into the future, a change of pace this large is an edit's mark.
+_STEP = 0.03
+
+
+@dataclass(frozen=True)
+class _Series:
+    """One status, `[age, year]`; draws are `[age, year, draw]`."""
+
+    shares: Floats
+    sd: Floats
+    draws: Floats | None = None
+
+
+def build_prevalence(job: Job, demography: Demography) -> Prevalence:
+    """Return a stratum's smoking history, without its covariate."""
+    lent = job.lender.stratum.prevalence if job.lender else None
+    if "prevalence" not in job.rows:
+        assert lent is not None
+        return lent
+    by_year = job.rows["prevalence"].by("year")
+    first, last = min(by_year), min(max(by_year), LAST_YEAR)
+    if lent:
+        if first > job.base_year + _RECENT_YEARS or last < lent.first_year:
+            job.rows["prevalence"].blame(
+                f"these years are too far from {job.base_year} to rescale {job.lent} history. "
+                f"Add a year between {lent.first_year} and {job.base_year + _RECENT_YEARS}.",
+                job.problems,
+            )
+        first, last = min(first, lent.first_year), max(last, lent.last_year)
+    years = np.arange(first, last + 1)
+    current, former = (_series(job, by_year, status, years, demography) for status in _FIRST_AGES)
+    if not lent and last < job.base_year:
+        job.note(f"Prevalence in {{}} ends in {last}, so its {job.base_year} level is a forecast.")
+    _note_steps(job, current.shares, years)
+    return Prevalence(
+        first,
+        current.shares,
+        np.minimum(former.shares, 1 - current.shares),
+        current.sd,
+        former.sd,
+        current.draws,
+        former.draws,
+    )
+
+
+def _series(
+    job: Job, by_year: dict[int, Rows], status: str, years: np.ndarray, demography: Demography
+) -> _Series:
+    lent = _lent_series(job, status, years)
+    if np.isnan(job.rows["prevalence"][status]).all():
+        assert lent is not None
+        job.note(f"Former smoking in {{}} is {job.lent} estimate: prevalence gives none.")
+        return lent
+    given = list(by_year)
+    has_draws = not np.isnan(job.rows["prevalence"][f"{status}_draws"]).any()
+    values, errors, factors = [], [], []
+    for year, rows in by_year.items():
+        at, people = min(year, years[-1]) - years[0], demography.population[:, demography.at(year)]
+        theirs = lent and _Series(lent.shares[:, at], lent.sd[:, at])
+        value, error = _one_year(job, rows, status, people, theirs, has_draws)
+        values.append(value)
+        errors.append(error)
+        if theirs:
+            factors.append(ratio(value, theirs.shares[:, None]))
+    shares, sd = between_years(given, values, years), between_years(given, errors, years)
+    if lent:
+        outside = (years < given[0]) | (years > given[-1])
+        scaled = lent.shares[:, outside, None] * between_years(given, factors, years[outside])
+        shares[:, outside] = np.minimum(scaled, _HIGHEST_SHARE)
+        if outside.any():
+            _note_rescaling(
+                job, status, given, values[0][:, 0], lent.shares[:, given[0] - years[0]]
+            )
+    shares = np.minimum(shares, 1)
+    draws = shares[..., 1:].astype(np.float32) if has_draws else None
+    return _Series(shares[..., 0].copy(), sd * (shares[..., 0] > 0), draws)
+
+
+def _one_year(
+    job: Job, rows: Rows, status: str, people: Floats, lent: _Series | None, has_draws: bool
+) -> tuple[Floats, Floats]:
+    """Return shares `[age, 1 + draw]` and the standard errors of their logits."""
+    bands, possible = rows.bands, _FIRST_AGES[status] <= AGES
+    means = np.nan_to_num(rows[status])[:, None]
+    if has_draws:
+        means = np.concatenate([means, rows[f"{status}_draws"]], axis=1)
+    pattern = lent.shares if lent else job.pattern(rows).smoking[status]
+    shares = bands.spread(means, people, pattern) * possible[:, None]
+    job.note_bands(rows, "prevalence")
+    if (possible & ~bands.covered).any():
+        if lent:
+            job.note(
+                "Smoking in {} at ages that prevalence lacks is scaled as the nearest band is."
+            )
+        else:
+            job.note(f"Nobody in {{}} smokes under {bands.start[0]:g}, where prevalence starts.")
+            shares *= bands.covered[:, None]
+    if (shares[:, 0] > 1).any():
+        words = f"split by age, {status} smoking would pass 100%. Give narrower age bands."
+        rows.blame(words, job.problems)
+    if lent and status == "current":
+        _check_units(job, rows, float(people @ shares[:, 0] / (people @ lent.shares or 1)))
+    error = rows[f"{status}_error"]
+    sd = bands.spread(np.nan_to_num(error))
+    if lent and np.isnan(error).any():
+        job.note(
+            f"Prevalence in {{}} takes {job.lent} uncertainty where it has no bounds or draws."
+        )
+        sd = np.where(bands.spread(np.isnan(error) * 1.0) > 0.5, lent.sd, sd)
+    return shares, sd
+
+
+def _check_units(job: Job, rows: Rows, level: float) -> None:
+    options = rows.given.options
+    is_survey = rows["year"][0] <= job.base_year + _RECENT_YEARS
+    if (
+        is_survey
+        and options.shares is None
+        and level
+        and not 1 / _WRONG_UNITS < level < _WRONG_UNITS
+    ):
+        rows.blame(
+            f"current smoking in {job.key[0]} ({job.key[1]}) is far from {job.lent} level. To say "
+            f"what these numbers are, {options.remedy('shares', 'percent', 'fraction')}.",
+            job.problems,
+        )
+
+
+def _lent_series(job: Job, status: str, years: np.ndarray) -> _Series | None:
+    """Return the lender's history over `years`: flat before it, and at its recent pace after."""
+    if not job.lender:
+        return None
+    lent = job.lender.stratum.prevalence
+    shares, sd = getattr(lent, status), getattr(lent, f"{status}_sd")
+    columns = np.clip(years - lent.first_year, 0, shares.shape[1] - 1)
+    recent = logit(shares[:, -_RECENT_YEARS - 1 :])
+    pace = (recent[:, -1:] - recent[:, :1]) / max(recent.shape[1] - 1, 1)
+    growth = np.exp(pace * np.clip(years - lent.last_year, 0, 2 * _RECENT_YEARS))
+    held = shares[:, columns]
+    return _Series(held * growth / (1 - held + held * growth), sd[:, columns])
+
+
+def _note_rescaling(job: Job, status: str, given: list[int], own: Floats, lent: Floats) -> None:
+    weights = standard_weights(15)
+    change = (weights @ own) / (weights @ lent or 1) - 1
+    size = f" (by {change:+.0%} for adults)" if job.is_alone else ""
+    when = f"{given[0]}" if len(given) == 1 else f"{given[0]}-{given[-1]}"
+    job.note(
+        f"{status.capitalize()} smoking in {{}} is {job.lent} history, rescaled{size} to meet the "
+        f"figures for {when}."
+    )
+
+
+def _note_steps(job: Job, current: Floats, years: np.ndarray) -> None:
+    """Warn of a forecast that no longer follows from the years before it."""
+    if years[-1] <= job.base_year + _RECENT_YEARS:
+        return
+    changes = np.diff(np.log(np.maximum(standard_weights(15) @ current, 1e-9)))
+    steps = np.abs(changes[1:-1] - (changes[:-2] + changes[2:]) / 2)
+    steps *= abs(years[2:-1] - job.base_year) <= _RECENT_YEARS
+    if steps.size and steps.max() > _STEP:
+        year = years[steps.argmax() + 2]
+        job.note(
+            f"Warning: current smoking in {{}} jumps between {year - 1} and {year}, and later "
+            "years are used as given. If you edited an export, delete the rows after your last "
+            "year of data, so that they are forecast from it."
+        )
+
+
+def build_covariate(job: Job, prevalence: Prevalence) -> Floats | None:
+    """Return the development index from the history's first year, if there is one."""
+    rows = job.rows.get("covariates")
+    if rows is None:
+        return prevalence.covariate
+    order = np.argsort(rows["year"])
+    given = rows["year"][order]
+    if given[0] > prevalence.first_year or given[-1] <= prevalence.last_year < LAST_YEAR:
+        rows.blame(
+            f"the covariate of {job.key[0]} must run from {prevalence.first_year}, when its "
+            "prevalence starts, into the years to be forecast.",
+            job.problems,
+        )
+    years = np.arange(prevalence.first_year, given[-1] + 1)
+    return np.interp(years, given, rows["covariate"][order])

@@ -1,0 +1,207 @@
+"""Reading one table of a dataset, with its uncertainty in one form."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from smokecast.arrays import Floats
+from smokecast.datasets.inputs.manifest import TableFile
+from smokecast.datasets.inputs.schema import SCHEMAS, Schema
+from smokecast.datasets.tables import (
+    Column,
+    Label,
+    Number,
+    Problems,
+    ReadOptions,
+    Sheet,
+    choose_sheet,
+    has_columns,
+    read_table,
+)
+from smokecast.errors import InputError
+from smokecast.sampling import Z95
+
+_DRAW = Column("draw", Label(lambda text: text), ("draw id",), required=False)
+_EXTRAS = {
+    "lower": ("lower", "lower bound", "lo", "lcl"),
+    "upper": ("upper", "upper bound", "hi", "ucl"),
+    "se": ("se", "standard error"),
+    "draw": ("draw",),
+}
+#: Bounds and draws are kept this far from 0 (and 1), where logs have no value.
+_TINY = 1e-9
+_ROUNDING = 1e-6
+
+
+@dataclass
+class Given:
+    """A table as the user gave it.
+
+    An uncertain column NAME has beside it NAME_error, the standard error of its log (or, for
+    prevalence, its logit), which is NaN where unknown; and perhaps NAME_draw_0, NAME_draw_1, ...
+    """
+
+    name: str
+    #: The file, for messages.
+    where: str
+    frame: pd.DataFrame
+    options: ReadOptions
+    #: Rows already reported. Those whose keys could be read are in `frame`.
+    faulty: pd.Index
+    #: Whether rows were lost, so that what seems missing may not be.
+    partial: bool
+
+    @property
+    def keys(self) -> list[str]:
+        return [column.name for column in SCHEMAS[self.name].keys]
+
+    def blame(self, rows: "pd.Series[bool]", text: str, problems: Problems) -> None:
+        """Record a problem in the rows of a mask, unless they have one already."""
+        found = rows.index[rows].difference(self.faulty)
+        if len(found):
+            problems.add(self.where, text, found)
+
+
+def read_given(name: str, file: TableFile, problems: Problems, notes: list[str]) -> Given:
+    """Read the table `name`."""
+    schema = SCHEMAS[name]
+    keys = [*schema.keys, *filter(None, [schema.age])]
+    sheet = choose_sheet(file.path, [*keys, *schema.plain, *schema.uncertain], file.options)
+    columns = [*keys, *schema.plain, *_value_columns(schema, sheet, keys, file.options)]
+    table = read_table(sheet, columns, file.options, problems)
+    notes += table.notes
+    assert table.faulty is not None
+    needed = [column.name for column in keys if column.required]
+    readable = table.faulty.dropna(subset=needed)
+    frame = pd.concat([table.frame, readable]).sort_index() if len(readable) else table.frame
+    if schema.age:
+        frame = _with_ages(frame)
+    partial = len(readable) < len(table.faulty)
+    given = Given(name, table.name, frame, file.options, table.faulty.index, partial)
+    if "draw" in frame and frame["draw"].notna().any():
+        _widen(given, [column.name for column in schema.uncertain], problems)
+    for column in schema.uncertain:
+        _summarise(given, column.name, problems)
+    return given
+
+
+def draw_columns(frame: pd.DataFrame, name: str) -> list[str]:
+    """Return the columns that hold the draws of `name`."""
+    return [column for column in frame if re.fullmatch(rf"{name}_draw_\d+", column)]
+
+
+def logit(shares: Floats) -> Floats:
+    inside = np.clip(shares, _TINY, 1 - _TINY)
+    return np.log(inside / (1 - inside))
+
+
+def _with_ages(frame: pd.DataFrame) -> pd.DataFrame:
+    """Let a row with no age stand for all ages."""
+    if "age" not in frame:
+        return frame.assign(age=0.0, age_end=np.inf)
+    return frame.fillna({"age": 0.0, "age_end": np.inf})
+
+
+def _value_columns(
+    schema: Schema, sheet: Sheet, keys: list[Column], options: ReadOptions
+) -> list[Column]:
+    """Return the value columns with their bounds and draws. Bare `lower` is the first one's."""
+
+    def holds(column: Column) -> bool:
+        return has_columns(sheet, [*keys, replace(column, required=True)], options)
+
+    present = [column for column in schema.uncertain if holds(column)]
+    needed = [column for column in schema.uncertain if column.required]
+    first = next(iter(needed or present), None)
+    columns = []
+    for column in schema.uncertain:
+        extras = _extras(column, bare=column is first)
+        # Draws may stand in for the value, which is then their mean.
+        columns += [replace(column, required=False) if holds(extras[-1]) else column, *extras]
+        present += [column] if holds(extras[-1]) else []
+    if schema.uncertain and not (present or needed) and has_columns(sheet, keys, options):
+        names = [column.name for column in schema.uncertain]
+        header = next(row for row in sheet.head if sum(map(bool, row)) >= len(keys))
+        raise InputError(
+            f"{sheet.name}: it needs a column '{names[0]}', '{names[1]}' or '{names[2]}' (or draws "
+            f"named like {names[0]}_draw_0). Its columns are: {', '.join(header[:12])}."
+        )
+    return [*columns, _DRAW] if schema.uncertain else []
+
+
+def _extras(column: Column, bare: bool) -> list[Column]:
+    assert isinstance(column.kind, Number)
+    # An interval from a standard error can reach past 0 or 1.
+    kinds = {"draw": column.kind, "se": Number(column.kind.unit, 0)}
+    return [
+        Column(
+            f"{column.name}_{extra}",
+            kinds.get(extra, Number(column.kind.unit)),
+            (*(f"{column.name} {name}" for name in names[1:]), *(names if bare else ())),
+            required=False,
+            like=column.name,
+            numbered=extra == "draw",
+        )
+        for extra, names in _EXTRAS.items()
+    ]
+
+
+def _widen(given: Given, values: list[str], problems: Problems) -> None:
+    """Turn a row for each draw into a column for each."""
+    frame, keys = given.frame, [*given.keys, "age", "age_end"]
+    twice = frame.duplicated([*keys, "draw"])
+    given.blame(twice, "duplicate: an earlier row has this draw. Keep one of them.", problems)
+    frame = frame[~twice]
+    cell = frame.groupby(keys, observed=True, dropna=False, sort=False).ngroup().to_numpy()
+    labels = frame["draw"].astype(str)
+    # Shorter first, so that draw 2 comes before draw 10.
+    order = sorted(labels.unique(), key=lambda label: (len(str(label)), str(label)))
+    draw = pd.Index(order).get_indexer(labels)
+    parts = [frame.drop_duplicates(keys).drop(columns=[*values, "draw"], errors="ignore")]
+    for name in filter(frame.__contains__, values):
+        draws = np.full((len(parts[0]), len(order)), np.nan)
+        draws[cell, draw] = frame[name]
+        names = [f"{name}_draw_{rank}" for rank in range(len(order))]
+        parts.append(pd.DataFrame(draws, parts[0].index, names))
+    given.frame = pd.concat(parts, axis=1)
+
+
+def _summarise(given: Given, name: str, problems: Problems) -> None:
+    """Fill in `name` from its draws if need be, and add `name`_error."""
+    frame = given.frame
+
+    def column(label: str) -> Floats:
+        return frame[label].to_numpy(float) if label in frame else np.full(len(frame), np.nan)
+
+    def blame(rows: np.ndarray, text: str) -> None:
+        given.blame(pd.Series(rows, frame.index), text, problems)
+
+    is_share = given.name == "prevalence"
+    scale = logit if is_share else lambda values: np.log(np.maximum(values, _TINY))
+    value, lower, upper = (column(name + end) for end in ("", "_lower", "_upper"))
+    error = np.full(len(frame), np.nan)
+    if names := draw_columns(frame, name):
+        draws = frame[names].to_numpy(float)
+        blank = np.isnan(draws)
+        blame(blank.any(axis=1) & ~blank.all(axis=1), f"some draws of {name} are missing.")
+        value = np.where(np.isnan(value), draws.mean(axis=1), value)
+        spread = draws.std(axis=1) / np.maximum(value * (1 - value * is_share), _TINY)
+        error = np.where(draws.min(axis=1) > 0, scale(draws).std(axis=1), spread)
+    blame(np.isnan(lower) != np.isnan(upper), f"{name} has one bound without the other.")
+    blame(
+        (lower > value * (1 + _ROUNDING)) | (upper < value * (1 - _ROUNDING)),
+        f"{name} is not between its lower and upper bounds. Are they swapped, or in other units? "
+        "If you changed the value, change or clear its bounds too.",
+    )
+    # A bound at the end of the scale says nothing of the spread, so the other one is used alone.
+    below = np.where(lower > 0, scale(value) - scale(lower), np.nan)
+    above = np.where((upper < 1) | (not is_share), scale(upper) - scale(value), np.nan)
+    bounds = np.where(np.isnan(below + above), np.fmax(below, above), (below + above) / 2) / Z95
+    delta = column(f"{name}_se") / np.maximum(value * (1 - value * is_share), _TINY)
+    for known in (bounds, delta):
+        error = np.where(np.isnan(error), known, error)
+    error = np.where((value == 0) | (is_share & (value == 1)), 0.0, np.maximum(error, 0))
+    added = pd.DataFrame({name: value, f"{name}_error": error}, frame.index)
+    given.frame = pd.concat([frame.drop(columns=name, errors="ignore"), added], axis=1)

@@ -1,0 +1,114 @@
+"""The tables that a dataset may hold."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+from smokecast.datasets.countries import fold
+from smokecast.datasets.model import DOSES, MEASURES
+from smokecast.datasets.tables import (
+    AGE,
+    CAUSE,
+    COUNT,
+    LOCATION,
+    NUMBER,
+    POSITIVE,
+    RATE,
+    SEX,
+    SHARE,
+    TEXT,
+    YEAR,
+    Column,
+    Label,
+    Number,
+)
+from smokecast.errors import suggest
+
+
+@dataclass(frozen=True)
+class Schema:
+    """The columns of one table."""
+
+    #: With age, they tell one row from another.
+    keys: tuple[Column, ...]
+    plain: tuple[Column, ...] = ()
+    #: Columns that may come with bounds, a standard error or draws.
+    uncertain: tuple[Column, ...] = ()
+    age: Column | None = AGE
+
+
+def _one_of(known: Iterable[str], what: str) -> Callable[[str], str]:
+    by_folded = {fold(name): name for name in known}
+
+    def parse(text: str) -> str:
+        if fold(text) not in by_folded:
+            hint = suggest(text, known) or f" Use {', '.join(known)}."
+            raise ValueError(f"is not {what}.{hint}")
+        return by_folded[fold(text)]
+
+    return parse
+
+
+def _optional(name: str, kind: Label | Number, *aliases: str) -> Column:
+    return Column(name, kind, aliases, required=False)
+
+
+_MEASURE = Column("measure", Label(_one_of(MEASURES, "a measure of exposure"), strict=True))
+_DOSE = Column("measure", Label(_one_of(DOSES, "a measure of dose"), strict=True))
+_DISTRIBUTION = Column("distribution", Label(lambda text: fold(text).replace(" ", "_")))
+_ANY_AGE = replace(AGE, required=False)
+_NAME = Label(merge=True)
+
+#: The tables that describe a population. One that borrows nothing needs them all.
+MAIN_TABLES = ("population", "mortality", "prevalence", "exposure")
+SCHEMAS = {
+    "locations": Schema(
+        (replace(LOCATION, aliases=("id",)),),
+        (
+            _optional("name", TEXT, "location name"),
+            _optional("parent", TEXT, "parent country", "country"),
+            _optional("region", _NAME),
+            _optional("super_region", _NAME),
+        ),
+        age=None,
+    ),
+    "population": Schema(
+        (LOCATION, SEX, YEAR), uncertain=(Column("population", COUNT, ("pop", "persons")),)
+    ),
+    "mortality": Schema(
+        (LOCATION, SEX, YEAR, CAUSE),
+        uncertain=(
+            _optional("rate", RATE, "death rate", "mortality rate", "mx"),
+            _optional("deaths", COUNT, "number of deaths"),
+            _optional("share", SHARE),
+        ),
+    ),
+    "prevalence": Schema(
+        (LOCATION, SEX, YEAR),
+        uncertain=(
+            Column("current", SHARE, ("current smokers", "current smoking", "prevalence")),
+            _optional("former", SHARE, "former smokers", "former smoking", "ex smokers"),
+        ),
+    ),
+    "exposure": Schema(
+        (LOCATION, SEX, _MEASURE), (_optional("sd", POSITIVE),), (Column("mean", POSITIVE),)
+    ),
+    "risk_curves": Schema(
+        (CAUSE, _DOSE, Column("dose", POSITIVE)),
+        uncertain=(Column("rr", Number(least=1e-6), ("relative risk",)),),
+        age=_ANY_AGE,
+    ),
+    "cessation_curves": Schema(
+        (CAUSE, Column("years_since_quit", POSITIVE)), (Column("excess_left", SHARE),), age=None
+    ),
+    "cause_trends": Schema(
+        (LOCATION, SEX, CAUSE),
+        (Column("trend", Number(least=-0.5, most=0.5)), _optional("damping", Number("", 0, 1))),
+        age=_ANY_AGE,
+    ),
+    "affected_shares": Schema((LOCATION, SEX, CAUSE), (Column("share", SHARE),), age=_ANY_AGE),
+    "top_doses": Schema((SEX, _DOSE), (Column("dose", POSITIVE),), age=_ANY_AGE),
+    "ensemble_weights": Schema(
+        (LOCATION, SEX, _MEASURE, _DISTRIBUTION), (Column("weight", SHARE),), age=_ANY_AGE
+    ),
+    "covariates": Schema((LOCATION, YEAR), (Column("covariate", NUMBER, ("sdi",)),), age=None),
+}

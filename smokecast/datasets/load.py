@@ -1,0 +1,49 @@
+"""Loading and checking a dataset."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from smokecast.datasets.model import Dataset
+from smokecast.datasets.world.dataset import load_world
+
+
+@dataclass(frozen=True)
+class DatasetCheck:
+    """What a check of a dataset found."""
+
+    #: Each names its file, rows and remedy. With none, the dataset can be run.
+    problems: tuple[str, ...]
+    #: What a run will borrow, extend or assume. Empty until there are no problems.
+    notes: tuple[str, ...] = ()
+    #: The ids of the locations that a run covers unless told otherwise; likewise.
+    locations: tuple[str, ...] = ()
+
+
+def load_dataset(folder: Path | str | None) -> Dataset:
+    """Return the dataset in `folder`, or the built-in world for None.
+
+    Raises one `InputError` that lists every problem found.
+    """
+    if folder is None:
+        return load_world()
+    # The built-in world has no need of the table reader, which is slow to import.
+    from smokecast.datasets.inputs.assembly import assemble
+    from smokecast.datasets.tables import Problems
+
+    problems = Problems()
+    dataset = assemble(Path(folder), problems)
+    problems.raise_if_any()
+    assert dataset is not None
+    return dataset
+
+
+def check_dataset(folder: Path | str) -> DatasetCheck:
+    """Return every problem in the dataset in `folder` or, if it has none, what it will borrow."""
+    from smokecast.datasets.inputs.assembly import assemble
+    from smokecast.datasets.tables import Problems
+
+    problems = Problems()
+    dataset = assemble(Path(folder), problems)
+    if dataset is None:
+        return DatasetCheck(tuple(problems.messages()))
+    return DatasetCheck((), dataset.notes, dataset.default_locations or tuple(dataset.locations))

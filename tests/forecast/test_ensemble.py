@@ -5,8 +5,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from smokecast.ages import AGES, age_index
+from smokecast.ages import AGES, age_index, standard_weights
 from smokecast.datasets.model import SEXES, Prevalence
+from smokecast.datasets.world import load_world
 from smokecast.forecast.ensemble import fit_ensemble, history, reference_prevalence
 from smokecast.forecast.ensemble.submodels import (
     RATE_MODELS,
@@ -43,7 +44,7 @@ def dataset(extends=None, sexes=("male",), **histories):
         for name, prevalence in histories.items()
         for sex in sexes
     }
-    return SimpleNamespace(strata=strata, extends=extends, default_locations=())
+    return SimpleNamespace(strata=strata, extends=extends, default_locations=tuple(histories))
 
 
 def run(data, first=2019, last=2050, draws=0, name="A", sex="male", seed=1):
@@ -233,3 +234,22 @@ def test_history_ends_at_the_base_years_point_estimate(varied, base_year):
     first_year, current = history(fit_ensemble(varied), varied.strata["A", "male"], base_year)
     assert (first_year, current.shape) == (1990, (len(AGES), base_year - 1989))
     assert current[:, -1] == pytest.approx(run(varied, first=base_year)[0][:, 0, 0])
+
+
+def test_the_worlds_fit_reads_the_histories_that_its_strata_hold():
+    world = load_world()
+    quick, plain = fit_ensemble(world), fit_ensemble(replace(world, strata=dict(world.strata)))
+    assert quick.notes == ()
+    for key, weights in plain.weights.items():
+        assert np.array_equal(quick.weights[key], weights)
+
+
+def test_nothing_in_the_world_runs_away_by_2100():
+    world = load_world()
+    ensemble = fit_ensemble(world)
+    for key, stratum in world.strata.items():
+        forecast = reference_prevalence(ensemble, stratum, world.base_year, 2100, Sampler(0, 0))
+        current, former = forecast.block(slice(None))
+        for shares in (current, current + former):
+            standardised = standard_weights(15) @ shares[..., 0]
+            assert standardised.max() < standardised[0] + 0.05, key

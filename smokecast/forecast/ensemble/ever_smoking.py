@@ -27,8 +27,10 @@ def limit_former(current: Floats, former: Floats, given_years: int) -> Floats:
     next_year = _late_uptake(ever[:, :given_years])[:, None] * _AGEING
     # Where current smoking alone fills a cohort, the ceiling must not erase its former smokers.
     per_smoker = former[:, last] / np.maximum(current[:, last], _TINY)
-    floor = np.minimum(ever, current * (1 + per_smoker[:, None]))
-    floor[_UNSETTLED] = ever[_UNSETTLED]
+    floor = current * (1 + per_smoker[:, None])
+    # Cohorts that are still taking up smoking are compared with the last given year instead.
+    next_year[_UNSETTLED] = 0
+    floor[_UNSETTLED] = np.maximum(floor[_UNSETTLED], ever[_UNSETTLED, last, None])
     limited = ever.copy()
     for year in range(given_years, ever.shape[1]):
         ceiling = np.maximum(next_year @ limited[:, year - 1], floor[:, year])

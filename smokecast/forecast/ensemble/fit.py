@@ -9,6 +9,7 @@ import numpy as np
 from smokecast.ages import AGES
 from smokecast.arrays import Floats
 from smokecast.datasets.model import LAST_YEAR, SEXES, Dataset, Prevalence
+from smokecast.datasets.world.strata import Strata, prevalence
 from smokecast.forecast.ensemble.submodels import (
     FULL_HISTORY,
     RATE_MODELS,
@@ -28,7 +29,7 @@ HELD_OUT_YEARS = 10
 #: A shorter history takes no part in choosing the weights.
 YEARS_FOR_WEIGHTS = HELD_OUT_YEARS + FULL_HISTORY
 #: Errors below this are rounding, and must not decide the weights.
-_SMALLEST_ERROR = 1e-6
+_SMALLEST_ERROR = 1e-4
 _MOST_NAMES = 5
 
 #: By (location id, sex).
@@ -46,10 +47,10 @@ class Ensemble:
     notes: tuple[str, ...] = ()
 
     def sub_models(
-        self, sex: str, status: str, prevalence: Prevalence, horizon: int
+        self, sex: str, status: str, given: Prevalence, horizon: int
     ) -> tuple[Floats, Floats]:
         """Return the weights `[model]`, and logit changes `[model, age, year]` after the last."""
-        panel = _panel([prevalence], status)
+        panel = _panel([given], status)
         changes = project(self.shared[sex, status], panel, horizon, DAMPING[status])[:, 0]
         used = SUB_MODELS if panel.years >= FULL_HISTORY else RATE_MODELS
         weights = self.weights[sex, status][:used]
@@ -58,8 +59,10 @@ class Ensemble:
 
 def fit_ensemble(dataset: Dataset) -> Ensemble:
     """Fit to all the histories of a dataset, or of the one it extends, whichever are run."""
-    own = _histories(dataset)
-    training = _histories(dataset.extends) if dataset.extends else own
+    own = training = _histories(dataset.extends or dataset)
+    if dataset.extends and dataset.default_locations:
+        keys = [key for key in dataset.strata if key[0] in dataset.default_locations]
+        own = {key: dataset.strata[key].prevalence for key in keys}
     return replace(fit_histories(training), notes=_notes(own, training))
 
 
@@ -80,12 +83,16 @@ def fit_histories(histories: Histories) -> Ensemble:
 
 
 def _histories(dataset: Dataset) -> Histories:
-    return {key: stratum.prevalence for key, stratum in dataset.strata.items()}
+    strata = dataset.strata
+    if isinstance(strata, Strata):
+        # Building the world's strata whole would take longer than the fit.
+        return {key: prevalence(strata._arrays, place) for key, place in strata.places.items()}
+    return {key: stratum.prevalence for key, stratum in strata.items()}
 
 
 def _panel(group: Sequence[Prevalence], status: str) -> Panel:
     covariates = [given.covariate for given in group if given.covariate is not None]
-    shares = np.array([getattr(given, status) for given in group], dtype=float)
+    shares = np.array([getattr(given, status) for given in group], dtype=np.float32)
     return Panel(group[0].first_year, shares, np.array(covariates) if covariates else None)
 
 

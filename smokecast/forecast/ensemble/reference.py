@@ -106,9 +106,7 @@ def forecast(
     """Return prevalence in `years` from the history of one (location id, sex)."""
     location, sex = key
     current = _extend(ensemble, sex, "current", given, years[-1])
-    former = _extend(ensemble, sex, "former", given, years[-1])
-    limited = limit_former(current.point, former.point, given.current.shape[1])
-    former = replace(former, point=limited)
+    former = _limit(_extend(ensemble, sex, "former", given, years[-1]), current)
     columns = _columns(given, years)
     if sampler.draws == 0:
         return ReferencePrevalence(*(_Point(each.point[:, columns]) for each in (current, former)))
@@ -138,6 +136,14 @@ def _extend(
     )
 
 
+def _limit(former: _Forecast, current: _Forecast) -> _Forecast:
+    given_years = former.standard_errors.shape[1]
+    point = limit_former(current.point, former.point, given_years)
+    # The further the ceiling overrules the sub-models, the less their disagreement matters.
+    kept = np.divide(point, former.point, out=np.ones_like(point), where=former.point > 0)
+    return replace(former, point=point, departures=former.departures * kept[:, given_years:])
+
+
 def _draw(forecast: _Forecast, columns: Ints, sampler: Sampler, location: str, sex: str) -> _Draws:
     """Prepare draws. Each has one sub-model, level error and trend error, so each is smooth."""
     last = forecast.standard_errors.shape[1] - 1
@@ -145,18 +151,18 @@ def _draw(forecast: _Forecast, columns: Ints, sampler: Sampler, location: str, s
     point = forecast.point[:, columns]
     level_sd = forecast.standard_errors[:, given_years] * (forecast.own_draws is None)
     trend_sd = TREND_ERROR[forecast.status] * DAMPING[forecast.status].years(ahead)
-    centre = _centre(point, level_sd**2 + trend_sd**2)
+    departures = np.zeros((*point.shape, len(forecast.weights)))
+    departures[:, ahead > 0] = forecast.departures[..., ahead[ahead > 0] - 1].transpose(1, 2, 0)
+    variance = level_sd**2 + trend_sd**2 + (departures**2 * forecast.weights).sum(axis=-1)
+    paths = -_centre(point, variance)[..., None] - departures
     own = None
     if forecast.own_draws is not None:
         own = _own_offsets(forecast.point, forecast.own_draws, given_years, sampler.size)
-    paths = np.empty((*point.shape, len(forecast.weights)), np.float32)
-    paths[:] = -centre[..., None]
-    paths[:, ahead > 0] -= forecast.departures[..., ahead[ahead > 0] - 1].transpose(1, 2, 0)
 
     name = ("prevalence", forecast.status, location)
     shares = np.cumsum(forecast.weights)[:-1]
     return _Draws(
-        paths=paths,
+        paths=paths.astype(np.float32),
         models=np.searchsorted(shares, sampler.uniform(*name, sex, "sub-model")),
         trend=np.outer(trend_sd, _trend_draws(sampler, name, sex)).astype(np.float32),
         level_sd=level_sd[..., None].astype(np.float32),

@@ -17,7 +17,7 @@ RECENCY_POWERS = np.array([0, 0.5, 1, 1.5, 2, 2.5])
 #: The rates of change come first on every `sub-model` axis, then as many splines.
 RATE_MODELS = len(RECENCY_POWERS)
 SUB_MODELS = 2 * RATE_MODELS
-CLIP_PERCENTILES = (2.5, 97.5)
+CLIP_QUANTILES = np.array([0.025, 0.975])
 #: The shared curve has a piece for every ten years of history, up to three.
 YEARS_PER_PIECE = 10
 MOST_PIECES = 3
@@ -54,7 +54,7 @@ class Panel:
     """Histories of one measure that cover the same years."""
 
     first_year: int
-    #: `[location, age, year]`
+    #: `[location, age, year]`. Single precision is ample, and the fit is part of every run.
     shares: Floats
     #: `[location, year]` from `first_year`, for as far as it is known.
     covariate: Floats | None = None
@@ -104,7 +104,7 @@ class Curve:
     def changes(self, driver: Floats) -> Floats:
         """Return the curve's steps `[location, age, year - 1]` along `[location, year]`."""
         steps = _basis_steps(driver, self.knots)
-        return np.einsum("lyt,at->lay", steps, self.coefficients)
+        return np.einsum("lyt,at->lay", steps, self.coefficients).astype(np.float32)
 
 
 def _basis_steps(driver: Floats, knots: Floats) -> Floats:
@@ -142,14 +142,19 @@ def fit_shared(panels: Sequence[Panel], ages: int) -> Shared:
     """Fit the clipping limits and the shared curves to all histories of one sex and measure."""
     panels = [panel for panel in panels if panel.years > 1]
     changes = [panel.changes() for panel in panels]
-    limits = np.tile([-np.inf, np.inf], (ages, 1))
+    limits = np.tile(np.array([-np.inf, np.inf], np.float32), (ages, 1))
     for age, pooled in enumerate(_by_age(changes) if panels else ()):
         if (known := pooled[~np.isnan(pooled)]).size:
-            limits[age] = np.percentile(known, CLIP_PERCENTILES)
+            limits[age] = _quantiles(known, CLIP_QUANTILES)
     lowest, highest = limits[:, :1], limits[:, 1:]
     clipped = [(p, np.clip(c, lowest, highest)) for p, c in zip(panels, changes, strict=True)]
     with_covariate = [pair for pair in clipped if pair[0].covariate is not None]
     return Shared(lowest, highest, _fit_curve(clipped, False), _fit_curve(with_covariate, True))
+
+
+def _quantiles(values: Floats, levels: Floats) -> Floats:
+    """Return what `np.quantile` does, several times faster on arrays of this size."""
+    return np.interp(levels * (len(values) - 1), np.arange(len(values)), np.sort(values))
 
 
 def _by_age(changes: Sequence[Floats]) -> Floats:
@@ -168,7 +173,7 @@ def _fit_curve(histories: Sequence[tuple[Panel, Floats]], use_covariate: bool) -
     longest = max(panel.years for panel, _ in histories)
     pieces = min(max(longest // YEARS_PER_PIECE, 1), MOST_PIECES)
     pooled = np.concatenate([driver.ravel() for driver in drivers])
-    knots = np.array(sorted(set(np.quantile(pooled, np.linspace(0, 1, pieces + 1)))))
+    knots = np.array(sorted(set(_quantiles(pooled, np.linspace(0, 1, pieces + 1)))))
     if len(knots) < 2:
         return None
     terms = len(knots) - 1
@@ -196,7 +201,8 @@ def project(shared: Shared, panel: Panel, horizon: int, damping: Damping) -> Flo
     yearly[np.isnan(yearly)] = 0
     seen = min((panel.years - 1) / (FULL_HISTORY - 1), 1)
     ahead = np.arange(1, horizon + 1)
-    yearly *= np.where(yearly > 0, seen * damping.rise**ahead, seen * damping.fall**ahead)
+    rise, fall = (seen * np.array([[damping.rise], [damping.fall]]) ** ahead).astype(np.float32)
+    yearly *= np.where(yearly > 0, rise, fall)
     return np.cumsum(yearly, axis=-1)
 
 
@@ -218,4 +224,5 @@ def _recency_weights(years: int) -> tuple[Floats, Floats]:
     rank = np.arange(1.0, years + 1)[:, None]
     recency = rank**RECENCY_POWERS
     centre = (recency * rank).sum(axis=0) / recency.sum(axis=0)
-    return recency[:-1], np.cumsum(recency * (centre - rank), axis=0)[:-1]
+    trend = np.cumsum(recency * (centre - rank), axis=0)
+    return recency[:-1].astype(np.float32), trend[:-1].astype(np.float32)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,7 @@ _EXTRAS = {
 #: Bounds and draws are kept this far from 0 (and 1), where logs have no value.
 _TINY = 1e-9
 _ROUNDING = 1e-6
+_HIGHEST_BOUND = 1.5
 
 
 @dataclass
@@ -83,7 +85,7 @@ def read_given(name: str, file: TableFile, problems: Problems, notes: list[str])
     if "draw" in frame and frame["draw"].notna().any():
         _widen(given, [column.name for column in schema.uncertain], problems)
     for column in schema.uncertain:
-        _summarise(given, column.name, problems)
+        _summarise(given, column.name, problems, notes)
     return given
 
 
@@ -168,40 +170,47 @@ def _widen(given: Given, values: list[str], problems: Problems) -> None:
     given.frame = pd.concat(parts, axis=1)
 
 
-def _summarise(given: Given, name: str, problems: Problems) -> None:
+def _summarise(given: Given, name: str, problems: Problems, notes: list[str]) -> None:
     """Fill in `name` from its draws if need be, and add `name`_error."""
-    frame = given.frame
-
-    def column(label: str) -> Floats:
-        return frame[label].to_numpy(float) if label in frame else np.full(len(frame), np.nan)
-
-    def blame(rows: np.ndarray, text: str) -> None:
-        given.blame(pd.Series(rows, frame.index), text, problems)
-
-    is_share = given.name == "prevalence"
-    scale = logit if is_share else lambda values: np.log(np.maximum(values, _TINY))
-    value, lower, upper = (column(name + end) for end in ("", "_lower", "_upper"))
-    error = np.full(len(frame), np.nan)
-    if names := draw_columns(frame, name):
-        draws = frame[names].to_numpy(float)
-        blank = np.isnan(draws)
-        blame(blank.any(axis=1) & ~blank.all(axis=1), f"some draws of {name} are missing.")
-        value = np.where(np.isnan(value), draws.mean(axis=1), value)
-        spread = draws.std(axis=1) / np.maximum(value * (1 - value * is_share), _TINY)
-        error = np.where(draws.min(axis=1) > 0, scale(draws).std(axis=1), spread)
-    blame(np.isnan(lower) != np.isnan(upper), f"{name} has one bound without the other.")
-    blame(
-        (lower > value * (1 + _ROUNDING)) | (upper < value * (1 - _ROUNDING)),
-        f"{name} is not between its lower and upper bounds. Are they swapped, or in other units? "
-        "If you changed the value, change or clear its bounds too.",
+    frame, is_share = given.frame, given.name == "prevalence"
+    value, lower, upper, se = (
+        frame.get(name + end, pd.Series(np.nan, frame.index)).astype(float)
+        for end in ("", "_lower", "_upper", "_se")
     )
-    # A bound at the end of the scale says nothing of the spread, so the other one is used alone.
-    below = np.where(lower > 0, scale(value) - scale(lower), np.nan)
-    above = np.where((upper < 1) | (not is_share), scale(upper) - scale(value), np.nan)
-    bounds = np.where(np.isnan(below + above), np.fmax(below, above), (below + above) / 2) / Z95
-    delta = column(f"{name}_se") / np.maximum(value * (1 - value * is_share), _TINY)
-    for known in (bounds, delta):
-        error = np.where(np.isnan(error), known, error)
+    errors = []
+    if names := draw_columns(frame, name):
+        blank = frame[names].isna()
+        words = f"some draws of {name} are missing."
+        given.blame(blank.any(axis=1) & ~blank.all(axis=1), words, problems)
+        value = value.fillna(frame[names].mean(axis=1))
+        draws = frame[names].to_numpy(float)
+        # A draw of 0 has no log, so the spread of the draws themselves serves instead.
+        errors.append(np.where(draws.min(axis=1) > 0, _scale(draws, is_share).std(axis=1), np.nan))
+        se = se.fillna(frame[names].std(axis=1))
+    given.blame(lower.isna() != upper.isna(), f"{name} has one bound without the other.", problems)
+    given.blame(lower > upper, f"the bounds of {name} are swapped.", problems)
+    words = f"the bounds of {name} pass 100%. Give them in the same units as {name}."
+    given.blame((upper > _HIGHEST_BOUND) & is_share, words, problems)
+    if (outside := (lower > value * (1 + _ROUNDING)) | (upper < value * (1 - _ROUNDING))).any():
+        notes.append(
+            f"Warning: {given.where} has {name} outside its bounds, first in row "
+            f"{outside.idxmax()}. The value is used, and the bounds give only its interval's width."
+        )
+    errors.append(_from_bounds(value.to_numpy(), lower.to_numpy(), upper.to_numpy(), is_share))
+    errors.append((se / np.maximum(value * (1 - value * is_share), _TINY)).to_numpy())
+    error = reduce(lambda best, other: np.where(np.isnan(best), other, best), errors)
     error = np.where((value == 0) | (is_share & (value == 1)), 0.0, np.maximum(error, 0))
     added = pd.DataFrame({name: value, f"{name}_error": error}, frame.index)
     given.frame = pd.concat([frame.drop(columns=name, errors="ignore"), added], axis=1)
+
+
+def _from_bounds(value: Floats, lower: Floats, upper: Floats, is_share: bool) -> Floats:
+    # A bound at the end of the scale says nothing of the spread, so the other one is used alone.
+    middle = _scale(value, is_share)
+    below = np.where(lower > 0, middle - _scale(lower, is_share), np.nan)
+    above = np.where((upper < 1) | (not is_share), _scale(upper, is_share) - middle, np.nan)
+    return np.where(np.isnan(below + above), np.fmax(below, above), (below + above) / 2) / Z95
+
+
+def _scale(values: Floats, is_share: bool) -> Floats:
+    return logit(values) if is_share else np.log(np.maximum(values, _TINY))

@@ -11,6 +11,8 @@ DECADES = YEARS[::10]
 #: The UN's groups are five years wide. The last, 100+, is followed as 100-104.
 _UN_GROUPS = 21
 _SINGLE_AGES = np.arange(5 * _UN_GROUPS)
+#: The age whose death rate is that of 95+ as a whole. It best predicts held-out counts at 95+.
+_OPEN_GROUP_AGE = 99
 _STEPS = np.arange(10)[:, None]
 
 
@@ -19,7 +21,16 @@ def _interpolation(points: Floats, at: Floats) -> Floats:
     return np.stack([np.interp(at, points, unit) for unit in np.eye(len(points))], axis=1)
 
 
-_FROM_GROUPS = _interpolation(AGES + WIDTHS / 2, _SINGLE_AGES + 0.5)
+def _single_age_rates() -> Floats:
+    """Return the `[single age, age]` matrix that interpolates log rates, rising to the end."""
+    ages = np.append((AGES + WIDTHS / 2)[:-1], _OPEN_GROUP_AGE)
+    matrix = _interpolation(ages, _SINGLE_AGES + 0.5)
+    beyond = np.maximum(_SINGLE_AGES + 0.5 - ages[-1], 0) / (ages[-1] - ages[-2])
+    matrix[:, -2:] += np.outer(beyond, [-1, 1])
+    return matrix
+
+
+_FROM_GROUPS = _single_age_rates()
 _FROM_UN_GROUPS = _interpolation(5 * np.arange(_UN_GROUPS) + 2.5, _SINGLE_AGES + 0.5)
 # For `[years into a decade, age]`: the cohort's age at each end, and the weight of the later end.
 # The newborn have no earlier count, and the oldest have no later one.

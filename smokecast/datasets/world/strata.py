@@ -1,6 +1,7 @@
 """One sex in one location, from the stored coefficients."""
 
 from collections.abc import Iterator, Mapping
+from functools import cache
 
 import numpy as np
 
@@ -32,19 +33,39 @@ _DIABETES = CAUSE_NAMES.index(DIABETES)
 _FROM_BASE_YEAR = slice(BASE_YEAR - FIRST_YEAR, None)
 
 
+@cache
+def places() -> Mapping[tuple[str, str], Place]:
+    """Return where each location and sex stands in the stored arrays."""
+    return {
+        (location, sex): (row, column)
+        for row, location in enumerate(world_locations())
+        for column, sex in enumerate(SEXES)
+    }
+
+
+def _stratum(arrays: Arrays, location: str, sex: str, place: Place) -> Stratum:
+    curves = cause_curves(arrays, place, take(arrays, "cause_effects", place))
+    return Stratum(
+        location,
+        sex,
+        population=demography.population(arrays, place)[:, _FROM_BASE_YEAR].copy(),
+        mortality=_mortality(arrays, place, cause_shares(curves)),
+        prevalence=prevalence(arrays, place),
+        exposure=_exposure(arrays, place),
+        affected=affected(curves, sex),
+    )
+
+
 class Strata(Mapping[tuple[str, str], Stratum]):
     """Builds each stratum when asked and keeps none, so threads can share it."""
 
     def __init__(self, arrays: Arrays) -> None:
         self._arrays = arrays
-        self.places = {
-            (location, sex): (row, column)
-            for row, location in enumerate(world_locations())
-            for column, sex in enumerate(SEXES)
-        }
+        self.places = places()
 
     def __getitem__(self, key: tuple[str, str]) -> Stratum:
-        return _stratum(self._arrays, self.places[key], *key)
+        place = self.places[key]
+        return _stratum(self._arrays, *key, place)
 
     def __contains__(self, key: object) -> bool:
         return key in self.places
@@ -54,19 +75,6 @@ class Strata(Mapping[tuple[str, str], Stratum]):
 
     def __len__(self) -> int:
         return len(self.places)
-
-
-def _stratum(arrays: Arrays, place: Place, location: str, sex: str) -> Stratum:
-    curves = cause_curves(arrays, place, take(arrays, "cause_effects", place))
-    return Stratum(
-        location,
-        sex,
-        population=demography.population(arrays, place)[:, _FROM_BASE_YEAR].copy(),
-        mortality=_mortality(arrays, place, cause_shares(curves)),
-        prevalence=prevalence(arrays, place),
-        exposure=exposure(arrays, place),
-        affected=affected(curves, sex),
-    )
 
 
 def prevalence(arrays: Arrays, place: Place) -> Prevalence:
@@ -94,7 +102,7 @@ def current_smoking(arrays: Arrays, place: Place) -> Floats:
     return _shares(logit, FIRST_SMOKING_AGE)
 
 
-def exposure(arrays: Arrays, place: Place) -> dict[str, Exposure]:
+def _exposure(arrays: Arrays, place: Place) -> dict[str, Exposure]:
     moments = take(arrays, "exposure", place)
     log_sds = take(arrays, "exposure_log_sd", place[0]) * take(arrays, "smoking_widening", place[0])
     return {

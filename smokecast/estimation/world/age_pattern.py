@@ -25,7 +25,7 @@ TABLE_YEAR = 2015
 #: Ng's series are smooth, so every fourth year says all that they do.
 _YEARS = smoking_files.NG_YEARS[::4]
 #: The last column is the level of the 2015 table, which is another round of estimates.
-_LEVEL_BASIS = spline_basis([*_YEARS, TABLE_YEAR], (1980, 1990, 2000, 2012, TABLE_YEAR))
+_LEVEL_BASIS = spline_basis(np.append(_YEARS, TABLE_YEAR), (1980, 1990, 2000, 2012, TABLE_YEAR))
 _DECADES = (np.append(_YEARS, TABLE_YEAR) - TABLE_YEAR) / 10
 _SIZES = (SHAPE_BASIS.shape[1], DRIFT_BASIS.shape[1], _LEVEL_BASIS.shape[1])
 
@@ -41,6 +41,8 @@ class AgePattern:
     #: Coefficients `[location, sex, coefficient]`.
     shape: Floats
     drift: Floats
+    #: The logit level of the 2015 table, `[location, sex]`; NaN where it lacks the country.
+    table_level: Floats
     #: The change in the logit level from 1980 to 1990, `[location, sex]`.
     change_in_1980s: Floats
     quality: dict[str, object]
@@ -82,6 +84,7 @@ def fit_age_pattern(data: Path, population: Floats) -> AgePattern:
     return AgePattern(
         shape,
         drift,
+        np.where(has_table[:, None], level[..., -1], np.nan),
         level[..., 1] - level[..., 0],
         {
             f"daily smoking, {name}, points": errors(100 * (np.array(ours) - theirs))

@@ -59,7 +59,7 @@ def fit_cause_shares(deaths: Floats) -> Fit:
         "cause_effect_basis": single(_EFFECT_BASIS),
     }
     stored = weighed[np.isin(DEATH_YEARS, PAST_CAUSE_YEARS)]
-    effects = np.array([fit_effects(arrays, one) for one in stored])
+    effects = np.array([_fit_effects(arrays, one) for one in stored])
     for year in effects:
         # A place without data follows its region through the years.
         for row in np.flatnonzero(is_missing):
@@ -86,8 +86,8 @@ def curves(arrays: Arrays, stored_year: int) -> Floats:
     return by_place(lambda place: strata.cause_curves(arrays, place, effects[place]))
 
 
-def fit_effects(arrays: Arrays, deaths: Floats) -> Floats:
-    """Return the effects that take regional curves to `deaths` `[location, sex, cause + 2, age]`."""
+def _fit_effects(arrays: Arrays, deaths: Floats) -> Floats:
+    """Return the effects that take regional curves to one year's `deaths`."""
     regional = np.exp(take(arrays, "cause_regions") @ _REGION_BASIS.T)[REGION]
     return _poisson(deaths, _all_causes(deaths) * regional, _EFFECT_BASIS, _EFFECT_SD)
 

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.special import expit, logit
 
 from smokecast.ages import AGES, FIRST_ADULT_AGE, FIRST_SMOKING_AGE, standard_weights
-from smokecast.arrays import Floats
+from smokecast.arrays import Floats, Ints
 from smokecast.datasets.world import strata
 from smokecast.datasets.world.stored import BASE_YEAR, HISTORY, Arrays, take
-from smokecast.estimation.world import smoking_files
+from smokecast.estimation.world import smoking_files, surveys
 from smokecast.estimation.world.age_pattern import (
     DRIFT_BASIS,
     SHAPE_BASIS,
@@ -17,15 +17,17 @@ from smokecast.estimation.world.age_pattern import (
     AgePattern,
 )
 from smokecast.estimation.world.numerics import (
+    MID_AGES,
     Fit,
     errors,
+    group_means,
     half,
     project,
     single,
     solve,
     spline_basis,
 )
-from smokecast.estimation.world.places import by_place
+from smokecast.estimation.world.places import REGION, by_place
 
 #: The years that cohorts are followed through: long enough for the oldest alive in 1990.
 LIFETIMES = np.arange(1900, BASE_YEAR + 1)
@@ -36,7 +38,7 @@ _FADING_YEARS = 10
 
 def fit_current(data: Path, pattern: AgePattern) -> Fit:
     arrays = {
-        "current_shape": half(pattern.shape),
+        "current_shape": half(pattern.shape + _occasional_smoking(data, pattern)),
         "current_drift": half(pattern.drift),
         "shape_basis": single(SHAPE_BASIS),
         "drift_basis": single(DRIFT_BASIS),
@@ -76,7 +78,28 @@ def lifetime_smoking(arrays: Arrays, pattern: AgePattern) -> Floats:
     return expit(_by_age(arrays, years) + level[:, :, None]) * (AGES >= FIRST_SMOKING_AGE)[:, None]
 
 
-def _by_age(arrays: Arrays, years: Floats) -> Floats:
+def _occasional_smoking(data: Path, pattern: AgePattern) -> Floats:
+    """Return what occasional smokers add to the shape of daily smoking, as its coefficients.
+
+    They make up the gap between GBD's current and daily smoking in 2015. They are younger than
+    daily smokers, so spreading them evenly would overstate smoking at the ages when people die.
+    """
+    people = surveys.nhanes(data)
+    every, daily = surveys.moments(people, "current"), surveys.moments(people, "daily")
+    basis = spline_basis(MID_AGES, (22.5, 50, 82.5))
+    gaps = (logit(every["mean"]) - logit(daily["mean"])).to_numpy()
+    by_age = basis @ project(gaps, basis[every["group"]], (every["n"] * every["mean"]).to_numpy())
+    daily_logit = pattern.shape @ SHAPE_BASIS.T + pattern.table_level[..., None]
+    weights = standard_weights(FIRST_ADULT_AGE)
+    target = smoking_files.current_smoking(data)[..., TABLE_YEAR - HISTORY[0]]
+    # Beyond twice the US gap, the two rounds of GBD differ for other reasons.
+    size = solve(lambda size: expit(daily_logit + size[..., None] * by_age) @ weights, target, 0, 2)
+    is_known = ~np.isnan(pattern.table_level)
+    size = np.where(is_known, size, group_means(np.where(is_known, size, np.nan), REGION))
+    return size[..., None] * project(by_age, SHAPE_BASIS)
+
+
+def _by_age(arrays: Arrays, years: Floats | Ints) -> Floats:
     shape = take(arrays, "current_shape") @ SHAPE_BASIS.T
     drift = take(arrays, "current_drift") @ DRIFT_BASIS.T
     return shape[..., None] + drift[..., None] * (years - TABLE_YEAR) / 10

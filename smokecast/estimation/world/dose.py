@@ -19,7 +19,7 @@ from smokecast.estimation.world.numerics import (
     project,
     spline_basis,
 )
-from smokecast.estimation.world.places import IDS, REGION
+from smokecast.estimation.world.places import IDS, REGION, SUPER_REGION
 from smokecast.estimation.world.smoking_files import NG_YEARS, SALES_YEARS, SUPPLY_YEARS
 
 _AGE_KNOTS = (22.5, 35, 55, 82.5)
@@ -93,7 +93,7 @@ def fit_doses(data: Path, current: Floats, population: Floats) -> Doses:
         pack_year_variation=variation,
         log_sd=log_sd,
         quality={
-            "reliability of a country's dose against its region's": figure(reliability),
+            "reliability of a country's dose against its super-region's": figure(reliability),
             "standard error of log dose": figure(log_sd),
             "sd of pack-years over their mean": figure(variation),
             "US cigarettes a day in 2011": {
@@ -117,15 +117,19 @@ def _national_log_dose(data: Path, prevalence: Floats) -> tuple[Floats, float, f
 
     Supply per smoker is a noisy measure: it counts leaf that is stocked or smuggled out, and
     misses what is home-grown. Ng's series measures the same thing again, so what the two share
-    is taken as real, and countries are drawn towards their region by the part that is not.
+    is taken as real, and countries are drawn towards their super-region by the part that is not.
+    (Several regions have too few countries for their mean to be any steadier.)
     """
     supply_years = np.array(SUPPLY_YEARS) - LIFETIMES[0]
     supply = np.log(smoking_files.cigarettes_per_adult(data) / prevalence[:, supply_years])
-    regional = group_means(supply, REGION)
+    regional = group_means(supply, SUPER_REGION)
     earlier = np.log(smoking_files.cigarettes_per_smoker(data))
     is_known = ~np.isnan(earlier[:, 0])
     second = earlier[:, [1990 - NG_YEARS[0], -1]]
-    ours, theirs = (supply - regional)[is_known], (second - group_means(second, REGION))[is_known]
+    ours, theirs = (
+        (supply - regional)[is_known],
+        (second - group_means(second, SUPER_REGION))[is_known],
+    )
     reliability = min((ours * theirs).sum() / (ours**2).sum(), 1.0)
     shrunk = regional + reliability * (supply - regional)
     log_dose = shrunk @ spline_basis(LIFETIMES, SUPPLY_YEARS).T

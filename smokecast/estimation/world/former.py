@@ -1,143 +1,64 @@
-"""Former smoking and years since quitting, by following each birth cohort's current smoking.
+"""Former smoking: each region's background quitting, fitted to surveys or to GBD's crosswalk."""
 
-Each year a cohort loses smokers to their excess deaths. Any further fall in its smoking is
-quitting. Quitting also goes on where smoking does not fall, because others start or relapse:
-that background rate has the age pattern of the US, at a level fitted for each region.
-"""
-
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from scipy.special import logit
 
-from smokecast.ages import (
-    AGES,
-    FIRST_FORMER_AGE,
-    FIRST_SMOKING_AGE,
-    GROUP_OF_AGE,
-    SINGLE_AGES,
-    WIDTHS,
-)
+from smokecast.ages import AGES, FIRST_FORMER_AGE, GROUP_OF_AGE
 from smokecast.arrays import Floats
+from smokecast.datasets.model import SEXES
 from smokecast.datasets.world.stored import FIRST_YEAR, HISTORY
-from smokecast.estimation.world import smoking_files, surveys
-from smokecast.estimation.world.current import LIFETIMES
-from smokecast.estimation.world.numerics import MID_AGES, errors, figure, solve, spline_basis
+from smokecast.estimation.world import surveys
+from smokecast.estimation.world.cohorts import Cohorts, Quitters
+from smokecast.estimation.world.numerics import figure, spline_basis
 from smokecast.estimation.world.places import IDS, PUBLISHED, REGION, REGIONS
 
 #: The ages that the surveys behind the crosswalk mostly cover.
 _SURVEYED = (AGES >= FIRST_FORMER_AGE) & (AGES < 80)
-_TO_SINGLE_AGES = spline_basis(np.arange(SINGLE_AGES) + 0.5, MID_AGES.tolist())
-_TO_SINGLE_AGES[:FIRST_SMOKING_AGE] = 0
-_TO_GROUPS = np.eye(len(AGES))[GROUP_OF_AGE] / WIDTHS
-#: Multiples of the US quit rate at which cohorts are followed, to fit each region's.
-_MULTIPLES = np.array([0, 0.125, 0.25, 0.5, 0.75, 1, 1.5, 2])
-_TINY = 1e-12
+#: Multiples of the US quit rate at which cohorts are followed. The first is a floor: people
+#: quit everywhere, even where the fall in smoking alone gives as many as the crosswalk.
+_MULTIPLES = (0.15, 0.3, 0.5, 0.75, 1.0, 1.5, 2.0)
 
 
-@dataclass(frozen=True)
-class Quitters:
-    """Arrays are `[location, sex, age, year]`, from 1990 to the base year."""
+def fit_quitters(
+    data: Path, cohorts: Cohorts, current: Floats
+) -> tuple[Quitters, float, dict[str, object]]:
+    """Return former smokers, the standard error of their logit, and the quality of the fit.
 
-    former: Floats
-    mean_years: Floats
-    #: The mean of `exp(-years since quitting / fading_years)`.
-    mean_left: Floats
-    fading_years: float
-
-    def moments(self, year: int) -> Floats:
-        """Return years since quitting, `[location, sex, mean or sd, age]`.
-
-        A run takes them as gamma-distributed, which they are not. So the sd is the one that
-        leaves the cohort's own mean excess risk, rather than the one with its variance.
-        """
-        mean = self.mean_years[..., year - FIRST_YEAR]
-        scale = solve(
-            lambda scale: (1 + scale / self.fading_years) ** (-mean / scale),
-            self.mean_left[..., year - FIRST_YEAR],
-            0.01,
-            60,
-        )
-        return np.stack([mean, np.sqrt(mean * scale)], axis=2) * (AGES >= FIRST_FORMER_AGE)
-
-
-@dataclass(frozen=True)
-class Cohorts:
-    """What cohorts are followed through."""
-
-    #: Both `[location, sex, age, year]` over `LIFETIMES`.
-    current: Floats
-    #: The death rate of smokers less that of never smokers.
-    excess_deaths: Floats
-    #: A former smoker's excess deaths fade with this time constant.
-    fading_years: float
-
-    def follow(self, quit_rates: Floats) -> Quitters:
-        """Follow every cohort, with background `quit_rates` `[location, sex, single age]`."""
-        # Former smokers; their summed years since quitting; their summed share of excess risk.
-        state = np.zeros((3, *quit_rates.shape))
-        kept = []
-        for index, year in enumerate(LIFETIMES[1:]):
-            current = self.current[..., index] @ _TO_SINGLE_AGES[:-1].T
-            following = self.current[..., index + 1] @ _TO_SINGLE_AGES[1:].T
-            excess = self.excess_deaths[..., index] @ _TO_SINGLE_AGES[:-1].T
-            state[..., 1:] = self._one_year(
-                state[..., :-1], current, following, excess, quit_rates[..., :-1]
-            )
-            if year >= FIRST_YEAR:
-                kept.append(state @ _TO_GROUPS)
-        former, years, left = np.stack(kept, axis=-1)
-        some = np.maximum(former, _TINY)
-        former *= (AGES >= FIRST_FORMER_AGE)[:, None]
-        return Quitters(former, years / some, left / some, self.fading_years)
-
-    def _one_year(
-        self, state: Floats, current: Floats, following: Floats, excess: Floats, quit_rate: Floats
-    ) -> Floats:
-        former, _, left = state
-        never = 1 - current - former
-        state = state * np.exp(-excess * left / np.maximum(former, _TINY))
-        current = current * np.exp(-excess)
-        alive = never + current + state[0]
-        state, current = state / alive, current / alive
-        quitting = np.maximum(current - following, quit_rate * current)
-        # Those who make up the numbers come from never and former smokers alike.
-        starting = following - (current - quitting)
-        former, years, left = state * (1 - starting / (1 - current))
-        fading = np.exp(-1 / self.fading_years)
-        return np.array(
-            [
-                former + quitting,
-                years + former + quitting / 2,
-                left * fading + quitting * np.sqrt(fading),
-            ]
-        )
-
-
-def fit_quitters(data: Path, cohorts: Cohorts) -> tuple[Quitters, dict[str, object]]:
-    """Return former smokers, with each region's background quitting fitted to the crosswalk."""
-    us_rates = np.tile(smoking_files.quit_rates(data), (len(IDS), 1, 1))
-    current = in_history(cohorts.current, LIFETIMES[0])
-    slopes = np.array(
-        [
-            crosswalk_slopes(current, in_history(cohorts.follow(multiple * us_rates).former))
-            for multiple in _MULTIPLES
-        ]
+    `current` is `[location, sex, age, year]` for 1990-2019.
+    """
+    table = surveys.former_smoking(data)
+    trials = [in_history(cohorts.follow(multiple).former) for multiple in _MULTIPLES]
+    slopes, target = (
+        np.array([crosswalk_slopes(current, one) for one in trials]),
+        published_slopes(),
     )
-    target = published_slopes()
-    multiples = np.array(
-        [np.interp(-goal, -ours, _MULTIPLES) for goal, ours in zip(target, slopes.T, strict=True)]
-    )
-    quitters = cohorts.follow(multiples[REGION, None, None] * us_rates)
+    by_region = [
+        np.interp(-goal, -ours, _MULTIPLES) for goal, ours in zip(target, slopes.T, strict=True)
+    ]
+    multiples = np.tile(np.array(by_region)[:, None], len(SEXES))
+    # Most regions have only the crosswalk, so the error is taken before the surveys are used.
+    logit_sd = miss(table, cohorts.follow(multiples[REGION]).former)
+    for (region, sex), rows in table.groupby([REGION[table["id"].map(IDS.index)], "sex"]):
+        multiples[region, sex] = _best_multiple(rows, trials)
+    quitters = cohorts.follow(multiples[REGION])
     fitted = crosswalk_slopes(current, in_history(quitters.former))
-    return quitters, {
-        "current over ever smokers": {
-            region: {"crosswalk": goal, "ours": figure(ours), "quit multiple": figure(multiple)}
-            for region, goal, ours, multiple in zip(REGIONS, target, fitted, multiples, strict=True)
-        }
-    }
+    table = table.assign(ours=_at(table, quitters.former), ours_current=_at(table, current))
+    means = table.groupby(["id", "sex"])[["former", "ours", "current", "ours_current"]].mean()
+    return quitters, logit_sd, {
+        "crosswalk coefficient, ours, and quit multiples by sex": {
+            name: [figure(value) for value in (target[row], fitted[row], *multiples[row])]
+            for row, name in enumerate(REGIONS)
+        },
+        "surveyed former smoking at 30-84, ours, surveyed current smoking, ours": {
+            f"{code} {SEXES[sex]}": [figure(value) for value in row]
+            for (code, sex), row in means.iterrows()
+        },
+        "logit former smoking, before the surveys are used": figure(logit_sd),
+        "logit former smoking, after": figure(miss(table, quitters.former)),
+    }  # fmt: skip
 
 
 def in_history(values: Floats, first_year: int = FIRST_YEAR) -> Floats:
@@ -158,24 +79,9 @@ def crosswalk_slopes(current: Floats, former: Floats) -> Floats:
     return products / np.bincount(REGION, (ever**2).sum(axis=(1, 2, 3)))
 
 
-def against_surveys(data: Path, former: Floats) -> tuple[float, dict[str, object]]:
-    """Return the root mean square miss in logits, and mean shares at 30-84 by country and sex."""
-    table = surveys.former_smoking(data)
-    table["ours"] = former[
-        table["id"].map(IDS.index),
-        table["sex"],
-        GROUP_OF_AGE[table["age"]],
-        table["year"] - FIRST_YEAR,
-    ]
-    misses = logit(table["ours"]) - logit(table["former"])
-    means = table.groupby(["id", "sex"])[["former", "ours"]].mean()
-    return float(np.sqrt((misses**2).mean())), {
-        "points": errors(100 * (table["ours"] - table["former"])),
-        **{
-            f"{code} {'female' if sex else 'male'}": {"survey": figure(a), "ours": figure(b)}
-            for (code, sex), (a, b) in means.iterrows()
-        },
-    }
+def miss(table: pd.DataFrame, former: Floats) -> float:
+    """Return the root mean square miss of the surveys in `table`, in logits."""
+    return float(np.sqrt(((logit(_at(table, former)) - logit(table["former"])) ** 2).mean()))
 
 
 def years_against_nhanes(data: Path, quitters: Quitters) -> float:
@@ -184,3 +90,14 @@ def years_against_nhanes(data: Path, quitters: Quitters) -> float:
     cells = cells[AGES[cells["group"]] >= 30]
     ours = quitters.mean_years[IDS.index("USA"), cells["sex"], cells["group"], 2011 - FIRST_YEAR]
     return float(np.sqrt((np.log(ours / cells["mean"]) ** 2).mean()))
+
+
+def _best_multiple(rows: pd.DataFrame, trials: list[Floats]) -> float:
+    candidates = np.arange(_MULTIPLES[0], _MULTIPLES[-1], 0.01)
+    ours = spline_basis(candidates, _MULTIPLES) @ logit([_at(rows, one) for one in trials])
+    return candidates[((ours - logit(rows["former"].to_numpy())) ** 2).sum(axis=1).argmin()]
+
+
+def _at(table: pd.DataFrame, shares: Floats) -> Floats:
+    rows, ages = table["id"].map(IDS.index), GROUP_OF_AGE[table["age"]]
+    return shares[rows, table["sex"], ages, table["year"] - FIRST_YEAR]

@@ -14,8 +14,9 @@ from smokecast.datasets.model import MEASURES, SEXES, Exposure
 from smokecast.datasets.world import demography, strata
 from smokecast.datasets.world.curves import risk_curves
 from smokecast.datasets.world.stored import BASE_YEAR, FIRST_YEAR, PAST_CAUSE_YEARS, Arrays, Place
-from smokecast.estimation.world import cause_shares, former, surveys
+from smokecast.estimation.world import cause_shares, former, smoking_files, surveys
 from smokecast.estimation.world.age_pattern import fit_age_pattern
+from smokecast.estimation.world.cohorts import Cohorts, Quitters
 from smokecast.estimation.world.current import (
     HISTORY_BASIS,
     LIFETIMES,
@@ -23,7 +24,7 @@ from smokecast.estimation.world.current import (
     lifetime_smoking,
 )
 from smokecast.estimation.world.dose import Doses, fit_doses
-from smokecast.estimation.world.former import Cohorts, Quitters, in_history
+from smokecast.estimation.world.former import in_history
 from smokecast.estimation.world.numerics import (
     MID_AGES,
     Fit,
@@ -72,11 +73,11 @@ def fit_smoking(data: Path, arrays: Arrays, population: Floats) -> tuple[Fit, Sm
     current = lifetime_smoking(fit.arrays, pattern)
     doses = fit_doses(data, current, population)
     fading_years = float(np.trapezoid(arrays["excess_left"][_ALL_CAUSE_CURVE]))
-    cohorts = Cohorts(current, _excess_deaths(arrays, current, doses), fading_years)
-    quitters, by_region = former.fit_quitters(data, cohorts)
-    smoking = Smoking(current, doses, quitters)
+    us_rates = smoking_files.quit_rates(data, LIFETIMES)
+    cohorts = Cohorts(current, _excess_deaths(arrays, current, doses), us_rates, fading_years)
     history = in_history(current, LIFETIMES[0])
-    former_sd, by_survey = former.against_surveys(data, quitters.former)
+    quitters, former_sd, former_quality = former.fit_quitters(data, cohorts, history)
+    smoking = Smoking(current, doses, quitters)
     years_sd = former.years_against_nhanes(data, quitters)
     odds = _crosswalk_odds(data, history)
     among_others = np.clip(in_history(quitters.former) / (1 - history), *_FORMER_LIMITS)
@@ -90,12 +91,10 @@ def fit_smoking(data: Path, arrays: Arrays, population: Floats) -> tuple[Fit, Sm
         "todays_pack_years": half(doses.held_at(BASE_YEAR).moments(BASE_YEAR)[:, :, 1]),
     }
     from_crosswalk = np.minimum(odds[REGION][..., None] * history, 1 - history)
-    fit.quality |= doses.quality | by_region | {
-        "former smoking against surveys": by_survey,
-        "standard error of logit former smoking": figure(former_sd),
-        "the same from the crosswalk alone": figure(former.against_surveys(data, from_crosswalk)[0]),
-        "standard error of log years since quitting": figure(years_sd),
-    }  # fmt: skip
+    simpler_sd = former.miss(surveys.former_smoking(data), from_crosswalk)
+    fit.quality |= doses.quality | former_quality
+    fit.quality["logit former smoking, from the crosswalk without cohorts"] = figure(simpler_sd)
+    fit.quality["log years since quitting, against NHANES"] = figure(years_sd)
     return fit, smoking
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.arrays import Floats
+from smokecast.arrays import Floats, Ints
 from smokecast.datasets.countries import country_code
 from smokecast.datasets.model import SEXES
 from smokecast.datasets.world.stored import HISTORY
@@ -73,16 +73,16 @@ def age_of_initiation(data: Path) -> Floats:
     return to_array(table, "val", location_id=GBD_IDS, sex_id=_GBD_SEXES)
 
 
-def quit_rates(data: Path) -> Floats:
-    """Return CISNET's yearly US quit probability over 1990-2018, `[sex, single age]`."""
+def quit_rates(data: Path, years: Ints) -> Floats:
+    """Return CISNET's yearly US quit probability, `[sex, single age, year]`."""
     sheets = pd.read_excel(
         data / "smoking" / "cisnet_smkrates_nhis2018.xlsx",
         sheet_name=[f"{sex}s_cess" for sex in SEXES],
         index_col="Age",
         engine="calamine",
     )
-    years = [str(year) for year in range(1990, 2019)]
-    return np.array([sheet[years].mean(axis=1).fillna(0) for sheet in sheets.values()])
+    # The gaps are cohorts born before CISNET's first, which died before 1990.
+    return np.array([sheet[list(map(str, years))].fillna(0) for sheet in sheets.values()])
 
 
 def _read(data: Path, name: str) -> pd.DataFrame:
@@ -93,4 +93,5 @@ def _read(data: Path, name: str) -> pd.DataFrame:
 def _read_named(data: Path, name: str) -> pd.DataFrame:
     table = _read(data, name)
     codes = {entity: country_code(entity) for entity in table["Entity"].unique()}
+    codes["Timor"] = "TLS"
     return table.assign(id=table["Entity"].map(codes))

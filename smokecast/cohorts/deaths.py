@@ -54,10 +54,12 @@ def smoking_free_rates(
             for d in range(n_draws):
                 scale[y, d] = max(room[y], ZERO) / scale[y, d] * error[a, y, d]
         for c in range(n_causes):
-            for y in range(n_years):
-                factor = error[a] if y <= last_given[a, c] else scale
+            for y in range(last_given[a, c] + 1):
                 for d in range(n_draws):
-                    free[a, c, y, d] *= factor[y, d]
+                    free[a, c, y, d] *= error[a, y, d]
+            for y in range(last_given[a, c] + 1, n_years):
+                for d in range(n_draws):
+                    free[a, c, y, d] *= scale[y, d]
     return free
 
 
@@ -114,23 +116,27 @@ def extra_survivors(change: Floats, row_of_age: Ints, open_rate: Floats) -> Floa
     """
     _, n_years, n_draws = change.shape
     extra = np.zeros((N_AGES, n_years, n_draws), f32)
-    # At the end of the year, by the age that the cohort will have in the next.
-    carried = np.zeros((OPEN_AGE + 2, n_draws), f32)
+    # By cohort, youngest first: each year's ages are a window that slides towards the unborn.
+    carried = np.zeros((n_years + OPEN_AGE + 1, n_draws), f32)
     for y in range(n_years):
-        entering = f32(1 - np.exp(-open_rate[y]))
+        newborn = n_years - 1 - y
+        pool, entering = newborn + OPEN_AGE, f32(1 - np.exp(-open_rate[y]))
         for d in range(n_draws):
-            staying = carried[OPEN_AGE + 1, d]
-            carried[OPEN_AGE, d] = staying + entering * (carried[OPEN_AGE, d] - staying)
-        for age in range(OPEN_AGE, -1, -1):
-            a, row = GROUP_OF_AGE[age], row_of_age[age]
-            weight = ONE if age == OPEN_AGE else f32(1 / WIDTHS[a])
-            before, after = carried[age], carried[age + 1]
-            for d in range(n_draws):
-                gain = _half_year_gain(change[row, y, d])
-                mid_year = before[d] + (ONE + before[d]) * gain
-                extra[a, y, d] += weight * mid_year
-                after[d] = mid_year + (ONE + mid_year) * gain
+            carried[pool, d] = carried[pool + 1, d] * (ONE - entering) + carried[pool, d] * entering
+        _age_a_year(carried[newborn:], change, row_of_age, y, extra)
     return extra
+
+
+@kernel
+def _age_a_year(carried: Floats, change: Floats, row_of_age: Ints, y: int, extra: Floats) -> None:
+    for age in range(OPEN_AGE + 1):
+        a, row = GROUP_OF_AGE[age], row_of_age[age]
+        weight = ONE if age == OPEN_AGE else f32(1 / WIDTHS[a])
+        for d in range(carried.shape[1]):
+            gain = _half_year_gain(change[row, y, d])
+            mid_year = carried[age, d] + (ONE + carried[age, d]) * gain
+            extra[a, y, d] += weight * mid_year
+            carried[age, d] = mid_year + (ONE + mid_year) * gain
 
 
 @scalar
@@ -152,34 +158,33 @@ def deaths_by_cause(
     _, n_causes, n_years, n_draws = free.shape
     totals = np.zeros((2, 2, 2, n_causes, n_draws), f32)
     no_risk = np.zeros((n_years, n_draws), f32)
-    change, attributable = np.empty(n_draws, f32), np.empty(n_draws, f32)
+    sums = np.empty((2, n_draws), f32)
     for a in range(first, N_AGES):
-        ylls = f32(YLLS_PER_DEATH[a])
         for c in range(n_causes):
             at_risk = a >= RISK and c < n_causes - 1
             old = reference[a - RISK, c] if at_risk else no_risk
             new = excess[a - RISK, c] if at_risk else no_risk
-            change[:] = ZERO
-            attributable[:] = ZERO
-            for y in range(n_years - 1, -1, -1):
-                for d in range(n_draws):
-                    unexposed = free[a, c, y, d] * population[a, y, d]
-                    saved = free[a, c, y, d] * (ONE + old[y, d]) * extra[a, y, d]
-                    change[d] += unexposed * (new[y, d] - old[y, d]) + saved
-                    attributable[d] += unexposed * new[y, d]
-                if y == n_years - 1:
-                    _count(change, attributable, ylls, totals, LAST_YEAR, c)
-            _count(change, attributable, ylls, totals, ALL_YEARS, c)
+            for period in (LAST_YEAR, ALL_YEARS):
+                first_year = n_years - 1 if period == LAST_YEAR else np.int64(0)
+                _sum_years(free[a, c], old, new, population[a], extra[a], first_year, sums)
+                for kind in range(2):
+                    for d in range(n_draws):
+                        totals[kind, 0, period, c, d] += sums[kind, d]
+                        totals[kind, 1, period, c, d] += sums[kind, d] * f32(YLLS_PER_DEATH[a])
     return totals
 
 
 @kernel
-def _count(
-    change: Floats, attributable: Floats, ylls: Any, totals: Floats, period: int, c: int
+def _sum_years(
+    free: Floats, old: Floats, new: Floats, people: Floats, extra: Floats, first: int, sums: Floats
 ) -> None:
-    for d in range(len(change)):
-        totals[0, 0, period, c, d] += change[d]
-        totals[0, 1, period, c, d] += change[d] * ylls
-    for d in range(len(change)):
-        totals[1, 0, period, c, d] += attributable[d]
-        totals[1, 1, period, c, d] += attributable[d] * ylls
+    """Fill `sums` with the change in deaths and the attributable deaths, from year `first` on."""
+    n_years, n_draws = free.shape
+    for d in range(n_draws):
+        sums[0, d] = sums[1, d] = ZERO
+    for y in range(first, n_years):
+        for d in range(n_draws):
+            unexposed = free[y, d] * people[y, d]
+            saved = free[y, d] * (ONE + old[y, d]) * extra[y, d]
+            sums[0, d] += unexposed * (new[y, d] - old[y, d]) + saved
+            sums[1, d] += unexposed * new[y, d]

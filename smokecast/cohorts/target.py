@@ -27,6 +27,7 @@ from smokecast.cohorts.jit import (
 from smokecast.cohorts.risk import Hazards, Risks, all_cause_risk, survive
 
 STEP = 5
+_HUGE = f32(1e30)
 _SMALLEST_WAVE = f32(1e-6)
 #: Smokers left by rounding alone quit with the rest, so that a target of 0 is met on time.
 _LAST_FEW = f32(1.0002)
@@ -210,26 +211,43 @@ def yearly_excess(pafs: Floats, reference: Floats, first: int, cap_to: int, cap:
     The first node is year `first`. The cap takes the reference up to the last year, no later
     than `cap_to`, in which the scenario is worse; after `cap_to` it takes the better of the two.
     """
-    _, n_causes, n_years, n_draws = reference.shape
     excess = np.empty_like(reference)
-    capped = np.empty(n_draws, f32)
+    uncapped = np.empty(reference.shape[2:], f32)
     for r in range(N_RISK_AGES):
-        for c in range(n_causes):
-            for y in range(n_years - 1, first, -1):
-                node = (y - first - 1) // STEP
-                weight = f32((y - first) / STEP - node)
-                if y >= min(cap_to, n_years - 1):
-                    capped[:] = ZERO
-                for d in range(n_draws):
-                    low, limit = pafs[r, c, node, d], reference[r, c, y, d]
-                    paf = low + weight * (pafs[r, c, node + 1, d] - low)
-                    own = paf / (ONE - paf)
-                    capped[d] = ONE if cap and own > limit else capped[d]
-                    excess[r, c, y, d] = limit if capped[d] > ZERO else own
-            for y in range(first + 1):
-                for d in range(n_draws):
-                    excess[r, c, y, d] = reference[r, c, y, d]
+        for c in range(reference.shape[1]):
+            _interpolate(pafs[r, c], reference[r, c], first, uncapped if cap else excess[r, c])
+            if cap:
+                _cap(uncapped, reference[r, c], cap_to, excess[r, c])
     return excess
+
+
+@kernel
+def _interpolate(pafs: Floats, reference: Floats, first: int, excess: Floats) -> None:
+    n_years, n_draws = excess.shape
+    for y in range(first + 1):
+        for d in range(n_draws):
+            excess[y, d] = reference[y, d]
+    for y in range(first + 1, n_years):
+        node = (y - first - 1) // STEP
+        weight = f32((y - first) / STEP - node)
+        for d in range(n_draws):
+            paf = pafs[node, d] + weight * (pafs[node + 1, d] - pafs[node, d])
+            excess[y, d] = paf / (ONE - paf)
+
+
+@kernel
+def _cap(uncapped: Floats, reference: Floats, cap_to: int, excess: Floats) -> None:
+    n_years, n_draws = excess.shape
+    last_worse = np.zeros(n_draws, f32)
+    for y in range(min(cap_to + 1, n_years)):
+        for d in range(n_draws):
+            worse = f32(y) if uncapped[y, d] > reference[y, d] else ZERO
+            last_worse[d] = max(last_worse[d], worse)
+    for y in range(n_years):
+        for d in range(n_draws):
+            # Choosing between the two arrays would compile to masked loads, which are slow.
+            out_of_reach = _HUGE if f32(y) <= last_worse[d] else ZERO
+            excess[y, d] = min(uncapped[y, d] + out_of_reach, reference[y, d])
 
 
 @kernel

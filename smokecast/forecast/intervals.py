@@ -79,7 +79,9 @@ def _join(parts: list[Measures], last_only: bool) -> Floats:
     """Return `[measure, year or cause or age, draw]` with the blocks side by side."""
     rows = slice(-1, None) if last_only else slice(None)
     first = [next(iter(part.values()))[rows] for part in parts]
-    joined = np.empty((len(parts[0]), len(first[0]), sum(block.shape[1] for block in first)))
+    n_draws = sum(block.shape[1] for block in first)
+    # Sorting is most of the cost of a table, and twice as quick in float32.
+    joined = np.empty((len(parts[0]), len(first[0]), n_draws), np.float32 if n_draws > 1 else float)
     for out, name in zip(joined, parts[0], strict=True):
         np.concatenate([part[name][rows] for part in parts], axis=1, out=out)
     return joined
@@ -90,7 +92,7 @@ def _reduce(draws: Floats) -> Floats:
 
     It sorts `draws` in place.
     """
-    mean = draws.mean(axis=-1, keepdims=True)
+    mean = draws.mean(axis=-1, keepdims=True, dtype=float)
     draws.sort(axis=-1)
     rank = _BOUNDS * (draws.shape[-1] - 1)
     below, above = draws[..., np.floor(rank).astype(int)], draws[..., np.ceil(rank).astype(int)]

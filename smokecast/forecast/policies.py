@@ -24,6 +24,8 @@ from smokecast.scenarios.effects import Effects
 
 _PACK = 20
 _WIDTH = 5
+#: Higher death rates could kill all of a cohort's smokers, and no residual flow could follow that.
+_HIGHEST_RATE = 0.3
 
 
 class Baseline:
@@ -31,7 +33,8 @@ class Baseline:
 
     def __init__(self, model: Model, reference: Reference) -> None:
         self._model, self._reference = model, reference
-        self._hazards = reference.hazards(0)
+        hazards = reference.hazards(0)
+        self._hazards = hazards._replace(rate=np.minimum(hazards.rate, _HIGHEST_RATE))
         self._current = reference.current[:, : model.n_years]
         self._former = reference.former[:, : model.n_years]
         current = single_ages(self._current)

@@ -20,6 +20,8 @@ BY_GROUP = GROUP_OF_AGE[: OPEN_AGE + 1].copy()
 #: An empty age group keeps its death rate in the life table by holding this many people.
 _FEWEST_PEOPLE = 1e-6
 _LOWEST_RATE = 1e-12
+#: A death rate this many times the next year's marks a crisis (an assumption).
+_CRISIS = 1.25
 
 
 @dataclass(frozen=True)
@@ -48,10 +50,17 @@ class Reference:
         return self.rates.shape[1]
 
     def hazards(self, year: int) -> Hazards:
-        """Return mortality in one year, counted from the base year."""
+        """Return mortality in one year, counted from the base year.
+
+        It will stand for decades, so a year of war or epidemic gives way to the next.
+        """
+        given = self.stratum.mortality.all_causes[RISK:]
         rate = self.rates[RISK:, year]
         by_cause = self.free[RISK:, :-1, year] * (1 + self.excess[:, :, year])
-        return Hazards(np.minimum(rate, 1), by_cause / np.maximum(rate, _LOWEST_RATE)[:, None])
+        shares = by_cause / np.maximum(rate, _LOWEST_RATE)[:, None]
+        crisis = given[:, year] > _CRISIS * given[:, year + 1]
+        rate = np.where(crisis[:, None], self.rates[RISK:, year + 1], rate)
+        return Hazards(np.minimum(rate, 1), shares)
 
     def extra_people(self, change: Floats, row_of_age: Ints) -> Floats:
         """Return how many more are alive, `[age, year, draw]`, after a change in death rates."""

@@ -111,9 +111,9 @@ def reference_blocks(model: Model, stratum: Stratum) -> Iterator[Reference]:
 def _carry_causes(mortality: Mortality, n_years: int) -> tuple[Floats, Ints]:
     """Return cause rates `[age, cause + 1, year]` on their trends, and the last given years."""
     causes = mortality.causes[:, :, :n_years]
-    other = np.full((1, *causes.shape[1:]), np.nan)
-    other[0, :, 0] = np.maximum(mortality.all_causes[:, 0] - causes[..., 0].sum(0), _LOWEST_RATE)
-    given = np.concatenate([causes, other])
+    # The remainder is known for as long as every cause is, and NaN after that.
+    other = mortality.all_causes[:, : causes.shape[2]] - causes.sum(axis=0)
+    given = np.concatenate([causes, np.maximum(other, _LOWEST_RATE)[None]])
     last = np.isfinite(given).sum(axis=-1, keepdims=True) - 1
     year = np.arange(n_years)
     # Years of trend by each year, with damping.

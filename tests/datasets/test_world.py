@@ -102,6 +102,12 @@ def test_a_crisis_in_the_base_year_does_not_last(strata):
     assert (np.diff(years[1:]) > 0).all()
 
 
+def test_deaths_in_a_crisis_belong_to_none_of_the_32_causes(strata):
+    mortality = strata["CAF", "male"].mortality
+    assert (mortality.all_causes[:, 0] > 5 * mortality.all_causes[:, 1]).all()
+    assert mortality.causes[..., 0].sum() == pytest.approx(mortality.causes[..., 1].sum(), rel=0.2)
+
+
 def test_a_baby_boom_ages_between_counts():
     survival = np.exp(-0.01 * (np.arange(105) + 0.5)).reshape(21, 5).sum(axis=1)
     counts = np.array([survival, survival])

@@ -137,10 +137,14 @@ def _mortality(arrays: Arrays, place: Place, shares: Floats) -> Mortality:
     log_sd = take(arrays, "mortality_sd_basis") @ take(arrays, "mortality_sd", place)
     log_sd *= take(arrays, "mortality_widening", place[0])
     region = int(arrays["region"][place[0]])
+    # Deaths from a pandemic or a war belong to none of the 32 causes. So cause rates are given up
+    # to the first ordinary year, which is the one that a run carries forward.
+    crisis = take(arrays, "crisis", place)[_FROM_BASE_YEAR]
+    given = slice(int(np.flatnonzero(np.append(1, crisis))[-1]) + 1)
     return Mortality(
         all_causes=rates,
         log_sd=np.tile(log_sd[_FROM_BASE_YEAR], (len(AGES), 1)),
-        causes=shares[:, :, None] * rates[:, :1],
+        causes=shares[:, :, None] * rates[:, given] * np.exp(-crisis[given]),
         trends=take(arrays, "cause_trends", (region, place[1])),
         damping=float(arrays["cause_damping"]),
     )

@@ -26,3 +26,10 @@ def years(value: float) -> str:
 def percent(share: float) -> str:
     """Return a share as a percentage: `21.1%`."""
     return f"{round(share, 3) + 0.0:.1%}"
+
+
+def tick(value: float) -> str:
+    """Return a round number on an axis, with no digit lost or added: `1.25 billion`, `0.002`."""
+    scale, word = next(((s, w) for s, w in _SCALES if abs(value) >= s), (1, ""))
+    digits = f"{round(value / scale, 9) + 0.0:,.9f}".rstrip("0").rstrip(".")
+    return f"{digits} {word}".strip().replace("-", "−")

@@ -150,9 +150,9 @@ class _Assembly:
         if not (parent and self.world):
             return replace(place, sexes=sexes)
         lacking = (borrowed_tables(rows.get((place.id, sex), ())) for sex in sexes)
-        name = self.world.locations[parent].name
-        words = dict.fromkeys(f"{table} (from {name})" for each in lacking for table in each)
-        return replace(place, sexes=sexes, estimated=tuple(words))
+        lender = self.world.locations[parent]
+        words = dict.fromkeys(f"{table} (from {lender.name})" for each in lacking for table in each)
+        return replace(place, sexes=sexes, estimated=(*words, *lender.estimated))
 
     def _top_doses(self, strata: Mapping[Key, Stratum]) -> dict[tuple[str, str], Floats]:
         doses = dict(

@@ -78,7 +78,7 @@ def read_manifest(folder: Path) -> tuple[Manifest, Document]:
     document = read_yaml(min(found))
     version = document.data.get("format", FORMAT)
     # Before the other keys, which a later format may have added to.
-    if version != FORMAT:
+    if version not in (FORMAT, str(FORMAT)):
         newer = isinstance(version, int | float) and version > FORMAT
         remedy = "Upgrade smokecast to open it." if newer else f"Write 'format: {FORMAT}'."
         raise document.error(

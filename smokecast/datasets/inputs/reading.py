@@ -21,6 +21,7 @@ from smokecast.datasets.tables import (
     has_columns,
     read_table,
 )
+from smokecast.datasets.tables.header import find_header
 from smokecast.errors import InputError
 from smokecast.sampling import Z95
 
@@ -110,6 +111,8 @@ def _value_columns(
     schema: Schema, sheet: Sheet, keys: list[Column], options: ReadOptions
 ) -> list[Column]:
     """Return the value columns with their bounds and draws. Bare `lower` is the first one's."""
+    header = find_header(sheet, keys, options).cells
+    sheet = replace(sheet, head=[header])
 
     def holds(column: Column) -> bool:
         return has_columns(sheet, [*keys, replace(column, required=True)], options)
@@ -125,7 +128,6 @@ def _value_columns(
         present += [column] if holds(extras[-1]) else []
     if schema.uncertain and not (present or needed) and has_columns(sheet, keys, options):
         names = [column.name for column in schema.uncertain]
-        header = next(row for row in sheet.head if sum(map(bool, row)) >= len(keys))
         raise InputError(
             f"{sheet.name}: it needs a column '{names[0]}', '{names[1]}' or '{names[2]}' (or draws "
             f"named like {names[0]}_draw_0). Its columns are: {', '.join(header[:12])}."

@@ -9,7 +9,7 @@ categoricals. An age comes as `age` and `age_end`, which is exclusive: 35 and 40
 `table.notes` says what the reader assumed or skipped: show it to the user.
 
 Every problem in a file is raised in one `InputError`. To gather those of several files, and your
-own, pass a `Problems`: faulty rows are then left out, and you call `raise_if_any()` at the end.
+own, pass a `Problems`: faulty rows then go to `table.faulty`, and you call `raise_if_any()`.
 `check_bands` finds duplicate rows, and gaps and overlaps in ages.
 
 For a file too large to hold, `stream_table` gives the same in pieces. To recognise a file by its

@@ -1,0 +1,48 @@
+"""The inputs of a smokecast run, laid out for the NumPy model."""
+
+import numpy as np
+
+from smokecast.datasets.load import load_dataset
+from smokecast.forecast.ensemble import reference_prevalence
+from smokecast.forecast.plan import make_plan
+from smokecast.sampling import Sampler
+from smokecast.scenarios.files import load_scenario
+from tests.numpy_model.inputs import Inputs
+
+
+def plan_of(scenarios, data=None, locations=None, draws=0):
+    loaded = [load_scenario(scenario) for scenario in scenarios]
+    return make_plan(loaded, load_dataset(data), locations, Sampler(0, draws))
+
+
+def inputs_of(plan, location, sex, dtype=np.float64):
+    """Return the same data, reference prevalence and random numbers as the engine gets."""
+    model, stratum = plan.model, plan.dataset.strata[location, sex]
+    sampler = model.sampler
+    prevalence = reference_prevalence(
+        model.ensemble, stratum, model.base_year, max(model.last_year, 2050), sampler
+    )
+    current, former = prevalence.block(slice(0, sampler.size))
+    return Inputs(
+        stratum=stratum,
+        curves=model.risk_curves,
+        top_doses={measure: top for (of, measure), top in model.top_doses.items() if of == sex},
+        base_year=model.base_year,
+        last_year=model.last_year,
+        current=current,
+        former=former,
+        curve_errors=np.array([sampler.normal("risk", c.cause) for c in model.risk_curves]),
+        dose_error=sampler.normal("dose", location),
+        mortality_error=sampler.normal("mortality", location),
+        dtype=dtype,
+    )
+
+
+def changes_of(plan, location, sex):
+    """Return each scenario's `Goal` or `Effects`."""
+    model = plan.model
+    return [
+        scenario.goal(location, sex)
+        or scenario.effects(location, sex, model.base_year, model.last_year, model.sampler)
+        for scenario in plan.scenarios
+    ]

@@ -26,8 +26,6 @@ def print_headline(results: Results, folder: Path) -> None:
         console.print(_gains(last[last["location"] == place], info))
     if len(places) > _MOST_PLACES:
         console.print(f"The other {len(places) - _MOST_PLACES} locations are in summary.csv.")
-    if info["draws"]:
-        console.print(f"Means and 95% intervals over {info['draws']} draws.")
     for note in (*_flagged(results.locations), *info["notes"]):
         console.print(f"Note: {note}", soft_wrap=True)
     console.print(f"\nResults are in {folder}", soft_wrap=True)
@@ -49,36 +47,36 @@ def _outermost(locations: pd.DataFrame) -> list[str]:
 def _gains(rows: pd.DataFrame, info: dict[str, Any]) -> Table:
     sex = "both" if (rows["sex"] == "both").any() else rows["sex"].iloc[0]
     values = rows[rows["sex"] == sex].set_index(["scenario", "measure"]).sort_index()
-    last = info["last_year"]
-    period = f"{info['base_year'] + 1}-{last}"
-    columns: dict[str, tuple[str, Callable[[float], str]]] = {
-        "cumulative_ylls_averted": (f"Years of life saved (YLLs averted), {period}", numbers.count),
-        "cumulative_deaths_averted": (f"Deaths averted, {period}", numbers.count),
-        "life_expectancy_gain": (f"Life expectancy gain in {last}, years", numbers.years),
-        "prevalence": (f"Smoking prevalence in {last}", numbers.percent),
-    }
     who = "both sexes" if sex == "both" else f"{sex}s"
-    title = Text(f"\n{rows['location_name'].iloc[0]}, {who}", style="bold")
-    table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False)
-    table.add_column("Scenario", overflow="fold")
-    for heading, _ in columns.values():
-        table.add_column(heading, justify="right", overflow="fold", max_width=26)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table.add_column(Text(f"{rows['location_name'].iloc[0]}, {who}"), overflow="fold")
+    table.add_column("Mean" if info["draws"] else "Point estimate", justify="right", no_wrap=True)
+    if info["draws"]:
+        table.add_column(" 95% interval", style="dim", no_wrap=True)
     for scenario in rows["scenario"].unique():
-        cells = (
-            _cell(values.loc[scenario, measure], show, info["draws"] > 0)
-            if (scenario, measure) in values.index
-            else ""
-            for measure, (_, show) in columns.items()
-        )
-        table.add_row(Text(scenario), *cells)
+        table.add_row(Text(scenario, style="bold"))
+        for measure, (label, show) in _measures(info).items():
+            if (scenario, measure) in values.index:
+                row = values.loc[scenario, measure]
+                interval = (
+                    [f" {show(row['lower'])} to {show(row['upper'])}"] if info["draws"] else []
+                )
+                table.add_row(f"  {label}", show(row["mean"]), *interval)
     return table
 
 
-def _cell(row: pd.Series, show: Callable[[float], str], with_interval: bool) -> Text:
-    cell = Text(show(row["mean"]))
-    if with_interval:
-        cell.append(f"\n({show(row['lower'])} to {show(row['upper'])})", style="dim")
-    return cell
+def _measures(info: dict[str, Any]) -> dict[str, tuple[str, Callable[[float], str]]]:
+    last = info["last_year"]
+    return {
+        "cumulative_ylls_averted": (f"Years of life saved by {last}", numbers.count),
+        "cumulative_deaths_averted": (f"Deaths averted by {last}", numbers.count),
+        "life_expectancy_gain": (f"Life expectancy gain in {last}", _in_years),
+        "prevalence": (f"Smoking prevalence in {last}", numbers.percent),
+    }
+
+
+def _in_years(value: float) -> str:
+    return f"{numbers.years(value)} years"
 
 
 def _flagged(locations: pd.DataFrame) -> list[str]:

@@ -1,0 +1,76 @@
+"""Our forecast and attributable deaths beside GBD's."""
+
+from collections.abc import Callable, Iterator
+
+from smokecast.datasets.model import SEXES, Dataset
+from smokecast.datasets.world.past import past_year
+from smokecast.forecast.results import REFERENCE
+from smokecast.forecast.risks import reference_paf
+from smokecast.report import numbers
+from smokecast.validation.comparison import Comparison, one_place, read_published
+from smokecast.validation.world_run import AT_ONCE, GRADUAL, WorldRun
+
+_PAPER = "GBD 2021 forecast"
+_WHO = {"male": "males", "female": "females", "both": "both sexes"}
+_MEASURES = {
+    "prevalence": ("Prevalence in {year}", numbers.percent),
+    "life_expectancy": ("Life expectancy in {year}", one_place),
+    "life_expectancy_gain": ("{scenario}: life expectancy gain in {year}", numbers.years),
+    "ylls": ("All YLLs in {year}", numbers.count),
+    "cumulative_ylls_averted": ("{scenario}: YLLs averted by {year}", numbers.count),
+    "attributable_ylls": ("Attributable YLLs in {year} (ours: {ours})", numbers.count),
+}
+_HEART_AND_LUNGS = ("Ischemic heart disease", "Chronic obstructive pulmonary disease")
+
+
+def forecast_comparisons(run: WorldRun, base_year: int) -> Iterator[Comparison]:
+    """Yield a comparison for each figure of the forecasting paper."""
+    gradual = 0.0
+    show: Callable[[float], str]
+    for row in read_published("forecast_results_2024").itertuples():
+        year = max(row.year, base_year)
+        if row.measure == "prevalence_decline_2022_2050":
+            first, last = (run.mean(REFERENCE, "prevalence", row.sex, y) for y in (2022, 2050))
+            figure, ours, show = "Fall in prevalence, 2022-2050", 1 - last / first, numbers.percent
+        elif row.measure == "share_of_avoidable_ylls_in_cancers_ihd_copd":
+            figure = f"{AT_ONCE}: share of YLLs averted in cancers, IHD and COPD"
+            ours, show = _share_in_main_causes(run), numbers.percent
+        else:
+            label, show = _MEASURES[row.measure]
+            figure = label.format(year=row.year, scenario=row.scenario, ours=year)
+            ours = run.mean(row.scenario, row.measure, row.sex, year)
+        yield Comparison(_PAPER, f"{figure}, {_WHO[row.sex]}", ours, row.value, show)
+        if (row.scenario, row.measure) == (GRADUAL, "cumulative_ylls_averted"):
+            gradual += row.value
+            if row.sex == SEXES[-1]:
+                ours = run.mean(GRADUAL, row.measure)
+                yield Comparison(_PAPER, f"{figure}, {_WHO['both']}", ours, gradual, show)
+
+
+def _share_in_main_causes(run: WorldRun) -> float:
+    averted = run.by_cause[AT_ONCE, "cumulative_ylls_averted"]
+    main = averted.index.str.contains("cancer|Leukemia") | averted.index.isin(_HEART_AND_LUNGS)
+    return averted[main].sum() / averted.sum()
+
+
+def attributable_comparisons(run: WorldRun, world: Dataset) -> Iterator[Comparison]:
+    """Yield a comparison for each of GBD's counts of attributable deaths."""
+    for row in read_published("attributable_deaths_gbd").itertuples():
+        if row.year >= world.base_year:
+            ours = run.mean(REFERENCE, "attributable_deaths", year=row.year)
+        else:
+            members = world.aggregates.get(row.location, (row.location,))
+            ours = sum(_past_deaths(world, m, sex, row.year) for m in members for sex in SEXES)
+        place = world.locations[row.location].name if row.location in world.locations else "Global"
+        figure = f"Attributable deaths in {row.year}, {place}"
+        yield Comparison(row.round, figure, ours, row.deaths, numbers.count)
+
+
+def _past_deaths(world: Dataset, location: str, sex: str, year: int) -> float:
+    """Return attributable deaths from that year's prevalence and deaths, at base-year doses."""
+    stratum, past = world.strata[location, sex], past_year(location, sex, year)
+    given = stratum.prevalence
+    column = [year - given.first_year]
+    shares = given.current[:, column], given.former[:, column]
+    paf = reference_paf(world.curves, stratum.exposure, stratum.affected, *shares)[..., 0]
+    return float((paf * past.causes * past.population).sum())

@@ -1,0 +1,36 @@
+"""The published scenarios, run for the whole world."""
+
+from smokecast.datasets.model import Dataset
+from smokecast.forecast.plan import Plan, make_plan
+from smokecast.forecast.run import run_plan
+from smokecast.forecast.stream import Progress
+from smokecast.forecast.workers import open_workers
+from smokecast.sampling import Sampler
+from smokecast.scenarios.files import SHIPPED, load_scenario
+
+GRADUAL, AT_ONCE = "Elimination-2050", "Elimination-2023"
+
+
+def world_plan(dataset: Dataset, sampler: Sampler) -> Plan:
+    """Plan both published scenarios, as shipped, whatever files lie in the working folder."""
+    scenarios = [load_scenario(SHIPPED / f"elimination{year}.yaml") for year in (2050, 2023)]
+    return make_plan(scenarios, dataset, None, sampler)
+
+
+class WorldRun:
+    """A run's Global means."""
+
+    def __init__(self, plan: Plan, progress: Progress | None = None) -> None:
+        with open_workers() as workers:
+            tables = run_plan(plan, workers, progress).tables
+        summary, by_cause = (
+            tables[name].query("location == 'Global'") for name in ("summary", "by_cause")
+        )
+        self._means = summary.set_index(["scenario", "measure", "sex", "year"])["mean"].to_dict()
+        #: Both sexes, by scenario, measure and cause.
+        self.by_cause = (
+            by_cause.query("sex == 'both'").set_index(["scenario", "measure", "cause"])["mean"]
+        ).sort_index()
+
+    def mean(self, scenario: str, measure: str, sex: str = "both", year: int = 2050) -> float:
+        return self._means[scenario, measure, sex, year]

@@ -29,7 +29,7 @@ class Demography:
 
     def at(self, year: int) -> int:
         """Return the index of `year`, or of the nearest year held."""
-        return int(np.clip(year - self.years[0], 0, len(self.years) - 1))
+        return min(max(int(year) - int(self.years[0]), 0), len(self.years) - 1)
 
 
 @dataclass(frozen=True)

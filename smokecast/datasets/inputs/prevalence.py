@@ -177,10 +177,12 @@ def _note_steps(job: Job, current: Floats, years: np.ndarray) -> None:
     if years[-1] <= job.base_year + _RECENT_YEARS:
         return
     changes = np.diff(np.log(np.maximum(standard_weights(15) @ current, 1e-9)))
-    steps = np.abs(changes[1:-1] - (changes[:-2] + changes[2:]) / 2)
-    steps *= abs(years[2:-1] - job.base_year) <= _RECENT_YEARS
+    # A forecast changes pace slowly. History need not, so the search starts where it ends.
+    from_base = years[1:-1] - job.base_year
+    steps = np.abs(np.diff(changes)) * (from_base >= -2) * (from_base <= _RECENT_YEARS)
     if steps.size and steps.max() > _STEP:
-        year = years[steps.argmax() + 2]
+        pair = slice(steps.argmax(), steps.argmax() + 2)
+        year = years[1:][pair][np.abs(changes[pair]).argmax()]
         job.note(
             f"Warning: current smoking in {{}} jumps between {year - 1} and {year}, and later "
             "years are used as given. If you edited an export, delete the rows after your last "

@@ -32,13 +32,13 @@ class Bands:
         #: The groups that some band reaches into, `[age]`.
         self.covered = (start[0] < _ENDS) & (self.end[-1] > AGES)
 
-    @property
+    @cached_property
     def open_from(self) -> int | None:
         """The first age of an open group that starts under 95."""
         is_short = np.isinf(self.end[-1]) and self.start[-1] < AGES[-1]
         return int(self.start[-1]) if is_short else None
 
-    @property
+    @cached_property
     def are_split(self) -> bool:
         """Whether a closed band spans several of the model's groups."""
         first, last = np.searchsorted(AGES, self.start, "right"), np.searchsorted(AGES, self.end)
@@ -63,10 +63,12 @@ class Bands:
         `people[age]` weigh the average. Ages outside the bands are scaled as the nearest band is.
         """
         if self.on_grid:
-            nearest = np.clip(np.arange(len(AGES)) - self._first, 0, len(self.start) - 1)
-            scale = ratio(pattern, pattern[nearest + self._first])
+            values = means[self._nearest_to_group]
+            if pattern is EVEN:
+                return values
+            scale = ratio(pattern, pattern[self._nearest_to_group + self._first])
             scale[self.covered] = 1
-            return (means[nearest].T * scale).T
+            return (values.T * scale).T
         weights = self._cut(np.maximum(people, 1e-9))
         shape = self._smooth(pattern, weights)
         in_band = (self._inside @ (weights * shape) / (self._inside @ weights))[self._nearest]
@@ -79,6 +81,10 @@ class Bands:
         placed = np.zeros(len(AGES))
         placed[self.covered] = values
         return placed
+
+    @cached_property
+    def _nearest_to_group(self) -> np.ndarray:
+        return np.clip(np.arange(len(AGES)) - self._first, 0, len(self.start) - 1)
 
     @cached_property
     def _edges(self) -> Floats:
@@ -118,7 +124,7 @@ def _holds(start: Floats, end: Floats, ages: Floats) -> Floats:
 
 def ratio(above: Floats, below: Floats, otherwise: float = 0.0) -> Floats:
     """Divide, giving `otherwise` where `below` is 0."""
-    out = np.full(np.broadcast_shapes(np.shape(above), np.shape(below)), otherwise, float)
+    out = np.full(np.broadcast(above, below).shape, otherwise, float)
     return np.divide(above, below, out=out, where=below != 0)
 
 

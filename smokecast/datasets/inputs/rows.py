@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -52,8 +52,14 @@ class Rows:
 
     @cached_property
     def bands(self) -> Bands:
-        return Bands(self["age"], self["age_end"])
+        return _bands(self["age"].tobytes(), self["age_end"].tobytes())
 
     def blame(self, text: str, problems: Problems, which: Any = slice(None)) -> None:
         """Record a problem in these rows, or in those of the mask `which`."""
         problems.add(self.given.where, text, self["row"][which])
+
+
+@lru_cache(maxsize=256)
+def _bands(start: bytes, end: bytes) -> Bands:
+    # Nearly every year and cause of a table has the same bands.
+    return Bands(np.frombuffer(start), np.frombuffer(end))

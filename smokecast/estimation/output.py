@@ -1,0 +1,60 @@
+"""The dataset folder that the `estimate` commands write, and add to in any order."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import yaml
+
+from smokecast.datasets.inputs.manifest import FORMAT, MANIFEST, read_manifest
+from smokecast.errors import InputError
+from smokecast.folders import claim, publish
+
+#: The subfolder for plots and diagnostics. Beside the tables, a run would take them for tables.
+FIT = "fit"
+
+
+@contextmanager
+def claim_dataset(out: Path, names: Iterable[str]) -> Iterator[None]:
+    """Hold `out` during a fit, having failed at once if the results could not be written."""
+    with claim(out, names):
+        if (out / MANIFEST).exists():
+            read_manifest(out)
+        yield
+
+
+@contextmanager
+def add_to_dataset(out: Path, used_for: str, citation: str) -> Iterator[tuple[Path, list[Path]]]:
+    """Give a folder to fill, and a list that will name its files once they are in `out`.
+
+    dataset.yaml gains the source, in place of any earlier one that was `used_for` the same.
+    One that the user wrote or edited is left as it is.
+    """
+    written: list[Path] = []
+    with publish(out, add=True) as staging:
+        (staging / FIT).mkdir()
+        yield staging, written
+        if _may_replace(out):
+            (staging / MANIFEST).write_text(_manifest(out, used_for, citation), encoding="utf-8")
+        files = [path.relative_to(staging) for path in staging.rglob("*") if path.is_file()]
+        written += [out / file for file in sorted(files, key=lambda f: (len(f.parts), f))]
+
+
+def _may_replace(out: Path) -> bool:
+    try:
+        with claim(out, [MANIFEST]):
+            return True
+    except InputError:
+        return False
+
+
+def _manifest(out: Path, used_for: str, citation: str) -> str:
+    keys = {"format": FORMAT, "name": out.resolve().name, "extends": "world"}
+    if (out / MANIFEST).exists():
+        keys = read_manifest(out)[0].model_dump(exclude_unset=True)
+    earlier = keys.get("sources")
+    others = (
+        [s for s in earlier if s.get("used_for") != used_for] if isinstance(earlier, list) else []
+    )
+    keys["sources"] = [*others, {"used_for": used_for, "citation": citation}]
+    return yaml.safe_dump(keys, sort_keys=False, allow_unicode=True, width=100)

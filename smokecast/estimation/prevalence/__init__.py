@@ -1,0 +1,1 @@
+"""From tabulated survey points to a complete series of smoking prevalence."""

@@ -1,0 +1,198 @@
+"""`smokecast estimate prevalence` as one call."""
+
+import re
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from smokecast.arrays import Ints
+from smokecast.csv_files import write_csv
+from smokecast.datasets.inputs.notes import Notes, some
+from smokecast.datasets.model import SEXES
+from smokecast.datasets.names import Places
+from smokecast.datasets.tables import ReadOptions, band_label
+from smokecast.errors import InputError
+from smokecast.estimation.extra import require
+from smokecast.estimation.output import FIT, add_to_dataset, claim_dataset
+from smokecast.estimation.prevalence.consumption import read_consumption
+from smokecast.estimation.prevalence.crosswalk import apply_crosswalks
+from smokecast.estimation.prevalence.overlaps import drop_totals
+from smokecast.estimation.prevalence.plot import plot_fit
+from smokecast.estimation.prevalence.points import FIRST_AGES, Geography, read_points
+from smokecast.estimation.prevalence.series import Fits, fit_series
+from smokecast.estimation.prevalence.splitting import FILLED, SPLIT
+from smokecast.estimation.prevalence.tables import points_table, series_table
+from smokecast.report import style
+from smokecast.sampling import Sampler
+
+_TABLE = "prevalence.csv"
+_MOST_PLOTTED = 4
+#: The series may run this many years past the surveys, either way.
+_FURTHEST = 30
+
+
+@dataclass(frozen=True)
+class PrevalenceEstimate:
+    """What `estimate_prevalence` made."""
+
+    #: As in prevalence.csv: a row for each location, sex, age and year.
+    table: pd.DataFrame
+    #: Each survey point after crosswalks and splitting, beside the three stages of the fit.
+    points: pd.DataFrame
+    #: What was adjusted, split, filled or left out.
+    notes: tuple[str, ...]
+    files: tuple[Path, ...]
+
+
+def estimate_prevalence(
+    files: Path | str | Sequence[Path | str],
+    out: Path | str,
+    *,
+    years: str | tuple[int, int] | None = None,
+    consumption: Path | str | None = None,
+    draws: int = 100,
+    seed: int = 0,
+    plot: Sequence[str] = (),
+    read: Sequence[str] = (),
+) -> PrevalenceEstimate:
+    """Turn tabulated survey results into a yearly series of current and former smoking.
+
+    Other case definitions are crosswalked, wide groups are split, and ST-GPR is fitted.
+
+    Args:
+        files: tables with location, sex, age, year, current and a measure of its error.
+        out: the dataset folder to write, or to add to.
+        years: the first and last year, or "1990-2022". The default is the surveys' span.
+        consumption: a table of location, year and consumption per adult: the first stage's
+            covariate. Without it, the first stage has a linear trend.
+        draws: how many draws to write beside the 95% bounds; may be 0.
+        seed: the same seed gives the same draws. The estimate and its bounds do not depend on it.
+        plot: the locations to draw. The default is the first four.
+        read: options for reading the tables, as in `["decimal=comma"]`.
+    """
+    require("statsmodels")
+    paths = [Path(files)] if isinstance(files, Path | str) else list(map(Path, files))
+    if not paths:
+        raise InputError("Name at least one table of survey results.")
+    out, sampler, options = Path(out), Sampler(seed, draws), ReadOptions.from_flags(read)
+    notes: list[str] = []
+    points, geography = read_points(paths, options, notes)
+    span, shown = _years(years, points["year"]), _shown(plot, geography)
+    points, crosswalks = apply_crosswalks(drop_totals(points, notes), geography.places, notes)
+    covariate = None
+    if consumption is not None:
+        covariate = read_consumption(
+            Path(consumption), options, geography, _all(span, points), notes
+        )
+    with claim_dataset(out, [_TABLE]):
+        fits = fit_series(points, geography, _all(span, points), covariate)
+        table, seen = (
+            series_table(fits, sampler, span),
+            points_table(fits, points, geography.places),
+        )
+        notes += _notes(fits, geography, span)
+        citation = f"ST-GPR of {some(path.name for path in paths)}"
+        with add_to_dataset(out, "prevalence", citation) as (staging, written):
+            write_csv(table, staging / _TABLE)
+            write_csv(seen, staging / FIT / "prevalence-points.csv")
+            write_csv(crosswalks, staging / FIT / "prevalence-crosswalks.csv")
+            style.save(plot_fit(fits, shown), staging / FIT / "prevalence")
+            notes += _write_provinces(geography, staging)
+            notes += _keep_input(paths, out, staging)
+    return PrevalenceEstimate(table, seen, tuple(notes), tuple(written))
+
+
+def _years(asked: str | tuple[int, int] | None, surveyed: pd.Series) -> Ints:
+    first, last = surveyed.min(), surveyed.max()
+    if isinstance(asked, str):
+        match = re.fullmatch(r"\s*(\d{4})\s*[-–:]\s*(\d{4})\s*", asked)
+        if not match:
+            raise InputError(f"--years {asked}: write the first and last year, as in 1990-2022.")
+        asked = int(match[1]), int(match[2])
+    if asked and not first - _FURTHEST <= asked[0] <= asked[1] <= last + _FURTHEST:
+        raise InputError(
+            f"--years {asked[0]}-{asked[1]}: put the earlier year first, and stay within "
+            f"{_FURTHEST} years of the surveys ({first}-{last})."
+        )
+    first, last = asked or (first, last)
+    return np.arange(first, last + 1)
+
+
+def _all(span: Ints, points: pd.DataFrame) -> Ints:
+    """Return the years to fit: surveys outside those to be written still inform them."""
+    return np.arange(min(span[0], points["year"].min()), max(span[-1], points["year"].max()) + 1)
+
+
+def _shown(names: Sequence[str], geography: Geography) -> list[int]:
+    known, ids = Places(geography.places), [place.id for place in geography.places]
+    names = [names] if isinstance(names, str) else names
+    for name in names:
+        if known.find(name) is None:
+            raise InputError(f"--plot: the surveys have no location '{name}'.{known.hint(name)}")
+    shown = dict.fromkeys(ids.index(str(known.find(name))) for name in names)
+    if len(shown) > 3 * _MOST_PLOTTED:
+        raise InputError(f"--plot: one figure holds up to {3 * _MOST_PLOTTED} locations.")
+    return list(shown or range(min(len(ids), _MOST_PLOTTED)))
+
+
+def _notes(fits: Fits, geography: Geography, span: Ints) -> tuple[str, ...]:
+    notes = Notes()
+    for status in FIRST_AGES:
+        for sex in SEXES:
+            series = fits.get((status, sex))
+            own = dict(list(series.points.groupby("location"))) if series else {}
+            for rank, place in enumerate(geography.places):
+                for text in _sentences(own.get(rank), status, span):
+                    notes.add(text, (place.id, sex))
+    return notes.sentences({place.id: place for place in geography.places})
+
+
+def _sentences(points: pd.DataFrame | None, status: str, span: Ints) -> list[str]:
+    if points is None:
+        return [f"No data on {status} smoking in {{}}: a run will use the built-in estimate."]
+    subject = f"{status.capitalize()} smoking"
+    best = points.groupby("age")["basis"].min()
+    words = {
+        SPLIT: "is split from wider groups",
+        FILLED: "is in no survey, and is filled along the built-in age pattern",
+    }
+    sentences = [
+        f"{subject} at {_ages(best.index[best == basis], status)} in {{}} {text}."
+        for basis, text in words.items()
+        if (best == basis).any()
+    ]
+    if span[-1] - points["year"].max() > 5:
+        sentences.append(
+            f"{subject} in {{}} is extrapolated over five years past its last "
+            "survey, and a run will take those years as given."
+        )
+    return sentences
+
+
+def _ages(ranks: Sequence[int], status: str) -> str:
+    starts = FIRST_AGES[status] + 5 * np.array(ranks)
+    runs = np.split(starts, np.flatnonzero(np.diff(starts) > 5) + 1)
+    return some(band_label(run[0], run[-1] + 5 if run[-1] < 95 else np.inf) for run in runs)
+
+
+def _write_provinces(geography: Geography, staging: Path) -> list[str]:
+    pairs = list(zip((place.id for place in geography.places), geography.countries, strict=True))
+    provinces = [id_ for id_, country in pairs if id_ != country]
+    if not provinces:
+        return []
+    rows = [(id_, "" if id_ == country else country) for id_, country in pairs]
+    write_csv(pd.DataFrame(rows, columns=["location", "parent"]), staging / "locations.csv")
+    return [f"Before a run, add population.csv for {some(provinces)}: it cannot be borrowed."]
+
+
+def _keep_input(paths: Sequence[Path], out: Path, staging: Path) -> list[str]:
+    """Save the points from being lost, if the series is about to take their file's place."""
+    if not any(path.resolve() == (out / _TABLE).resolve() for path in paths):
+        return []
+    kept = Path(FIT, "prevalence-surveys.csv")
+    shutil.copyfile(out / _TABLE, staging / kept)
+    return [f"The series replaces {out / _TABLE}. The survey points are now in {out / kept}."]

@@ -1,0 +1,125 @@
+"""Current and then former smoking, by ST-GPR in logits, for each sex."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from smokecast.ages import AGES, FIRST_FORMER_AGE, age_index
+from smokecast.arrays import Floats, Ints
+from smokecast.datasets.inputs.notes import some
+from smokecast.datasets.model import SEXES
+from smokecast.errors import InputError
+from smokecast.estimation.prevalence.points import FIRST_AGES, Geography
+from smokecast.estimation.prevalence.splitting import Split, split_points
+from smokecast.estimation.prevalence.stgpr import Grid, Stgpr, fit_stgpr, paired_normals
+from smokecast.sampling import Z95, Sampler
+
+#: Surveys of the young alone cannot stand for adults: some band must reach past this age.
+_ADULT_AGE = 30
+_FEWEST_FOR_CHANGE = 3
+
+
+@dataclass(frozen=True)
+class Series:
+    """One status in one sex. Its age axis starts at `first_age`, an index into `AGES`."""
+
+    fit: Stgpr
+    first_age: int
+    #: As in `Split`, for this sex.
+    points: pd.DataFrame
+    lasting_errors: Floats
+
+    @property
+    def locations(self) -> list[int]:
+        """Those that have points."""
+        return sorted(self.points["location"].unique().tolist())
+
+    def shares(self, location: int) -> Floats:
+        """Return the median and the 95% bounds, `[3, age, year]`."""
+        lasting = self.lasting_errors[location].var(axis=-1)[:, None]
+        sd = np.sqrt(self.fit.sd[location] ** 2 + lasting)
+        return expit(self.fit.mean[location] + np.multiply.outer([0, -Z95, Z95], sd))
+
+    def draws(self, location: int, sampler: Sampler) -> Floats:
+        """Return shares `[age, year, draw]`."""
+        errors = self.lasting_errors[location]
+        name = "lasting", self.fit.what, self.fit.grid.places[location].id
+        lasting = errors @ paired_normals(sampler, errors.shape[1:], *name) / errors.shape[1] ** 0.5
+        return expit(self.fit.draws(location, sampler) + lasting[:, None])
+
+
+#: By status and sex.
+Fits = Mapping[tuple[str, str], Series]
+
+
+def fit_series(
+    points: pd.DataFrame, geography: Geography, years: Ints, consumption: Floats | None = None
+) -> Fits:
+    """Split and fit points on the standard definitions. `consumption` is `[location, year]`."""
+    _check_enough(points, geography)
+    fits: dict[tuple[str, str], Series] = {}
+    for status in filter(set(points["status"]).__contains__, FIRST_AGES):
+        split = split_points(points[points["status"] == status], geography, years, status)
+        for sex in (SEXES[rank] for rank in np.unique(split.points["sex"])):
+            if status == "former":
+                covariates = _from_current(fits["current", sex])
+            elif consumption is None:
+                covariates = {"year": years.astype(float)}
+            else:
+                covariates = {"consumption": consumption[:, None]}
+            fits[status, sex] = _fit(split, status, sex, geography, years, covariates)
+    return fits
+
+
+def _fit(
+    split: Split,
+    status: str,
+    sex: str,
+    geography: Geography,
+    years: Ints,
+    covariates: Mapping[str, Floats],
+) -> Series:
+    first, rank = age_index(FIRST_AGES[status]), SEXES.index(sex)
+    points = split.points[split.points["sex"] == rank]
+    points = points.assign(age=points["age"] - first)
+    grid = Grid(geography.places, years, len(AGES) - first)
+    fit = fit_stgpr(points, grid, covariates, what=f"{status} smoking ({sex})")
+    return Series(fit, first, points, split.lasting_errors[:, rank, first:])
+
+
+def _from_current(current: Series) -> dict[str, Floats]:
+    shares = expit(current.fit.mean[:, age_index(FIRST_FORMER_AGE) - current.first_age :])
+    # Within one location the change nearly follows from the level, and the two cannot be fitted.
+    if len(current.locations) < _FEWEST_FOR_CHANGE:
+        return {"current smoking": shares}
+    change = 100 * np.diff(shares) / shares[..., :-1]
+    # The first year has none before it, and takes the second's change.
+    change = np.concatenate([change[..., :1], change], axis=-1)
+    return {"current smoking": shares, "its yearly change": change}
+
+
+def _check_enough(points: pd.DataFrame, geography: Geography) -> None:
+    faults = []
+    for sex in SEXES:
+        own = points[points["sex"] != next(other for other in SEXES if other != sex)]
+        current = set(own.loc[own["status"] == "current", "location"])
+        for status, part in own.groupby("status"):
+            what = f"{status} smoking ({sex})"
+            if part["year"].nunique() < 2:
+                faults.append(f"There are data on {what} for {part['year'].iloc[0]} only.")
+            oldest = part.groupby("location")["age_end"].max()
+            for lacking, words in (
+                (oldest.index[oldest <= _ADULT_AGE], f"stop before age {_ADULT_AGE}"),
+                (oldest.index.difference(list(current)), "come with none on current smoking"),
+            ):
+                if names := some(geography.places[rank].name for rank in lacking):
+                    faults.append(f"The data on {what} in {names} {words}.")
+    if faults or points.empty:
+        raise InputError(
+            f"Too little data. {' '.join(faults)} ST-GPR needs adults' surveys from two years or "
+            "more: add some, or remove these figures. A single survey needs no estimate, since "
+            "`smokecast run --data` reads it as prevalence.csv."
+        )

@@ -1,0 +1,169 @@
+"""Age and sex splitting: from any band to single sexes and five-year groups.
+
+A band's smokers are shared out in proportion to those that the pattern expects in each group.
+Ages that none of a location's surveys reaches are filled from the nearest age that one does.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from smokecast.ages import AGES, WIDTHS
+from smokecast.arrays import Floats, Ints
+from smokecast.datasets.inputs.reading import logit
+from smokecast.datasets.inputs.regroup import Bands
+from smokecast.datasets.model import SEXES
+from smokecast.datasets.tables import BOTH, Problems
+from smokecast.estimation.prevalence.pattern import AGE_STEP_SD, SAMPLER, Pattern, Patterns
+from smokecast.estimation.prevalence.points import FIRST_AGES, Geography, blame
+
+#: How a point came to stand for its group, the most direct first.
+BASES = ("surveyed", "split", "filled")
+SURVEYED, SPLIT, FILLED = range(len(BASES))
+_HIGHEST_SHARE = 0.99
+
+
+@dataclass(frozen=True)
+class Split:
+    """One status's points on the model's grid."""
+
+    #: The columns of `fit_stgpr`, in logits, with `sex`, `basis`, and `age` indexing `AGES`.
+    #: `parent` is the label of the point as it was given.
+    points: pd.DataFrame
+    #: Draws of the pattern's error, which is the same in every survey and so does not average
+    #: out: `[location, sex, age, draw]`.
+    lasting_errors: Floats
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """A point for one sex and age group."""
+
+    parent: int
+    sex: int
+    age: int
+    year: int
+    basis: int
+    value: float
+    variance: float
+    added_variance: float
+    #: Draws of the part of `value`'s error that comes from the pattern.
+    errors: Floats
+
+
+def split_points(points: pd.DataFrame, geography: Geography, years: Ints, status: str) -> Split:
+    """Put one status's points on the model's grid."""
+    group = np.searchsorted(AGES, points["age"], "right") - 1
+    ends = np.minimum(points["age_end"], AGES[-1] + WIDTHS[-1])
+    on_grid = (AGES[group] == points["age"]) & (ends == (AGES + WIDTHS)[group])
+    points = points.assign(group=np.where(on_grid & (points["sex"] != BOTH), group, -1))
+    patterns = Patterns(_training(points), geography, years, status)
+    lasting = np.zeros((len(geography.places), len(SEXES), len(AGES), SAMPLER.draws))
+    tables, problems = [], Problems()
+    for location, own in points.groupby("location"):
+        pattern = patterns.of(location)
+        pieces = [piece for row in own.itertuples() for piece in _split(row, pattern, years[0])]
+        too_high = {
+            p.parent for p in pieces if p.basis and p.value > logit(np.array(_HIGHEST_SHARE))
+        }
+        words = f"split by age and sex, {status} smoking would reach 100%. Give narrower groups."
+        blame(own.loc[sorted(too_high)], words, problems)
+        pieces += _fill(pieces, pattern, years[0], status)
+        table = pd.DataFrame(map(vars, pieces)).drop(columns="errors")
+        errors = np.array([piece.errors for piece in pieces])
+        table["added_variance"] += errors.var(axis=1)
+        lasting[location] = _weighted_means(errors, table)
+        tables.append(table.assign(location=location, source=own["source"][table["parent"]].array))
+    problems.raise_if_any()
+    return Split(pd.concat(tables, ignore_index=True), lasting)
+
+
+def _training(points: pd.DataFrame) -> pd.DataFrame:
+    points = points[points["group"] >= 0]
+    slope = points["share"] * (1 - points["share"])
+    return points[["location", "year", "source"]].assign(
+        sex=points["sex"].map(SEXES.index),
+        age=points["group"],
+        value=logit(points["share"].to_numpy()),
+        variance=points["variance"] / slope**2,
+        added_variance=points["added_variance"] / slope**2,
+    )
+
+
+@cache
+def _band(start: float, end: float) -> tuple[Bands, Floats]:
+    """Return a band, and the part of each age group's years that lies in it."""
+    years = np.minimum(end, AGES + WIDTHS) - np.maximum(min(start, AGES[-1]), AGES)
+    return Bands(np.array([start]), np.array([end])), np.maximum(years, 0) / WIDTHS
+
+
+def _split(point: "pd.Series", pattern: Pattern, first_year: int) -> list[_Piece]:
+    sexes = [rank for rank, sex in enumerate(SEXES) if point.sex in (sex, BOTH)]
+    if point.group >= 0:
+        return [
+            _piece(point, sexes[0], point.group, SURVEYED, point.share, np.zeros(SAMPLER.draws))
+        ]
+    band, inside = _band(point.age, point.age_end)
+    time = point.year - first_year
+    people, logits = pattern.people[sexes, :, time], pattern.logits[sexes, :, time]
+    expected = band.totals((people * expit(logits)).sum(axis=0)) / band.totals(people.sum(axis=0))
+    shares = point.share * expit(logits) / expected
+    drawn = expit(logits[..., None] + pattern.errors[sexes, :, time])
+    weights = people * inside
+    drawn *= (weights * shares).sum() / np.tensordot(weights, drawn, 2)
+    errors = logit(np.minimum(drawn, _HIGHEST_SHARE))
+    errors -= errors.mean(axis=-1, keepdims=True)
+    return [
+        _piece(point, sex, age, SPLIT, shares[rank, age], errors[rank, age], inside[age])
+        for rank, sex in enumerate(sexes)
+        for age in np.flatnonzero(inside * (FIRST_AGES[point.status] <= AGES)).tolist()
+    ]
+
+
+def _piece(
+    point: "pd.Series",
+    sex: int,
+    age: int,
+    basis: int,
+    share: float,
+    errors: Floats,
+    part: float = 1,
+) -> _Piece:
+    # The delta method: a piece is in proportion to its point, and then goes to logits.
+    scale = (point.share * max(1 - share, 1e-9)) ** -2
+    added = point.added_variance * scale + ((1 - part) * AGE_STEP_SD[age]) ** 2
+    value = float(np.log(share / max(1 - share, 1e-9)))
+    variance = point.variance * scale
+    return _Piece(point.Index, sex, age, point.year, basis, value, variance, added, errors)
+
+
+def _fill(pieces: list[_Piece], pattern: Pattern, first_year: int, status: str) -> list[_Piece]:
+    filled = []
+    for sex in sorted({piece.sex for piece in pieces}):
+        own = [piece for piece in pieces if piece.sex == sex]
+        known = np.unique([piece.age for piece in own])
+        for age in np.setdiff1d(np.flatnonzero(FIRST_AGES[status] <= AGES), known).tolist():
+            nearest = known[np.abs(known - age).argmin()]
+            for piece in (piece for piece in own if piece.age == nearest):
+                logits = pattern.logits[sex, :, piece.year - first_year]
+                errors = pattern.errors[sex, :, piece.year - first_year]
+                changes = {
+                    "age": age,
+                    "basis": FILLED,
+                    "value": piece.value + logits[age] - logits[nearest],
+                    "errors": piece.errors + errors[age] - errors[nearest],
+                }
+                filled.append(_Piece(**vars(piece) | changes))
+    return filled
+
+
+def _weighted_means(errors: Floats, table: pd.DataFrame) -> Floats:
+    """Return the precision-weighted mean of `errors[piece, draw]`, as `[sex, age, draw]`."""
+    weights = 1 / (table["variance"] + table["added_variance"]).to_numpy()
+    sums = np.zeros((len(SEXES), len(AGES), errors.shape[1] + 1))
+    weighted = weights[:, None] * np.column_stack([errors, np.ones(len(errors))])
+    np.add.at(sums, (table["sex"].to_numpy(), table["age"].to_numpy()), weighted)
+    return sums[..., :-1] / np.maximum(sums[..., -1:], 1e-300)

@@ -29,6 +29,7 @@ def run(
     keep_draws: bool = False,
     out: str | Path | None = None,
     report: bool = True,
+    scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Results:
     """Forecast one or more scenarios against the reference.
@@ -43,6 +44,7 @@ def run(
         keep_draws: also keep every draw of the summary.
         out: a folder to save the results in. By default nothing is written.
         report: whether that folder gets the figures and report.html.
+        scheduler: the address of a Dask scheduler. The default is this machine's cores.
         progress: called with the number of tasks done and their total.
 
     Raises:
@@ -54,7 +56,7 @@ def run(
     plan = make_plan(loaded, dataset, locations, sampler, detail=detail, keep_draws=keep_draws)
     names = ["run.json", *(f"{table}.csv" for table in TABLES)]
     with nullcontext() if out is None else claim(Path(out), names):
-        with open_workers() as workers:
+        with open_workers(scheduler) as workers:
             results = Results(run_plan(plan, workers, progress))
         if out is not None:
             results.save(out, report=report)

@@ -25,6 +25,10 @@ Out = Annotated[
 ]
 Detail = Annotated[bool, typer.Option("--detail", help="Also write cohort shares and PAFs.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no figures and no report.")]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="A Dask scheduler to work on. Default: this machine."),
+]
 
 
 def joined(locations: list[str] | None) -> str | None:

@@ -1,37 +1,67 @@
-"""Where locations are worked on."""
+"""Where locations are worked on: this machine's threads, or a Dask cluster."""
 
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
-from typing import TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numba
+
+from smokecast.forecast.cluster import open_cluster
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
+class Pool(Protocol):
+    """Something that works on tasks."""
+
+    def submit(self, function: Callable[[Any], Any], item: Any, /) -> Any:
+        """Return a future that can be cancelled."""
+
+    def result(self, future: Any, /) -> Any:
+        """Wait for a future's result."""
+
+    def room(self, most: int, /) -> int:
+        """Return how many tasks to keep under way, if this machine's memory holds `most`."""
+
+
+@dataclass(frozen=True)
+class _Threads:
+    executor: ThreadPoolExecutor
+    count: int
+
+    def submit(self, function: Callable[[Any], Any], item: Any) -> Any:
+        return self.executor.submit(function, item)
+
+    def result(self, future: Any) -> Any:
+        return future.result()
+
+    def room(self, most: int) -> int:
+        return min(most, 2 * self.count)
+
+
 @dataclass(frozen=True)
 class Workers:
-    """An executor, and how many tasks it can work on at once."""
+    """Hands tasks to a pool, a few ahead of the one that is waited for."""
 
-    executor: Executor
-    count: int
+    pool: Pool
 
     def map(
         self, function: Callable[[Item], Result], items: Iterable[Item], most: int
     ) -> Iterator[Result]:
-        """Yield results in order, with at most `most` under way, so that memory stays bounded."""
-        futures = (self.executor.submit(function, item) for item in items)
-        pending: deque[Future[Result]] = deque(islice(futures, min(most, 2 * self.count)))
+        """Yield results in order, with at most `most` held here, so that memory stays bounded."""
+        pool = self.pool
+        futures = (pool.submit(function, item) for item in items)
+        pending = deque(islice(futures, pool.room(most)))
         try:
             while pending:
-                result = pending.popleft().result()
-                pending.extend(islice(futures, 1))
+                result = pool.result(pending.popleft())
+                pending.extend(islice(futures, max(pool.room(most) - len(pending), 0)))
                 yield result
         finally:
             for future in pending:
@@ -39,8 +69,19 @@ class Workers:
 
 
 @contextmanager
-def open_workers() -> Iterator[Workers]:
-    """Give threads on this machine: one for each core, or NUMBA_NUM_THREADS of them."""
+def open_workers(scheduler: str | None = None) -> Iterator[Workers]:
+    """Give the workers of the Dask scheduler at an address, or else this machine's threads.
+
+    There is one thread for each core, or NUMBA_NUM_THREADS of them.
+    """
+    if scheduler is not None:
+        with open_cluster(scheduler) as cluster:
+            yield Workers(cluster)
+        return
     count = int(os.environ.get("NUMBA_NUM_THREADS") or numba.config.NUMBA_NUM_THREADS)
-    with ThreadPoolExecutor(count) as executor:
-        yield Workers(executor, count)
+    executor = ThreadPoolExecutor(count)
+    try:
+        yield Workers(_Threads(executor, count))
+    finally:
+        # After Ctrl-C or an error, nobody wants the tasks that are still under way.
+        executor.shutdown(wait=False, cancel_futures=True)

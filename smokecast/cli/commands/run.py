@@ -24,6 +24,7 @@ def run(
     out: options.Out = None,
     detail: options.Detail = False,
     no_report: options.NoReport = False,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Forecast scenarios, and say what each gains over the reference."""
     import smokecast
@@ -42,6 +43,7 @@ def run(
             detail=detail,
             out=out,
             report=not no_report,
+            scheduler=scheduler,
             progress=progress,
         )
     print_headline(results, out)

@@ -13,16 +13,31 @@ from smokecast.version import __version__
 if TYPE_CHECKING:
     from smokecast.api.results import Results, load
     from smokecast.api.run import run
+    from smokecast.api.sweep import SweepResults, sweep
     from smokecast.scenarios.schema import Scenario
+    from smokecast.validation.validate import validate
 
-__all__ = ["InputError", "Results", "Scenario", "__version__", "load", "run"]
+__all__ = [
+    "InputError",
+    "Results",
+    "Scenario",
+    "SweepResults",
+    "__version__",
+    "load",
+    "run",
+    "sweep",
+    "validate",
+]
 
 # Imported on first use, so that `smokecast --help` does not wait for pandas and numba.
 _HOMES = {
     "Results": "api.results",
     "Scenario": "scenarios.schema",
+    "SweepResults": "api.sweep",
     "load": "api.results",
     "run": "api.run",
+    "sweep": "api.sweep",
+    "validate": "validation.validate",
 }
 
 

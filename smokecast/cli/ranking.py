@@ -1,0 +1,98 @@
+"""What a sweep prints: its ranking or its solution, its notes, and where the files went."""
+
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from smokecast.api.sweep import SweepResults
+from smokecast.cli.headline import _flagged
+from smokecast.report import numbers
+
+_MOST_PLACES = 4
+_BEST, _WORST = 12, 3
+
+
+def print_sweep(results: SweepResults, folder: Path) -> None:
+    console = Console(highlight=False, markup=False, emoji=False)
+    if results.solution:
+        console.print(f"\n{results.solution['text']}\n", soft_wrap=True)
+    else:
+        _print_rankings(console, results)
+    for note in (*_flagged(results.locations), *results.info["notes"]):
+        console.print(f"Note: {note}", soft_wrap=True)
+    console.print(f"\nResults are in {folder}", soft_wrap=True)
+    for figure in sorted(folder.glob("figures/sweep*.png")):
+        console.print(f"Figure: {figure}", soft_wrap=True)
+
+
+def _print_rankings(console: Console, results: SweepResults) -> None:
+    ranking, info = results.ranking, results.info
+    places = info["sweep"]["places"]
+    for place in places[:_MOST_PLACES]:
+        console.print(_table(results, ranking[ranking["location"] == place]))
+    if len(places) > _MOST_PLACES:
+        console.print(f"The other {len(places) - _MOST_PLACES} locations are in sweep.csv.")
+    if info["draws"]:
+        console.print(f"Means and 95% intervals over {info['draws']} draws, shared by all rows.")
+
+
+def _table(results: SweepResults, ranking: pd.DataFrame) -> Table:
+    info, rows = results.info, results.table
+    place, sex = ranking["location"].iloc[0], ranking["sex"].iloc[0]
+    rows = rows[(rows["location"] == place) & (rows["sex"] == sex)]
+    prevalence = rows[rows["measure"] == "prevalence"].set_index("scenario")["mean"]
+    name = results.locations.set_index("location")["location_name"][place]
+    who = "both sexes" if sex == "both" else f"{sex}s"
+    in_millions = ranking["mean"].abs().max() >= 1e6
+    show = _millions if in_millions else numbers.count
+    table = _headings(f"{name}, {who}", ",\nmillions" if in_millions else "", info)
+    # The scenarios are in the order of the grid, and its values are as they were written.
+    names = [scenario["name"] for scenario in info["scenarios"]]
+    labels = dict(zip(names, product(*info["sweep"]["values"].values()), strict=True))
+    is_long = len(ranking) > _BEST + _WORST + 1
+    for part in (ranking[:_BEST], ranking[-_WORST:]) if is_long else (ranking,):
+        if table.row_count:
+            table.add_row("...")
+        for row in part.itertuples():
+            interval = f"{show(row.lower)} to {show(row.upper)}"
+            table.add_row(
+                str(row.rank),
+                *map(Text, labels[row.scenario]),
+                show(row.mean),
+                *([interval] if info["draws"] else []),
+                numbers.percent(prevalence[row.scenario]),
+            )
+    return table
+
+
+def _millions(count: float) -> str:
+    """Return a count in millions, to three figures but no finer than a thousand."""
+    millions = float(f"{count / 1e6:.3g}")
+    places = sum(abs(millions) < limit for limit in (1, 10, 100))
+    return f"{round(millions, places) + 0.0:,.{places}f}"
+
+
+def _headings(title: str, unit: str, info: dict[str, Any]) -> Table:
+    table = Table(
+        title=Text(f"\n{title}", style="bold"),
+        title_justify="left",
+        box=box.SIMPLE_HEAD,
+        pad_edge=False,
+        collapse_padding=True,
+    )
+    table.add_column("Rank", justify="right")
+    for key in info["sweep"]["values"]:
+        parent, dot, last = key.rpartition(".")
+        table.add_column(Text(f"{parent}{dot}\n{last}".strip()), justify="right", overflow="fold")
+    year = info["last_year"]
+    table.add_column(f"Years of\nlife saved\nby {year}{unit}", justify="right", overflow="fold")
+    if info["draws"]:
+        table.add_column("95% interval", justify="right", style="dim", overflow="fold")
+    table.add_column(f"Smoking\nin {year}", justify="right", overflow="fold")
+    return table

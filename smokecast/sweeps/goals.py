@@ -1,0 +1,86 @@
+"""What `solve:` may say."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from smokecast.key_problems import KeyProblemError
+from smokecast.scenarios.values import AnyCase, Share, Strict, Year, number, percent_hint
+from smokecast.sweeps.values import Span, Written
+
+Measure = Literal[
+    "prevalence",
+    "smokers",
+    "sev",
+    "deaths",
+    "ylls",
+    "yll_rate",
+    "attributable_deaths",
+    "attributable_ylls",
+    "life_expectancy",
+    "deaths_averted",
+    "ylls_averted",
+    "cumulative_deaths_averted",
+    "cumulative_ylls_averted",
+    "life_expectancy_gain",
+]
+SHARES = ("prevalence", "sev")
+
+
+class Goal(Strict):
+    """A level that one measure should reach in one year."""
+
+    prevalence: Share | None = None
+    #: A relative cut in prevalence from the base year's.
+    reduction: Share | None = None
+    measure: Measure | None = None
+    at_least: Written = None
+    at_most: Written = None
+    year: Year | None = None
+    sex: Annotated[Literal["male", "female", "both"], AnyCase] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if [self.prevalence, self.reduction, self.measure].count(None) != 2:
+            raise ValueError(
+                "give exactly one of 'prevalence' (as in 5%), 'reduction' (30%) and 'measure'."
+            )
+        levels = [key for key in ("at_least", "at_most") if getattr(self, key) is not None]
+        if self.measure and len(levels) != 1:
+            raise ValueError("give a 'measure' exactly one of 'at_least' and 'at_most'.")
+        if levels and not self.measure:
+            raise KeyProblemError("goes only with 'measure'. Remove it.", levels[0])
+        if self.source in SHARES and self.level >= 1 and self.reduction is None:
+            key = levels[0] if levels else "prevalence"
+            raise KeyProblemError(f"must be under 100%. {percent_hint(self.level)}", key)
+        if self.source not in SHARES and "%" in str(getattr(self, levels[0])):
+            raise KeyProblemError(f"{self.measure} is no share. Give a plain number.", levels[0])
+        return self
+
+    @property
+    def source(self) -> str:
+        """The measure of the summary that the goal rests on."""
+        return self.measure or "prevalence"
+
+    @property
+    def level(self) -> float:
+        given = (self.prevalence, self.reduction, self.at_least, self.at_most)
+        return number(next(value for value in given if value is not None))
+
+    @property
+    def is_floor(self) -> bool:
+        """Whether values above the level reach the goal, and not those below it."""
+        return self.reduction is not None or self.at_least is not None
+
+
+class Solve(Span):
+    """A key, the range in which to search, and a goal."""
+
+    key: str
+    goal: Goal
+
+    @model_validator(mode="after")
+    def _check_width(self) -> Self:
+        if number(self.first) >= number(self.last):
+            raise KeyProblemError(f"must be more than 'from', {self.first}.", "to")
+        return self

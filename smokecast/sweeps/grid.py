@@ -1,0 +1,142 @@
+"""Running a grid, and the plan and tables that it shares with a search for a goal."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import union_categoricals
+
+from smokecast.forecast.context import locations_table
+from smokecast.forecast.places import place_tree
+from smokecast.forecast.plan import Plan, make_plan
+from smokecast.forecast.results import REFERENCE, Forecast
+from smokecast.forecast.run import describe
+from smokecast.forecast.stream import BatchResult, Progress
+from smokecast.forecast.tables import Tables
+from smokecast.forecast.workers import Workers
+from smokecast.sampling import Sampler
+from smokecast.scenarios.schema import Scenario
+from smokecast.scenarios.targets import Target
+from smokecast.sweeps.base import Setting
+from smokecast.sweeps.pieces import Piece, Runner, Store, split
+from smokecast.sweeps.request import Request
+from smokecast.sweeps.values import Value
+
+Notify = Callable[[str], None]
+
+
+class Grid:
+    """Every combination of a sweep's values, checked and ready to run."""
+
+    def __init__(self, request: Request, sampler: Sampler) -> None:
+        self._request = request
+        self._settings = request.sweep.settings()
+        scenarios = [request.scenario(setting) for setting in self._settings]
+        self._plan = plan_sweep(request, scenarios, sampler, last_year_only=True)
+        self._batches = split(self._plan)
+
+    def size(self) -> str:
+        """Return the size of the job, in words."""
+        sweep = self._request.sweep
+        factors = " x ".join(str(len(values)) for values in sweep.axes.values())
+        shape = f" ({factors})" if len(sweep.axes) > 1 else ""
+        return (
+            f"{sweep.name}: {counted(len(self._settings), 'scenario')}{shape}, "
+            f"{extent(self._plan)}, in {counted(len(self._batches), 'piece')}."
+        )
+
+    def run(
+        self, store: Store, workers: Workers, progress: Progress | None, notify: Notify
+    ) -> Forecast:
+        runner = Runner(store, workers, lay_out, None, notify)
+        pieces = runner.run(self._plan, self._batches, progress)
+        return assemble(self._request, self._plan, self._settings, pieces)
+
+
+def plan_sweep(
+    request: Request, scenarios: Sequence[Scenario], sampler: Sampler, **options: bool
+) -> Plan:
+    """Return the plan for resolved scenarios, which all have the same places and years.
+
+    It is made from one scenario of each reach, since that is all a plan and its notes depend on.
+    """
+    examples = {_reach(scenario): scenario for scenario in reversed(scenarios)}
+    plan = make_plan(
+        list(examples.values()), request.dataset, None, sampler, detail=request.detail, **options
+    )
+    return replace(plan, scenarios=tuple(scenarios))
+
+
+def _reach(scenario: Scenario) -> Any:
+    targets = (scenario.target,) if isinstance(scenario.target, Target) else scenario.target
+    parts = scenario.policies or targets or ()
+    return scenario.policies is None, frozenset((part.sex, part.locations) for part in parts)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def extent(plan: Plan) -> str:
+    """Return a plan's places, draws and years, in words."""
+    places, draws = counted(len(plan.locations), "location"), plan.model.sampler.draws
+    return f"{places}, {counted(draws, 'draw')}, to {plan.model.last_year}"
+
+
+def lay_out(plan: Plan, result: BatchResult) -> Piece:
+    """Return a batch's rows for the last year, and any detail."""
+    tables = Tables(plan)
+    rows = tables.estimates("summary", result.estimates)
+    rows = rows[rows["year"] == plan.model.last_year].drop(columns=["location_name", "year"])
+    detail = sorted({name for name, *_ in result.detail})
+    return {"sweep": rows} | {name: tables.detail(name, result.detail) for name in detail}
+
+
+def assemble(
+    request: Request, plan: Plan, settings: Sequence[Setting], pieces: Sequence[Piece]
+) -> Forecast:
+    """Return the tables and run.json of a sweep. `settings` are those of the plan's scenarios."""
+    names = [REFERENCE, *(scenario.name for scenario in plan.scenarios)]
+    tables = {name: _stack([piece[name] for piece in pieces], names) for name in pieces[0]}
+    table, keys = tables["sweep"], list(settings[0])
+    scenario = table["scenario"].cat.codes.to_numpy().astype(np.int32)
+    for position, key in enumerate(keys, 1):
+        column = key_column([setting[key] for setting in settings])
+        # The reference comes first, and has no value.
+        table.insert(position, key, column.take(scenario - 1, allow_fill=True))
+    tables["locations"] = locations_table(plan)
+    sweep = {
+        "name": request.sweep.name,
+        "description": request.sweep.description,
+        "values": {key: list(dict.fromkeys(s[key].label for s in settings)) for key in keys},
+        "places": [place.id for place in place_tree(plan.dataset, plan.locations)],
+    }
+    return Forecast(describe(plan) | {"sweep": sweep, "tables": list(tables)}, tables)
+
+
+def key_column(values: Sequence[Value]) -> Any:
+    """Return values as a pandas array: whole numbers, real numbers, or else their labels."""
+    numbers = [value.number for value in values]
+    if None in numbers:
+        labels = [value.label for value in values]
+        return pd.Categorical(labels, categories=list(dict.fromkeys(labels)))
+    if all(isinstance(number, int) and abs(number) < 2**63 for number in numbers):
+        return pd.array(numbers, dtype="Int64")
+    return pd.Series(numbers, dtype=float).array
+
+
+def _stack(parts: Sequence[pd.DataFrame], scenarios: Sequence[str]) -> pd.DataFrame:
+    """Join pieces in the order of `scenarios`, with the reference once. Labels stay compact."""
+    parts = [parts[0], *(part[part["scenario"] != REFERENCE] for part in parts[1:])]
+    columns = {}
+    for name, kind in parts[0].dtypes.items():
+        cells = [part[name] for part in parts]
+        is_label = isinstance(kind, pd.CategoricalDtype)
+        columns[name] = union_categoricals(cells) if is_label else pd.concat(cells).array
+    columns["scenario"] = columns["scenario"].set_categories(scenarios)
+    table = pd.DataFrame(columns, copy=False)
+    if table["scenario"].is_monotonic_increasing:
+        return table
+    return table.sort_values("scenario", kind="stable", ignore_index=True)

@@ -1,13 +1,28 @@
 """Results, as users hold them."""
 
+import json
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
-from smokecast.errors import InputError
+from smokecast.errors import InputError, suggest
 from smokecast.folders import publish
 from smokecast.forecast.results import Forecast, read_forecast, write_forecast
+from smokecast.report import sentences
+from smokecast.report.places import Atlas
+from smokecast.report.view import subjects
+
+# These, and the modules that draw, are imported by the methods that need them.
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.figure import Figure
+
+_FIGURES = "figures"
 
 
 class Results:
@@ -71,11 +86,113 @@ class Results:
         """What run.json holds: versions, seed, draws, the scenarios as run, sources and notes."""
         return self._forecast.info
 
+    def to_xarray(
+        self, table: Literal["summary", "by_cause", "by_age", "draws"] = "summary"
+    ) -> "xr.Dataset":
+        """Return a table as labelled arrays, with a variable for each measure."""
+        from smokecast.api.arrays import labelled
+
+        known = "summary", "by_cause", "by_age", "draws"
+        if table not in known:
+            raise InputError(
+                f"'{table}' has no labelled arrays.{suggest(table, known)} "
+                f"Choose from: {', '.join(known)}."
+            )
+        return labelled(getattr(self, table))
+
+    def plot(self, figure: str = "prevalence", *, location: str | None = None) -> "Figure":
+        """Return a matplotlib figure.
+
+        Args:
+            figure: `prevalence`, `smoking_groups`, `ylls_averted`, `life_expectancy`,
+                `by_cause`, `by_age`, `by_location` or `by_region`.
+            location: a name or code. The default is the place that holds all the others.
+        """
+        from smokecast.report.figures import draw
+
+        return draw(self._atlas, figure, self._find(location)).figure
+
     def save(self, folder: str | Path, *, report: bool = True) -> Path:
-        """Write a results folder, whole or not at all, and return its path."""
+        """Write a results folder, whole or not at all, and return its path.
+
+        With `report`, it also gets figures/ and report.html.
+        """
         with publish(Path(folder)) as staging:
             write_forecast(self._forecast, staging)
+            if report:
+                from smokecast.report.files import write_report
+
+                write_report(self._atlas, None, staging, staging / _FIGURES)
         return Path(folder)
+
+    def save_figures(
+        self,
+        folder: str | Path,
+        *,
+        location: str | None = None,
+        formats: str | Sequence[str] = "png",
+    ) -> list[Path]:
+        """Add every figure of a place to a folder, as `png`, `svg` or `pdf`; return the paths.
+
+        In the folder that these results are saved in, they go under figures/.
+        """
+        from smokecast.report import files, style
+
+        place, folder = self._find(location), Path(folder)
+        formats = style.formats_in(formats if isinstance(formats, str) else ",".join(formats))
+        if folder.name == _FIGURES and _holds_results(folder.parent):
+            folder = folder.parent  # which keeps the record of these files
+        with self._add_to(folder) as staging:
+            inside = staging / _FIGURES if _holds_results(folder) else staging
+            files.write_figures(self._atlas, place, inside, formats)
+            return sorted(folder / path.relative_to(staging) for path in inside.iterdir())
+
+    def save_report(self, folder: str | Path, *, location: str | None = None) -> Path:
+        """Add report.html, or a location's brief, to a folder, and return the file's path."""
+        from smokecast.report.files import write_report
+
+        place = self._find(location)
+        with self._add_to(Path(folder)) as staging:
+            return Path(folder, write_report(self._atlas, place, staging))
+
+    def __repr__(self) -> str:
+        atlas = self._atlas
+        lead = sentences.lead(subjects(atlas, None))
+        facts = f"{atlas.base_year}-{atlas.last_year}, {atlas.draws} draws"
+        return "\n".join([f"<smokecast.Results: {facts}>", *map(sentences.plain, lead)])
+
+    def _repr_html_(self) -> str:
+        from smokecast.report.markup import notebook
+
+        return notebook(self._atlas, subjects(self._atlas, None))
+
+    @cached_property
+    def _atlas(self) -> Atlas:
+        return Atlas(self._forecast)
+
+    def _find(self, location: str | None) -> str | None:
+        return None if location is None else self._atlas.find(location)
+
+    @contextmanager
+    def _add_to(self, folder: Path) -> Iterator[Path]:
+        """Publish beside what is there, unless pictures of one run would join another's tables."""
+        with publish(folder, add=True) as staging:
+            if _holds_results(folder) and not _describes(folder / "run.json", self.info):
+                raise InputError(
+                    f"{folder} holds the results of another run. Choose another folder."
+                )
+            yield staging
+
+
+def _holds_results(folder: Path) -> bool:
+    return os.path.isfile(folder / "run.json")  # noqa: PTH113 (never raises)
+
+
+def _describes(path: Path, info: dict[str, Any]) -> bool:
+    try:
+        return bool(json.loads(path.read_bytes()) == json.loads(json.dumps(info)))
+    except ValueError:
+        return False
 
 
 def load(folder: str | Path) -> Results:

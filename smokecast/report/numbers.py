@@ -32,4 +32,15 @@ def tick(value: float) -> str:
     """Return a round number on an axis, with no digit lost or added: `1.25 billion`, `0.002`."""
     scale, word = next(((s, w) for s, w in _SCALES if abs(value) >= s), (1, ""))
     digits = f"{round(value / scale, 9) + 0.0:,.9f}".rstrip("0").rstrip(".")
-    return f"{digits} {word}".strip().replace("-", "−")
+    return minus(f"{digits} {word}".strip())
+
+
+def minus(number: str) -> str:
+    """Return a number with a true minus sign, which is harder to overlook than a hyphen."""
+    return number.replace("-", "−")
+
+
+def span(lower: str, upper: str) -> str:
+    """Return an interval, with a word that its bounds share said once: `410 to 980 million`."""
+    low, _, word = lower.partition(" ")
+    return f"{low if word and upper.endswith(word) else lower} to {upper}"

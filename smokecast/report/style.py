@@ -43,14 +43,14 @@ _FALLBACK_FONTS = (
     *("Noto Sans CJK SC", "Noto Sans CJK JP", "Noto Sans Devanagari", "Noto Sans Thai"),
     *("Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Arial Unicode MS"),
 )
-_SETTINGS: dict[str, Any] = {
+_SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,
     "text.color": INK,
     "font.size": 10,
     "figure.dpi": DPI,
     "figure.titlesize": 13,
     "figure.titleweight": "bold",
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=PALETTE),
+    "axes.prop_cycle": f"cycler(color={PALETTE})",
     "axes.titlesize": 10.5,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
@@ -103,7 +103,7 @@ def new_figure(
     width: float = 9.0, height: float = 5.0, layout: Literal["constrained", "none"] = "constrained"
 ) -> Figure:
     """Return an empty figure, sized in inches. Call it inside `styled`."""
-    figure = _NotebookFigure(figsize=(width, height), layout=layout)
+    figure = _NotebookFigure(figsize=(width, height), layout=None if layout == "none" else layout)
     FigureCanvasAgg(figure)
     return figure
 

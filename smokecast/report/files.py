@@ -1,0 +1,34 @@
+"""Writing figures and reports, into a folder that `folders.publish` gave."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from smokecast.report import figures, style
+from smokecast.report.page import page
+from smokecast.report.places import Atlas
+from smokecast.report.view import subjects
+
+
+def write_figures(atlas: Atlas, place: str | None, folder: Path, formats: Sequence[str]) -> None:
+    """Write every figure of a place, or of the whole run."""
+    for drawing in figures.draw_all(atlas, subjects(atlas, place), place):
+        style.save(drawing.sheet.figure, folder / drawing.stem, formats)
+
+
+def write_report(
+    atlas: Atlas, place: str | None, folder: Path, figures_in: Path | None = None
+) -> str:
+    """Write a run's report or a place's brief, and return its name.
+
+    Its pictures are also saved in `figures_in`, so that none is drawn twice.
+    """
+    views = subjects(atlas, place)
+    drawings = figures.draw_all(atlas, views, place)
+    pictures = [(drawing, style.render(drawing.sheet.figure, "png")) for drawing in drawings]
+    if figures_in:
+        figures_in.mkdir()
+        for drawing, png in pictures:
+            (figures_in / f"{drawing.stem}.png").write_bytes(png)
+    name = f"report-{atlas.slug(place)}.html" if place else "report.html"
+    (folder / name).write_text(page(atlas, views, pictures, place), encoding="utf-8")
+    return name

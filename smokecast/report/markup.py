@@ -1,0 +1,37 @@
+"""HTML from templates, in which users' text is always escaped."""
+
+from functools import cache
+from typing import Any
+
+import jinja2
+
+from smokecast.report import sentences, tables
+from smokecast.report.places import Atlas
+from smokecast.report.view import View
+
+
+def render(template: str, **values: Any) -> str:
+    """Fill one of the files in templates/."""
+    return _environment().get_template(template).render(values)
+
+
+def notebook(atlas: Atlas, views: list[View]) -> str:
+    """Return what a notebook shows: the report's opening sentences and table."""
+    return render(
+        "notebook.html",
+        atlas=atlas,
+        lead=sentences.lead(views),
+        headings=tables.headings(atlas),
+        places=[(view, tables.scenario_rows(atlas, view.place)) for view in views],
+    )
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader("smokecast.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )

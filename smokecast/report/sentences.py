@@ -1,0 +1,151 @@
+"""A forecast in plain sentences. A harm is worded as a harm, and never as a negative gain."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from smokecast.arrays import Floats
+from smokecast.forecast.results import REFERENCE
+from smokecast.report import numbers
+from smokecast.report.view import View
+
+
+class Words(NamedTuple):
+    """A run of text, which the page may set in bold."""
+
+    text: str
+    strong: bool = False
+
+
+Sentence = list[Words]
+
+
+class _Change(NamedTuple):
+    """How a measure's gains and losses are worded."""
+
+    measure: str
+    show: Callable[[float], str]
+    gain: str
+    loss: str
+    nothing: str
+    #: For the bounds of an interval that holds zero.
+    bounds: tuple[str, str]
+
+
+_YLLS = _Change(
+    "cumulative_ylls_averted",
+    numbers.count,
+    "save {} years of life",
+    "cost {} years of life",
+    "make next to no difference to years of life",
+    ("saved", "lost"),
+)
+_DEATHS = _Change(
+    "cumulative_deaths_averted",
+    numbers.count,
+    "{} fewer deaths",
+    "{} more deaths",
+    "next to no change in deaths",
+    ("fewer", "more"),
+)
+_LIFE = _Change(
+    "life_expectancy_gain",
+    numbers.years,
+    "{} years longer",
+    "{} years shorter",
+    "all but unchanged",
+    ("longer", "shorter"),
+)
+
+
+def lead(views: Sequence[View]) -> list[Sentence]:
+    """Return the two or three sentences that open a report."""
+    if len(views) > 1:
+        return [_gain(view, next(iter(view.gains)), first=view is views[0]) for view in views]
+    view = views[0]
+    best, *others = view.gains
+    if not view.gains[best] and others:  # only harms are left to tell of
+        best, others = others[-1], [best]
+    sentences = [_gain(view, best), _life(view, best)]
+    if others:
+        end = "At the other end" if len(others) > 1 else "By comparison"
+        return [*sentences, [Words(f"{end}, {others[-1]} would "), *_ylls(view, others[-1])]]
+    return [*sentences, _prevalence(view, best)]
+
+
+def plain(sentence: Sentence) -> str:
+    """Return a sentence without its emphasis."""
+    return "".join(words.text for words in sentence)
+
+
+def _ylls(view: View, scenario: str) -> Sentence:
+    return [*_change(view, scenario, _YLLS), Words(".")]
+
+
+def _gain(view: View, scenario: str, first: bool = True) -> Sentence:
+    atlas = view.atlas
+    place = "worldwide" if view.name == "Global" else f"in {view.name}"
+    if view.sex != "both":
+        place = f"among {view.who} {place}"
+    rank = ""
+    if len(view.gains) > 1 and view.gains[scenario] > sorted(view.gains.values())[-2]:
+        best = "the largest gain" if view.gains[scenario] > 0 else "the least harm"
+        rank = f", {best} of the {len(view.gains)} scenarios"
+    against = "Compared with no new policy, " if first else ""
+    sentence = [
+        Words(f"{against}{scenario} would "),
+        *_change(view, scenario, _YLLS, f" {place} by {atlas.last_year}", name_interval=first),
+        Words(f"{rank}, with "),
+        *_change(view, scenario, _DEATHS),
+    ]
+    return [*sentence, Words("." + _late_deaths(view, scenario))]
+
+
+def _late_deaths(view: View, scenario: str) -> str:
+    """Explain a count of deaths that goes against the years of life."""
+    deaths, ylls = view.last(_DEATHS.measure, scenario)[0], view.gains[scenario]
+    if deaths < 0 < ylls:
+        return " Deaths are higher because those who are saved die later, within the period."
+    return ""
+
+
+def _life(view: View, scenario: str) -> Sentence:
+    start = f"Life expectancy at birth in {view.atlas.last_year} would be "
+    return [Words(start), *_change(view, scenario, _LIFE), Words(".")]
+
+
+def _prevalence(view: View, scenario: str) -> Sentence:
+    own, reference = (view.last("prevalence", each) for each in (scenario, REFERENCE))
+    return [
+        Words(f"Smoking prevalence in {view.atlas.last_year} would be "),
+        Words(numbers.percent(own[0]), strong=True),
+        Words(f"{_percent_interval(own)}, against {numbers.percent(reference[0])}"),
+        Words(f"{_percent_interval(reference)} with no new policy."),
+    ]
+
+
+def _percent_interval(values: Floats) -> str:
+    _, lower, upper = map(numbers.percent, values)
+    return "" if lower == upper else f" ({lower} to {upper})"
+
+
+def _change(
+    view: View, scenario: str, change: _Change, where: str = "", name_interval: bool = False
+) -> Sentence:
+    mean, lower, upper = view.last(change.measure, scenario)
+    show, zero = change.show, change.show(0)
+    phrase = (change.gain if mean > 0 else change.loss).format(show(abs(mean)))
+    if show(abs(mean)) == zero:
+        phrase = change.nothing
+    low, high = show(abs(lower)), show(abs(upper))
+    if not view.atlas.draws or low == high == zero:
+        return [Words(phrase, strong=True), Words(where)]
+    gain, loss = change.bounds
+    if lower < 0 < upper:
+        interval = f"from {low} {loss} to {high} {gain}"
+    else:
+        interval = f"{high} to {low}" if lower < 0 else f"{low} to {high}"
+        # A skewed mean can lie outside its bounds, and on the other side of zero.
+        if phrase == change.nothing or (mean < 0) != (lower < 0):
+            interval += f" {loss if lower < 0 else gain}"
+    name = "95% uncertainty interval " if name_interval else ""
+    return [Words(phrase, strong=True), Words(f"{where} ({name}{interval})")]

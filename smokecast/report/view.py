@@ -1,0 +1,67 @@
+"""One place's results, as the arrays that figures and sentences are made from."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from smokecast.arrays import Floats
+from smokecast.datasets.model import SEXES
+from smokecast.report.places import BOUNDS, SEX_NAMES, Atlas
+
+#: Of a run's unrelated places, this many get figures unasked.
+MOST_SUBJECTS = 3
+
+
+class View:
+    """What a forecast says of one place."""
+
+    def __init__(self, atlas: Atlas, place: str) -> None:
+        self.atlas, self.place = atlas, place
+        self.name, self.sex = atlas.names[place], atlas.sexes[place]
+        self.who = SEX_NAMES[self.sex]
+        self.sexes = SEXES if self.sex == "both" else (self.sex,)
+        self.years = np.arange(atlas.base_year, atlas.last_year + 1)
+        rows = self.rows("summary").sort_values("year", kind="stable")
+        self._values = rows[BOUNDS].to_numpy()
+        self._rows = rows.groupby(["measure", "scenario", "sex"], observed=True).indices
+
+    def rows(self, table: str) -> pd.DataFrame:
+        """Return this place's rows of a table."""
+        rows = self.atlas.forecast.tables[table]
+        return rows[rows["location"] == self.place]
+
+    def yearly(self, measure: str, scenario: str, sex: str | None = None) -> Floats:
+        """Return `[year, (mean, lower, upper)]`."""
+        return self._values[self._rows[measure, scenario, sex or self.sex]]
+
+    def last(self, measure: str, scenario: str, sex: str | None = None) -> Floats:
+        """Return the last year's mean, lower bound and upper bound."""
+        return self.yearly(measure, scenario, sex)[-1]
+
+    def breakdown(self, key: str, measure: str, scenario: str) -> pd.DataFrame:
+        """Return a measure's mean and bounds by `cause` or `age`."""
+        rows = self._breakdowns[key]
+        rows = rows[(rows["measure"] == measure) & (rows["scenario"] == scenario)]
+        return rows[BOUNDS].set_axis(rows[key].tolist())
+
+    @cached_property
+    def gains(self) -> dict[str, float]:
+        """Each scenario's YLLs averted by the last year, largest first."""
+        gains = {s: self.last("cumulative_ylls_averted", s)[0] for s in self.atlas.scenarios}
+        return dict(sorted(gains.items(), key=lambda item: -item[1]))
+
+    def strongest(self, most: int) -> list[str]:
+        """Return the scenarios that change most, for better or worse, in the run's order."""
+        chosen = sorted(self.gains, key=lambda scenario: -abs(self.gains[scenario]))[:most]
+        return [scenario for scenario in self.atlas.scenarios if scenario in chosen]
+
+    @cached_property
+    def _breakdowns(self) -> dict[str, pd.DataFrame]:
+        tables = {key: self.rows(f"by_{key}") for key in ("cause", "age")}
+        return {key: rows[rows["sex"] == self.sex] for key, rows in tables.items()}
+
+
+def subjects(atlas: Atlas, place: str | None) -> list[View]:
+    """Return the places to tell of: the one asked for, or else the run's largest."""
+    return [View(atlas, each) for each in ([place] if place else atlas.outermost[:MOST_SUBJECTS])]

@@ -1,0 +1,204 @@
+"""From a table of deaths to the nine causes from age 35, with every other death accounted for."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from smokecast.attribution import totals
+from smokecast.attribution.by_cause import by_cause
+from smokecast.attribution.causes import CAUSES
+from smokecast.attribution.inputs import (
+    AGE_BAND,
+    ALL_LOCATIONS,
+    FIRST_AGE,
+    MIXED_CAUSES,
+    NO_AGE,
+    NO_SEX,
+    STRATUM,
+    UNDER_AGE,
+    Inputs,
+    Remarks,
+    Rows,
+    listed,
+)
+from smokecast.attribution.reading import OPTIONAL_LOCATION, OPTIONAL_YEAR, Files, choose, one_year
+from smokecast.datasets.countries import fold
+from smokecast.datasets.icd10 import ICD10
+from smokecast.datasets.tables import (
+    AGE,
+    BOTH,
+    COUNT,
+    SEX,
+    TEXT,
+    Column,
+    Label,
+    Problems,
+    Table,
+    band_label,
+    check_bands,
+    parse_age,
+    parse_sex,
+)
+from smokecast.errors import InputError
+
+_UNKNOWN = re.compile(r"unknown|unk|not stated|ns|unspecified|no consta|desconocid[oa]")
+#: An unknown age is a band before birth, so that it lies inside all ages and no other band.
+_NO_AGE, _ALL_AGES = (-2.0, -1.0), (-2.0, np.inf)
+
+
+def _age(text: str) -> tuple[float, float]:
+    band = _NO_AGE if _UNKNOWN.fullmatch(fold(text)) else parse_age(text)
+    return _ALL_AGES if band == (0, np.inf) else band
+
+
+def _sex(text: str) -> str:
+    return NO_SEX if _UNKNOWN.fullmatch(fold(text)) else parse_sex(text)
+
+
+_COLUMNS = (
+    OPTIONAL_LOCATION,
+    replace(SEX, kind=Label(_sex, strict=True)),
+    replace(AGE, kind=Label(_age, "band", strict=True)),
+    OPTIONAL_YEAR,
+    Column("deaths", COUNT, ("number of deaths", "death count", "defunciones")),
+    # Beside a column of codes, the names may be anything: `by_cause` reads the one that it needs.
+    Column("icd10", TEXT, tuple(a for a in ICD10.aliases if not a.startswith("causa")
+                                and a not in ("cause", "cause of death", "code")), required=False),
+    Column("cause", Label(merge=True), ("cause name", "cause of death", "causa", "causa de muerte",
+                                        "code", "cause id"), required=False),
+    Column("measure", TEXT, ("measure name",), required=False),
+    Column("metric", TEXT, ("metric name",), required=False),
+)  # fmt: skip
+
+
+def read_deaths(files: Files, year: int | None, locations: str | Sequence[str] | None) -> Inputs:
+    """Return the inputs, as far as the table of deaths gives them."""
+    table, remarks = files.read("deaths", _COLUMNS), files.remarks
+    where = table.name
+    frame, its_year = one_year(replace(table, frame=_counts(table)), year)
+    if year and its_year and year != its_year:
+        raise InputError(f"{where} is for {its_year}, not {year}. Leave out --year.")
+    frame = frame.assign(location=frame.get("location", ALL_LOCATIONS))
+    if locations is not None:
+        chosen = choose(list(frame["location"].unique()), locations, where)
+        frame = frame[frame["location"].isin(chosen)]
+    frame = totals.without_named_totals(frame, where, remarks)
+    totals.require_sexes(frame, where)
+    frame = by_cause(frame, where, remarks)
+    frame = _by_sex(_by_age(frame, where, remarks), where, remarks)
+    counted = _counted(frame, where)
+    if nation := totals.nation_among(counted):
+        remarks.notes.append(f"{where}: '{nation}' was left out, as the total of the others.")
+        frame, counted = (rows[rows["location"] != nation] for rows in (frame, counted))
+    if parent := totals.possible_parent(counted):
+        remarks.warnings.append(
+            f"'{parent}' may hold other locations of {where}, so they are not added up. For a "
+            "total, choose separate ones with --locations or, if it holds none, rename it."
+        )
+    _warn_of_gaps(frame, where, remarks)
+    left_out = frame[frame["reason"] != ""][["location", "reason", "cause", "deaths"]]
+    return Inputs(Rows(where, counted), left_out, its_year or year, has_total=not parent)
+
+
+def _counts(table: Table) -> pd.DataFrame:
+    """Return the rows that are numbers of deaths, where a table holds rates or YLLs too."""
+    frame = table.frame
+    for column, wanted in (("measure", "deaths?"), ("metric", "number|count")):
+        if column in frame:
+            kept = frame[frame[column].astype(str).str.fullmatch(wanted, case=False)]
+            if kept.empty:
+                raise InputError(
+                    f"{table.name}: its {column} is {listed(frame[column])}. Give numbers of "
+                    "deaths or, if that is what it holds, remove this column."
+                )
+            frame = kept
+    return frame
+
+
+def _by_age(frame: pd.DataFrame, where: str, remarks: Remarks) -> pd.DataFrame:
+    """Drop subtotals. What a row for all ages has beyond its parts is of unknown age."""
+    inside = totals.sums_inside(frame, [*STRATUM, "cause"], "deaths")
+    all_ages = (frame["age"] < 0) & np.isinf(frame["age_end"])
+    if all_ages.all():
+        raise InputError(
+            f"{where} gives deaths only for all ages together. Risks differ by age, so give "
+            "five-year groups, or 35-54, 55-64, 65-74 and 75+."
+        )
+    beyond = _beyond(frame["deaths"], inside.fillna(0))
+    # A band that is more than the sum of its parts is no subtotal: `_counted` refuses it.
+    is_sum = (frame["deaths"] - inside).abs() <= totals.ROUNDING * frame["deaths"]
+    unused = (frame["reason"] != "") | (frame["age_end"] <= FIRST_AGE)
+    subtotal = ~all_ages & inside.notna() & (is_sum | unused)
+    if (all_ages | subtotal).any():
+        remarks.notes.append(f"{where}: totals over ages were not counted again.")
+    reason = np.select(
+        [frame["reason"] != "", frame["age"] < 0, frame["age_end"] <= FIRST_AGE],
+        [frame["reason"], NO_AGE, UNDER_AGE],
+        "",
+    )
+    return frame.assign(deaths=frame["deaths"].where(~all_ages, beyond), reason=reason)[~subtotal]
+
+
+def _by_sex(frame: pd.DataFrame, where: str, remarks: Remarks) -> pd.DataFrame:
+    """Drop rows for both sexes. What they have beyond the other rows is of unknown sex."""
+    both = frame["sex"] == BOTH
+    if both.any():
+        remarks.notes.append(f"{where}: totals for both sexes were not counted again.")
+        keys = ["location", "cause", "reason"]
+        whole, parts = (frame[rows].groupby(keys)["deaths"].sum() for rows in (both, ~both))
+        rest = _beyond(whole, parts.reindex(whole.index, fill_value=0)).reset_index()
+        frame = pd.concat([frame[~both], rest.assign(sex=NO_SEX)])
+    no_sex = (frame["sex"] == NO_SEX) & (frame["reason"] == "")
+    return frame.assign(reason=np.where(no_sex, NO_SEX, frame["reason"]))
+
+
+def _beyond(whole: pd.Series, parts: pd.Series) -> pd.Series:
+    return (whole - parts).where(whole - parts > totals.ROUNDING * whole, 0.0)
+
+
+def _counted(frame: pd.DataFrame, where: str) -> pd.DataFrame:
+    counted = frame[frame["reason"] == ""].drop(columns="reason")
+    if not counted["deaths"].sum():
+        raise InputError(
+            f"{where} has no deaths from age {FIRST_AGE} in the nine causes: {'; '.join(CAUSES)}. "
+            "Give them by these names, or by ICD-10 codes that set them apart."
+        )
+    problems = Problems()
+    astride = counted[counted["age"] < FIRST_AGE]
+    for band, rows in astride.groupby(AGE_BAND).groups.items():
+        words = f"ages {band_label(*band)} run across {FIRST_AGE}, where the methods start."
+        problems.add(where, f"{words} Split the group there.", rows)
+    check_bands(counted, [*STRATUM, "cause"], where, problems, gaps=False)
+    problems.raise_if_any()
+    return counted
+
+
+def _warn_of_gaps(frame: pd.DataFrame, where: str, remarks: Remarks) -> None:
+    """Say what the totals miss. A row that is absent otherwise means that nobody died."""
+    counted = frame[frame["reason"] == ""]
+    lost = frame[frame["reason"].isin([MIXED_CAUSES, NO_AGE, NO_SEX]) & (frame["deaths"] > 0)]
+    for reason, rows in lost.groupby("reason"):
+        deaths = rows["deaths"].sum()
+        causes = rows.groupby("cause")["deaths"].sum().sort_values(ascending=False).index
+        # Such as C92, which holds acute myeloid leukemia, in a table of three-character codes.
+        is_slight = deaths < 0.02 * counted["deaths"].sum()
+        (remarks.notes if is_slight else remarks.warnings).append(
+            f"{deaths:,.0f} deaths {reason} ({listed(causes)}) could not be attributed."
+        )
+    if absent := set(frame["location"]) - set(counted["location"]):
+        remarks.warnings.append(f"{where} has no deaths that count in {listed(sorted(absent))}.")
+    sexes = counted.groupby("location", sort=False)["sex"].nunique()
+    if (sexes == 1).any():
+        remarks.warnings.append(f"{where} has only one sex for {listed(sexes.index[sexes == 1])}.")
+    bands = frame[AGE_BAND].dropna().drop_duplicates().query("age >= 0").to_numpy()
+    ages = np.arange(FIRST_AGE, 96.0)
+    absent_ages = ages[~((bands[:, :1] <= ages) & (ages < bands[:, 1:])).any(axis=0)]
+    if absent_ages.size:
+        runs = np.split(absent_ages, np.flatnonzero(np.diff(absent_ages) > 1) + 1)
+        labels = (
+            band_label(run[0], np.inf if run[-1] == ages[-1] else run[-1] + 1) for run in runs
+        )
+        remarks.warnings.append(f"{where} has no rows for ages {', '.join(labels)}.")

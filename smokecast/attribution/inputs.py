@@ -1,0 +1,67 @@
+"""What both methods start from, whether it came from files or from the built-in world."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from smokecast.datasets.model import Source
+
+FIRST_AGE = 35
+#: The label of a sum over locations, and the name of a table's one unnamed location.
+ALL_LOCATIONS = "All locations"
+STRATUM = ["location", "sex"]
+AGE_BAND = ["age", "age_end"]
+
+UNDER_AGE = f"under {FIRST_AGE}"
+OTHER_CAUSE = "outside the nine causes"
+MIXED_CAUSES = "in a range that mixes causes"
+NO_AGE = "of unknown age"
+NO_SEX = "of unknown sex"
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A table by age band: `age` is the first age, and `age_end` the first past it, or inf."""
+
+    #: How messages name it.
+    name: str
+    #: Indexed by the file's row numbers.
+    frame: pd.DataFrame
+
+
+@dataclass
+class Inputs:
+    """One year's tables. Their locations are spelled as in `deaths`."""
+
+    #: location, sex, age, age_end, cause (one of the nine) and deaths, from age 35.
+    deaths: Rows
+    #: location, reason, cause and deaths.
+    left_out: pd.DataFrame
+    year: int | None
+    #: False if one location may hold others, so that a sum would count deaths twice.
+    has_total: bool = True
+    #: location, sex, age, age_end, current and former.
+    prevalence: Rows | None = None
+    #: location, sex, age, age_end and population.
+    population: Rows | None = None
+    sources: tuple[Source, ...] = ()
+    #: What run.json says of each input.
+    described: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Remarks:
+    """What the user is told beside the results."""
+
+    #: Reasons why the totals may be off.
+    warnings: list[str] = field(default_factory=list)
+    #: What was assumed or left out.
+    notes: list[str] = field(default_factory=list)
+
+
+def listed(names: Any, most: int = 4) -> str:
+    """Return `'a', 'b' and 7 more` for any iterable of labels."""
+    distinct = list(dict.fromkeys(names))
+    more = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
+    return ", ".join(f"'{name}'" for name in distinct[:most]) + more

@@ -1,0 +1,148 @@
+"""The lung-cancer method (Peto et al., 1992), as Rey-Brandariz et al. (2023) apply it."""
+
+import numpy as np
+import pandas as pd
+
+from smokecast.arrays import Floats
+from smokecast.attribution.causes import LUNG_CANCER
+from smokecast.attribution.inputs import AGE_BAND, FIRST_AGE, STRATUM, Inputs, Remarks, Rows
+from smokecast.attribution.methods import attributable_fraction, bands_of, refuse_ages
+from smokecast.attribution.risks import PER
+from smokecast.attribution.steps import Steps, steps_by, uncut
+from smokecast.datasets.tables import Problems, band_label
+from smokecast.errors import InputError
+
+BELOW = "rate below never smokers'"
+ABOVE = "rate above smokers'"
+NO_CONTRAST = "no excess in reference smokers"
+_SUMS = ["population", "lung_cancer_deaths", "deaths", "as_never_smokers", "smokers_excess"]
+
+
+def lung_cancer_fractions(
+    inputs: Inputs, risks: Floats, reference: Rows, remarks: Remarks
+) -> tuple[Floats, pd.DataFrame]:
+    """Return the attributable fraction of each row of deaths, and the smoking impact ratios."""
+    cells, cell_of_row = _cells(inputs, reference)
+    _check_population(cells, inputs)
+    lung, never, smokers = (cells[name].to_numpy() for name in ("lung_cancer_deaths", *_SUMS[-2:]))
+    raw = np.divide(lung - never, smokers, out=np.full(len(cells), np.nan), where=smokers > 0)
+    # The ratio stands for a share of people, so it is held between 0 and 1.
+    ratio = np.nan_to_num(raw).clip(0, 1)
+    excess = np.divide(lung - never, lung, out=np.zeros(len(cells)), where=lung > never)
+    fractions = np.where(
+        inputs.deaths.frame["cause"] == LUNG_CANCER,
+        excess[cell_of_row],
+        attributable_fraction(ratio[cell_of_row] * (risks[:, 0] - 1)),
+    )
+    cells["limit"] = np.select([np.isnan(raw), raw < 0, raw > 1], [NO_CONTRAST, BELOW, ABOVE], "")
+    _note_limits(cells, remarks)
+    per = PER / cells["population"].where(cells["population"] > 0)
+    table = cells[[*STRATUM, *AGE_BAND, "population", "lung_cancer_deaths"]].assign(
+        rate=(lung * per).round(6),
+        never_smokers_rate=(never * per).round(6),
+        smokers_rate=(cells["as_smokers"] * per).round(6),
+        raw_ratio=raw,
+        ratio=ratio,
+        limit=cells["limit"],
+    )
+    return fractions, table
+
+
+def _cells(inputs: Inputs, reference: Rows) -> tuple[pd.DataFrame, np.ndarray]:
+    """Return sums for each age group that gets a ratio, and the group of each row of deaths.
+
+    The groups are the reference's, joined where deaths or population come in wider ones.
+    """
+    assert inputs.population is not None
+    frame, problems = inputs.deaths.frame, Problems()
+    start, end = frame[AGE_BAND].to_numpy().T
+    deaths, is_lung = frame["deaths"].to_numpy(), (frame["cause"] == LUNG_CANCER).to_numpy()
+    people = steps_by(inputs.population.frame, STRATUM, ["population"])
+    rates = steps_by(reference.frame, ["sex"], ["never_smokers", "smokers"])
+    cells: list[tuple[object, ...]] = []
+    cell_of_row = np.zeros(len(frame), int)
+    for key, rows in frame.groupby(STRATUM, sort=False).indices.items():
+        known, its_rates = people[key], rates[key[1]]
+        if not _is_complete(inputs, key, rows, known, is_lung[rows].any(), problems):
+            continue
+        edges = np.unique([0, FIRST_AGE, *its_rates.start, *its_rates.end, np.inf])
+        edges = uncut(uncut(edges, start[rows], end[rows]), known.start, known.end)
+        cell = np.searchsorted(edges, start[rows], "right") - 1
+        for rank in np.unique(cell):
+            own, part = rows[cell == rank], known.within(edges[rank], edges[rank + 1])
+            _check_nesting(part, its_rates, inputs.population.name, reference.name, problems)
+            persons, (never, smokers) = part.values[:, 0], its_rates.at(part.start, part.end).T
+            cell_of_row[own] = len(cells)
+            # Reference smokers who die less than never smokers say nothing about exposure.
+            expected = persons @ np.stack([never, np.maximum(smokers - never, 0), smokers], 1)
+            counts = persons.sum(), deaths[own] @ is_lung[own], deaths[own].sum()
+            cells.append((*key, part.start[0], part.end[-1], *counts, *expected))
+    problems.raise_if_any()
+    return pd.DataFrame(cells, columns=[*STRATUM, *AGE_BAND, *_SUMS, "as_smokers"]), cell_of_row
+
+
+def _is_complete(
+    inputs: Inputs,
+    key: tuple[str, str],
+    rows: np.ndarray,
+    people: Steps,
+    has_lung_cancer: bool,
+    problems: Problems,
+) -> bool:
+    """Return whether one location and sex has all that its ratios need, or else record why not."""
+    assert inputs.population is not None
+    who = f"{key[1]}s in '{key[0]}'"
+    if not has_lung_cancer:
+        problems.add(
+            inputs.deaths.name,
+            f"no row for lung cancer (C33-C34) in {who}, which the lung-cancer method needs. "
+            "Add it, with 0 if nobody died of it.",
+        )
+    bands = inputs.deaths.frame[AGE_BAND].to_numpy()[rows]
+    covered = people.covers(*bands.T)
+    words = f"have no population in {inputs.population.name} for {who}. Add it."
+    refuse_ages(inputs.deaths, rows[~covered], words, problems)
+    return has_lung_cancer and bool(covered.all())
+
+
+def _check_nesting(part: Steps, rates: Steps, where: str, name: str, problems: Problems) -> None:
+    astride = np.isnan(rates.at(part.start, part.end)[:, 0]) | (part.start < FIRST_AGE)
+    for band in zip(part.start[astride], part.end[astride], strict=True):
+        problems.add(
+            where,
+            f"ages {band_label(*band)} do not nest in the groups of {name}: {bands_of(rates)}. "
+            "Give the population in those groups (deaths may stay in wider ones), or give your "
+            "own --reference-rates.",
+        )
+
+
+def _check_population(cells: pd.DataFrame, inputs: Inputs) -> None:
+    assert inputs.population is not None
+    # Among the few who are oldest, a year's deaths can pass the mid-year count.
+    over = cells[(cells["deaths"] > cells["population"]) & (cells["age"] < 85)]
+    empty = cells[(cells["deaths"] > 0) & (cells["population"] == 0)]
+    vast = cells[cells["deaths"] > 5 * cells["population"]]
+    for cell in pd.concat([over, empty, vast]).itertuples():
+        raise InputError(
+            f"{inputs.population.name}: '{cell.location}' has {cell.population:,.0f} {cell.sex}s "
+            f"aged {band_label(cell.age, cell.age_end)}, and {cell.deaths:,.0f} deaths among them. "
+            "Correct it or, if it is in thousands, add --read population.counts_in=1000."
+        )
+
+
+def _note_limits(cells: pd.DataFrame, remarks: Remarks) -> None:
+    effects = {
+        BELOW: "lung cancer is rarer than in the reference's never smokers, so the lung-cancer "
+        "method attributes no deaths",
+        ABOVE: "lung cancer is commoner than in the reference's smokers, so the smoking impact "
+        "ratio is held at 1",
+        NO_CONTRAST: "the reference's smokers have no excess lung cancer (in CPS-II, men aged "
+        "35-39), so the smoking impact ratio is 0",
+    }
+    for limit, words in effects.items():
+        if len(held := cells[cells["limit"] == limit]):
+            share = held["deaths"].sum() / cells["deaths"].sum()
+            (remarks.warnings if share > 0.1 else remarks.notes).append(
+                f"In {len(held):,} of {len(cells):,} groups by location, sex and age, with "
+                f"{share:.1%} of the deaths, {words}."
+            )

@@ -1,0 +1,205 @@
+"""A whole attribution: from files, or the built-in world, to its tables."""
+
+import platform
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from smokecast.arrays import Floats
+from smokecast.attribution.causes import CAUSES
+from smokecast.attribution.comparison import KEYS, comparison_table, in_order, totals_table
+from smokecast.attribution.deaths import read_deaths
+from smokecast.attribution.inputs import AGE_BAND, Inputs, Remarks
+from smokecast.attribution.lung_cancer import lung_cancer_fractions
+from smokecast.attribution.methods import (
+    LUNG_CANCER_METHOD,
+    PREVALENCE,
+    prevalence_fractions,
+    risks_of,
+)
+from smokecast.attribution.people import read_population, read_prevalence
+from smokecast.attribution.reading import TABLES, Files
+from smokecast.attribution.results import FORMAT, Attribution
+from smokecast.attribution.risks import (
+    METHODS_SOURCE,
+    RATES_SOURCE,
+    RISKS_SOURCE,
+    reference_rates,
+    relative_risks,
+)
+from smokecast.attribution.years_lost import ylls_per_death
+from smokecast.datasets.model import SEXES
+from smokecast.datasets.tables import band_label
+from smokecast.errors import InputError
+from smokecast.version import __version__
+
+#: The table that each method needs besides deaths, and its columns.
+_NEEDS = {
+    PREVALENCE: ("prevalence", "location, sex, age, current, former"),
+    LUNG_CANCER_METHOD: ("population", "location, sex, age, population"),
+}
+_AMERICAN_RATES = (
+    "The lung-cancer method assumes that never smokers die of lung cancer as Americans did in the "
+    "1980s. Where they do so more often, it gives too much: supply --reference-rates."
+)
+
+
+def attribute(
+    deaths: str | Path | None = None,
+    *,
+    prevalence: str | Path | None = None,
+    population: str | Path | None = None,
+    method: Literal["prevalence", "lung-cancer", "both"] | None = None,
+    locations: str | Sequence[str] | None = None,
+    year: int | None = None,
+    risks: str | Path | None = None,
+    reference_rates: str | Path | None = None,
+    read: str | Sequence[str] = (),
+    out: str | Path | None = None,
+) -> Attribution:
+    """Estimate one year's deaths attributable to smoking, from age 35.
+
+    Args:
+        deaths: a file with location, sex, age, cause (a name or ICD-10 codes) and deaths.
+            Without it, `locations` are taken from the built-in world.
+        prevalence: a file with location, sex, age, current and former, for the prevalence method.
+        population: a file with location, sex, age and population, for the lung-cancer method.
+        method: by default, each method whose file is given.
+        locations: countries or regions of the built-in world, or some of those in `deaths`.
+        year: the year to take from files that hold several, or from the built-in world.
+        risks: a file with cause, sex, age, rr_current and rr_former, in place of the published.
+        reference_rates: a file with sex, age, never_smokers and smokers: lung cancer deaths per
+            100,000, in place of CPS-II's.
+        read: options for all files, as in "decimal=comma", or one: "population.counts_in=1000".
+        out: a folder to save the results in. By default nothing is written.
+
+    Raises:
+        InputError: for any mistake in the input, with the place and the remedy.
+    """
+    given = zip(TABLES, (deaths, prevalence, population, risks, reference_rates), strict=True)
+    paths = {table: Path(path) for table, path in given if path is not None}
+    methods = _methods(method, paths, locations)
+    files = Files(_used(paths, methods), [read] if isinstance(read, str) else read, Remarks())
+    for table in paths.keys() - files.paths.keys():
+        files.remarks.notes.append(f"The {methods[0]} method does not use {paths[table]}.")
+    results = _estimate(_inputs(files, year, locations), methods, files)
+    if out is not None:
+        results.save(out)
+    return results
+
+
+def _methods(method: str | None, paths: Mapping[str, Path], locations: object) -> list[str]:
+    if method not in (None, "both", *_NEEDS):
+        raise InputError(f"The method must be prevalence, lung-cancer or both, not '{method}'.")
+    asked = [name for name in _NEEDS if method in (None, "both", name)]
+    if "deaths" not in paths:
+        if locations is None or paths.keys() & {"prevalence", "population"}:
+            raise InputError(
+                "There is no file of deaths. Give one with --deaths, and --prevalence or "
+                "--population beside it. For the built-in world, give only --locations, as in "
+                "--locations Spain."
+            )
+        return asked
+    possible = [name for name in asked if _NEEDS[name][0] in paths]
+    if not possible or (method and possible != asked):
+        needs = [
+            "The {} method needs --{}, a table of {}.".format(name, *_NEEDS[name])
+            for name in asked
+            if name not in possible
+        ]
+        remedy = f" Or choose --method {possible[0]}." if possible else ""
+        raise InputError(" ".join(needs) + remedy)
+    return possible
+
+
+def _used(paths: Mapping[str, Path], methods: Sequence[str]) -> dict[str, Path]:
+    only_for = {"prevalence": PREVALENCE, "reference_rates": LUNG_CANCER_METHOD}
+    return {name: path for name, path in paths.items() if only_for.get(name) in (None, *methods)}
+
+
+def _inputs(files: Files, year: int | None, locations: str | Sequence[str] | None) -> Inputs:
+    if "deaths" not in files.paths:
+        # Files have no need of the prevalence forecast, which is slow to import.
+        from smokecast.attribution.world import world_inputs
+
+        return world_inputs(locations or (), year, files.remarks)
+    inputs = read_deaths(files, year, locations)
+    if "prevalence" in files.paths:
+        inputs.prevalence = read_prevalence(files, inputs)
+    if "population" in files.paths:
+        inputs.population = read_population(files, inputs)
+    return inputs
+
+
+def _estimate(inputs: Inputs, methods: Sequence[str], files: Files) -> Attribution:
+    risks = risks_of(inputs.deaths, relative_risks(files))
+    fractions, ratios = {}, None
+    if PREVALENCE in methods:
+        fractions[PREVALENCE] = prevalence_fractions(inputs, risks, files.remarks)
+    if LUNG_CANCER_METHOD in methods:
+        fractions[LUNG_CANCER_METHOD], ratios = lung_cancer_fractions(
+            inputs, risks, reference_rates(files), files.remarks
+        )
+        if "reference_rates" not in files.paths:
+            files.remarks.notes.append(_AMERICAN_RATES)
+    rows = _attributable(inputs.deaths.frame, fractions)
+    totals = totals_table(rows, inputs.has_total)
+    tables = {
+        "attributable": _labelled(rows),
+        "totals": totals,
+        "comparison": comparison_table(totals) if methods[1:] else None,
+        "impact_ratios": None if ratios is None else _labelled(ratios),
+        "left_out": _left_out(inputs.left_out),
+    }
+    names = [name for name, table in tables.items() if table is not None]
+    return Attribution(**tables, info=_describe(inputs, methods, files) | {"tables": names})
+
+
+def _attributable(deaths: pd.DataFrame, fractions: Mapping[str, Floats]) -> pd.DataFrame:
+    years = [ylls_per_death(*band) for band in deaths[AGE_BAND].to_numpy().tolist()]
+    rows = pd.concat(
+        deaths[[*KEYS, "age_end"]].assign(
+            method=method,
+            deaths=deaths["deaths"].to_numpy(),
+            paf=paf,
+            attributable=deaths["deaths"].to_numpy() * paf,
+            attributable_ylls=deaths["deaths"].to_numpy() * paf * years,
+        )
+        for method, paf in fractions.items()
+    )
+    orders = {"location": list(deaths["location"].unique()), "sex": SEXES, "age": None}
+    return in_order(rows, {**orders, "cause": CAUSES, "method": list(fractions)})
+
+
+def _labelled(table: pd.DataFrame) -> pd.DataFrame:
+    """Write each age band as one label."""
+    bands, distinct = pd.MultiIndex.from_frame(table[AGE_BAND]).factorize()
+    labels = pd.Index([band_label(*band) for band in distinct])
+    return table.assign(age=labels[bands]).drop(columns="age_end")
+
+
+def _left_out(rows: pd.DataFrame) -> pd.DataFrame:
+    sums = rows.groupby(["location", "reason", "cause"], as_index=False)["deaths"].sum()
+    return sums[sums["deaths"] > 0].reset_index(drop=True)
+
+
+def _describe(inputs: Inputs, methods: Sequence[str], files: Files) -> dict[str, Any]:
+    rates = [RATES_SOURCE] if LUNG_CANCER_METHOD in methods else []
+    libraries = {name: version(name) for name in ("numpy", "pandas")}
+    return {
+        "format": FORMAT,
+        "kind": "attribution",
+        "versions": {"smokecast": __version__, "python": platform.python_version(), **libraries},
+        "methods": list(methods),
+        "year": None if inputs.year is None else int(inputs.year),
+        "locations": list(inputs.deaths.frame["location"].unique()),
+        "inputs": inputs.described | files.describe(),
+        "read": list(files.flags),
+        "sources": [asdict(s) for s in (METHODS_SOURCE, RISKS_SOURCE, *rates, *inputs.sources)],
+        "warnings": files.remarks.warnings,
+        "notes": files.remarks.notes,
+    }

@@ -1,0 +1,127 @@
+"""The built-in world's deaths, prevalence and population for one year."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from smokecast.ages import AGES
+from smokecast.arrays import Floats
+from smokecast.attribution.causes import CAUSES, group_of
+from smokecast.attribution.inputs import (
+    FIRST_AGE,
+    OTHER_CAUSE,
+    UNDER_AGE,
+    Inputs,
+    Remarks,
+    Rows,
+    listed,
+)
+from smokecast.datasets.causes import OTHER_CAUSES
+from smokecast.datasets.model import SEXES, Dataset, Stratum
+from smokecast.datasets.names import select, split_names
+from smokecast.datasets.world import load_world
+from smokecast.datasets.world.past import PastYear, past_year
+from smokecast.datasets.world.stored import FIRST_YEAR
+from smokecast.errors import InputError
+from smokecast.forecast.ensemble import fit_ensemble, reference_prevalence
+from smokecast.sampling import Sampler
+
+_CAVEATS = (
+    "The built-in world lacks some of the paper's causes: other heart disease has only atrial "
+    "fibrillation (no rheumatic, pulmonary or valve disease, cardiomyopathy or heart failure); "
+    "other vascular disease has only aortic aneurysm and peripheral artery disease; and other "
+    "cancers lack acute myeloid leukemia.",
+    "Its deaths are modelled, with ill-defined ones shared out among causes, and can give a far "
+    "higher total than registered deaths do. For an official figure, give your own --deaths.",
+)
+_NAME = "the built-in world"
+_ADULT = AGES >= FIRST_AGE
+_BANDS = {"age": AGES[_ADULT].astype(float), "age_end": np.append(AGES[1:], np.inf)[_ADULT]}
+
+
+def world_inputs(locations: str | Sequence[str], year: int | None, remarks: Remarks) -> Inputs:
+    """Return the inputs for these countries or regions, in the base year or an earlier one."""
+    world = load_world()
+    year = world.base_year if year is None else year
+    if not FIRST_YEAR <= year <= world.base_year:
+        raise InputError(
+            f"The built-in world has deaths for {FIRST_YEAR} to {world.base_year}, not {year}. "
+            "For later years, use 'smokecast run' or give your own --deaths."
+        )
+    names = split_names(world, locations) if isinstance(locations, str) else locations
+    if not names:
+        raise InputError("No location was named. Name one, as in --locations ESP.")
+    ids = select(world, names)
+    strata = [world.strata[id_, sex] for id_ in ids for sex in SEXES]
+    years = [_year(stratum, year, world.base_year) for stratum in strata]
+    keys = pd.DataFrame(
+        {"location": [world.locations[s.location].name for s in strata], "sex": SEXES * len(ids)}
+    )
+    people = np.array([one.population for one in years])
+    deaths = np.array([[*y.causes, y.all_causes - y.causes.sum(axis=0)] for y in years])
+    counted, left_out = _sort_deaths(keys, deaths * people[:, None], world)
+    current, former = _smoking(world, strata, year)
+    by_age = keys.merge(pd.DataFrame(_BANDS), how="cross")
+    remarks.warnings += _CAVEATS
+    remarks.notes += [*_borrowed(world, ids), *world.notes]
+    return Inputs(
+        Rows(_NAME, counted),
+        left_out,
+        year,
+        prevalence=Rows(_NAME, by_age.assign(current=_adults(current), former=_adults(former))),
+        population=Rows(_NAME, by_age.assign(population=_adults(people))),
+        sources=tuple(
+            replace(source, used_for=f"built-in world: {source.used_for}")
+            for source in world.sources
+        ),
+        described={"dataset": {"name": world.name, "hash": world.hash, "locations": list(ids)}},
+    )
+
+
+def _year(stratum: Stratum, year: int, base_year: int) -> PastYear:
+    if year < base_year:
+        return past_year(stratum.location, stratum.sex, year)
+    rates = stratum.mortality
+    return PastYear(stratum.population[:, 0], rates.all_causes[:, 0], rates.causes[..., 0])
+
+
+def _smoking(world: Dataset, strata: Sequence[Stratum], year: int) -> Floats:
+    """Return current and former shares, `[2, stratum, age]`. Past the data, they are forecast."""
+    first = strata[0].prevalence
+    if year <= first.last_year:
+        shares = np.array([(s.prevalence.current, s.prevalence.former) for s in strata])
+        return shares[..., year - first.first_year].swapaxes(0, 1)
+    ensemble, point = fit_ensemble(world), Sampler(0, 0)
+    blocks = [reference_prevalence(ensemble, s, year, year, point).block(slice(1)) for s in strata]
+    return np.array(blocks, float)[..., 0, 0].swapaxes(0, 1)
+
+
+def _sort_deaths(
+    keys: pd.DataFrame, deaths: Floats, world: Dataset
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the counted and the other deaths, from `[stratum, cause + 1, age]`."""
+    groups = np.array([*(group_of(cause) or "" for cause in world.causes), ""])
+    nine = np.stack([deaths[:, groups == cause].sum(axis=1) for cause in CAUSES], axis=1)
+    causes = keys.merge(pd.DataFrame({"cause": CAUSES}), how="cross")
+    counted = causes.merge(pd.DataFrame(_BANDS), how="cross").assign(deaths=_adults(nine))
+    young = causes.assign(reason=UNDER_AGE, deaths=nine[..., ~_ADULT].sum(axis=-1).ravel())
+    others = pd.DataFrame({"cause": np.array([*world.causes, OTHER_CAUSES])[groups == ""]})
+    outside = keys.merge(others, how="cross").assign(
+        reason=OTHER_CAUSE, deaths=deaths[:, groups == ""].sum(axis=-1).ravel()
+    )
+    return counted, pd.concat([young, outside])
+
+
+def _adults(values: Floats) -> Floats:
+    return values[..., _ADULT].ravel()
+
+
+def _borrowed(world: Dataset, ids: Sequence[str]) -> list[str]:
+    flagged = [world.locations[id_] for id_ in ids if world.locations[id_].estimated]
+    if not flagged:
+        return []
+    inputs = dict.fromkeys(what for place in flagged for what in place.estimated)
+    names = listed(place.name for place in flagged)
+    return [f"For {names}, some inputs are estimated from the region: {'; '.join(inputs)}."]

@@ -9,7 +9,7 @@ import hashlib
 import json
 import re
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -59,10 +59,11 @@ def claim(folder: Path, names: Iterable[str] = ()) -> Iterator[Path]:
 
 
 @contextmanager
-def publish(folder: Path, *, add: bool = False) -> Iterator[Path]:
+def publish(folder: Path, *, add: bool = False, replace: Collection[str] = ()) -> Iterator[Path]:
     """Give an empty folder to fill; if that succeeds, its files move into `folder`.
 
-    Files from earlier runs are removed, so that two runs never mix, unless `add` is set.
+    Files from earlier runs are removed, so that two runs never mix, unless `add` is set. The
+    files named in `replace` may be replaced whoever wrote them.
     """
     with claim(folder) as private:
         staging = private / "staging"
@@ -70,15 +71,15 @@ def publish(folder: Path, *, add: bool = False) -> Iterator[Path]:
         staging.mkdir()
         try:
             yield staging
-            _move_in(staging, folder, add)
+            _move_in(staging, folder, add, replace)
         finally:
             shutil.rmtree(staging, ignore_errors=True)
 
 
-def _move_in(staging: Path, folder: Path, add: bool) -> None:
+def _move_in(staging: Path, folder: Path, add: bool, replace: Collection[str]) -> None:
     files = [path for path in staging.rglob("*") if path.is_file()]
     new = {path.relative_to(staging).as_posix(): _digest(path) for path in files}
-    _refuse_foreign(folder, new)
+    _refuse_foreign(folder, (name for name in new if name not in replace))
     old = _written(folder)
     outdated = [name for name in old if (name in new or not add) and _is_ours(folder, name, old)]
     # Both versions are listed while files move, so that a crash here leaves none disowned.

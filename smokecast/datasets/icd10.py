@@ -138,6 +138,8 @@ class Counted:
     lacking: Mapping[str, str]
     #: Whether `deaths` add up to all deaths.
     is_complete: bool
+    #: Whether a code without a row is one that nobody died of.
+    is_full_list: bool
 
 
 def count_deaths(
@@ -184,7 +186,7 @@ def count_deaths(
             lacking[name] = f"'{label}' holds it together with other causes"
         elif not (is_full or _covers(listed, group.main)):
             lacking[name] = "only some of its codes are listed" if listed else "it is not listed"
-    return Counted(rows, lacking, is_full or TOTAL in labels or REST in labels)
+    return Counted(rows, lacking, is_full or TOTAL in labels or REST in labels, is_full)
 
 
 @dataclass(frozen=True)
@@ -293,12 +295,13 @@ def _group(codes: Codes, left_over: Codes, groups: Mapping[str, Group]) -> str |
 
 
 def _covers(listed: Codes, main: Codes) -> bool:
-    # Not every fourth character exists, so one code stands for its category.
-    return main <= listed.categories and bool(listed & main)
+    # Not every fourth character exists, so the last two, which hold the unspecified forms and
+    # most deaths, stand for the rest.
+    lasts = (Codes(((max(start, end - CATEGORY // 5), end),)) for start, end in main.spans)
+    return main <= listed.categories and all(listed & last for last in lasts)
 
 
 def _is_full_list(deaths: Mapping[Codes, float]) -> bool:
-    """Return whether a code without a row is one that nobody died of."""
     rows = [one for one in deaths if one not in (TOTAL, REST)]
     listed = Codes.of(span for one in rows for span in one.spans)
     if not all(listed & chapter for chapter in _USUAL_CHAPTERS) or deaths.get(REST):

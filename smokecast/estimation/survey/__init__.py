@@ -1,0 +1,1 @@
+"""From survey microdata to tables by sex and age."""

@@ -1,0 +1,140 @@
+"""`smokecast estimate survey` as one call."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from smokecast.ages import AGES, FIRST_SMOKING_AGE
+from smokecast.csv_files import write_csv
+from smokecast.datasets.inputs.notes import some
+from smokecast.datasets.model import CIGARETTES_PER_DAY, Location
+from smokecast.datasets.tables import ReadOptions, band_label, parse_age
+from smokecast.datasets.tables.files import TABLE_SUFFIXES
+from smokecast.datasets.world.locations import world_locations
+from smokecast.errors import InputError
+from smokecast.estimation.output import FIT, add_to_dataset
+from smokecast.estimation.plotted import plotted
+from smokecast.estimation.survey import files as kept
+from smokecast.estimation.survey.mapped import read_mapped
+from smokecast.estimation.survey.nhanes import read_nhanes
+from smokecast.estimation.survey.plot import plot_survey
+from smokecast.estimation.survey.respondents import AGE_STARTED, Survey
+from smokecast.estimation.survey.tabulate import Tabulation, tabulate
+from smokecast.report import style
+
+_SUFFIXES = (*TABLE_SUFFIXES, ".xpt", ".dta")
+
+
+@dataclass(frozen=True)
+class SurveyEstimate:
+    """What `estimate_survey` made. Each table has a row for each location, sex, age and year."""
+
+    #: Current and former smoking, with standard errors and the sample size.
+    prevalence: pd.DataFrame
+    #: The mean, its standard error and the sd of cigarettes a day and years since quitting.
+    exposure: pd.DataFrame
+    #: The same of the age at which current and former smokers started.
+    initiation: pd.DataFrame
+    #: What was assumed or left out.
+    notes: tuple[str, ...]
+    files: tuple[Path, ...]
+
+
+def estimate_survey(
+    files: Path | str | Sequence[Path | str],
+    out: Path | str,
+    *,
+    mapping: Path | str | None = None,
+    plot: Sequence[str] = (),
+    read: Sequence[str] = (),
+) -> SurveyEstimate:
+    """Tabulate survey microdata by sex and five-year age, as a dataset that can be run.
+
+    Standard errors follow the survey's weights, strata and sampling units, or a design effect
+    of 2.25 where it gives no units.
+
+    Args:
+        files: CSV, workbook, SAS XPORT or Stata files with a row for each respondent, or
+            folders of them.
+        out: the dataset folder to write, or to add to.
+        mapping: a YAML file that names the survey's variables and codes. NHANES needs none.
+        plot: the locations to draw. The default is the first four.
+        read: options for reading CSV files and workbooks, as in `["decimal=comma"]`.
+    """
+    paths, out, options = _paths(files), Path(out), ReadOptions.from_flags(read)
+    survey = read_mapped(paths, Path(mapping), options) if mapping else read_nhanes(paths, options)
+    notes = list(survey.notes)
+    tables = tabulate(survey.people, notes)
+    known = {} if survey.parent else world_locations()
+    ids = tables.prevalence["location"].unique()
+    places = [known.get(id_) or Location(id_, id_) for id_ in ids]
+    shown = [places[rank] for rank in plotted(plot, places)]
+    labels = {"current_definition": survey.definition, "parent": survey.parent}
+    prevalence = tables.prevalence.assign(**{key: text for key, text in labels.items() if text})
+    is_start = tables.means["measure"] == AGE_STARTED
+    exposure, initiation = (tables.means[r].reset_index(drop=True) for r in (~is_start, is_start))
+    notes += _notes(survey, tables, out)
+    with add_to_dataset(out, "survey microdata", survey.name) as (staging, written):
+        (staging / kept.FOLDER).mkdir()
+        for name, table in (
+            ("prevalence.csv", prevalence),
+            (kept.PREVALENCE, prevalence),
+            (kept.EXPOSURE, exposure),
+            (kept.INITIATION, initiation),
+            (kept.ANSWERS, tables.answers),
+        ):
+            write_csv(table, staging / name)
+        if len(tables.exposure):
+            write_csv(tables.exposure, staging / "exposure.csv")
+        if survey.parent:
+            provinces = pd.DataFrame({"location": ids, "parent": survey.parent})
+            write_csv(provinces, staging / "locations.csv")
+        style.save(plot_survey(tables, shown), staging / FIT / "survey")
+    return SurveyEstimate(prevalence, exposure, initiation, tuple(notes), tuple(written))
+
+
+def _paths(files: Path | str | Sequence[Path | str]) -> list[Path]:
+    """Return the files, and those in any folder among them, once each."""
+    paths: list[Path] = []
+    for path in [Path(files)] if isinstance(files, Path | str) else map(Path, files):
+        inside = (file for file in path.glob("[!.~]*") if file.suffix.lower() in _SUFFIXES)
+        paths += sorted(inside) if path.is_dir() else [path]
+    if not paths:
+        raise InputError("There are no files to read. Name CSV, SAS XPORT or Stata files.")
+    return list({path.resolve(): path for path in paths}.values())
+
+
+def _notes(survey: Survey, tables: Tabulation, out: Path) -> list[str]:
+    notes = []
+    if lacking := _ages_not_seen(tables.prevalence):
+        notes.append(
+            f"Some or all of the surveys lack or top-code ages {some(lacking)}. A run fills them "
+            "along the built-in age pattern; `smokecast estimate prevalence` also flags them."
+        )
+    if survey.definition:
+        notes.append(
+            f"Current smoking is defined as {survey.definition}. A run takes it as it is; "
+            "`smokecast estimate prevalence` adjusts it to any smoking of any tobacco."
+        )
+    if (tables.exposure["measure"] == CIGARETTES_PER_DAY).any():
+        notes.append("Pack-years are the built-in ones until `smokecast estimate exposure` is run.")
+    if tables.exposure.empty and (out / "exposure.csv").exists():
+        notes.append(f"Warning: {out / 'exposure.csv'} is not from this survey, and stays in use.")
+    if survey.parent:
+        provinces = some(tables.prevalence["location"].unique())
+        notes.append(f"Before a run, add population.csv for {provinces}: it cannot be borrowed.")
+    return notes
+
+
+def _ages_not_seen(prevalence: pd.DataFrame) -> list[str]:
+    start, end = np.array([parse_age(label) for label in prevalence["age"]]).T
+    bands = prevalence.assign(
+        start=start, top=np.where(np.isinf(end), start, np.fmax(end, start + 1))
+    )
+    spans = bands.groupby(["location", "year", "sex"]).agg({"start": "min", "top": "max"})
+    youngest, top = spans["start"].max(), spans["top"].min()
+    young = [band_label(FIRST_SMOKING_AGE, youngest)] if youngest > FIRST_SMOKING_AGE else []
+    return young + ([band_label(top, np.inf)] if top < AGES[-1] else [])

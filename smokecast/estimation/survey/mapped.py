@@ -1,0 +1,224 @@
+"""Reading any survey through its mapping."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from smokecast.datasets.inputs.notes import some
+from smokecast.datasets.model import CIGARETTES_PER_DAY, SEXES, YEARS_SINCE_QUIT
+from smokecast.datasets.names import Places
+from smokecast.datasets.tables import Problems, ReadOptions, parse_age
+from smokecast.datasets.world.locations import world_locations
+from smokecast.errors import suggest
+from smokecast.estimation.survey.mapping import STATUSES, Answer, Dose, Duration, Mapping, Quantity
+from smokecast.estimation.survey.microdata import Microdata, code, codes, read_microdata
+from smokecast.estimation.survey.respondents import (
+    AGE_STARTED,
+    ANSWERS,
+    DAYS_PER_MONTH,
+    YEARS_PER_UNIT,
+    Survey,
+    keep_possible,
+)
+from smokecast.yaml_files import Document, read_yaml, validate
+
+#: Numbers that surveys use as codes, and that are seldom a real dose or number of years.
+_USUAL_CODES = (77, 88, 96, 97, 98, 99, 777, 888, 996, 997, 998, 999, 7777, 8888, 9998, 9999)
+_MOST = {CIGARETTES_PER_DAY: 200, AGE_STARTED: 95, YEARS_SINCE_QUIT: 95}
+_OLDEST = 120
+_DAYS = {"day": 1, "week": 7, "month": DAYS_PER_MONTH}
+#: An age is a heap if it has this many times the people of each of the five ages before it.
+_HEAP, _SMALLEST_HEAP = 3, 5
+
+
+def read_mapped(files: Sequence[Path], mapping_file: Path, options: ReadOptions) -> Survey:
+    """Return the respondents of `files`, each of which has all of the mapping's variables."""
+    document = read_yaml(mapping_file)
+    mapping = validate(document, Mapping)
+    problems = Problems()
+    notes: list[str] = []
+    frames = []
+    for file in files:
+        data = _read(file, mapping, document, options)
+        notes += data.notes
+        frames.append(_Reading(data, mapping, problems, notes).people())
+    problems.raise_if_any()
+    people = pd.concat(frames, ignore_index=True)
+    _check_codes_are_met(people, document)
+    people["location"], parent = _locate(people["location"], mapping, document)
+    name = mapping.name or some(file.name for file in files)
+    return Survey(name, keep_possible(people), mapping.definition, parent, tuple(notes))
+
+
+def _read(file: Path, mapping: Mapping, document: Document, options: ReadOptions) -> Microdata:
+    variables = mapping.variables()
+    weights = [mapping.weight] if mapping.weight else []
+    data = read_microdata(file, list(variables), weights, options)
+    for name, key in variables.items():
+        if name not in data.frame:
+            hint = suggest(name, data.variables) or f" It has {some(data.variables) or 'none'}."
+            raise document.error((key,), f"{data.name} has no variable '{name}'.{hint}")
+    return data
+
+
+def _check_codes_are_met(people: pd.DataFrame, document: Document) -> None:
+    """Refuse codes that fit nobody, which would otherwise give a prevalence of 0 or 100%."""
+    shares = people.filter(STATUSES)
+    met = {status: (shares[status] == 1).any() for status in shares}
+    met |= {"never": (shares.sum(axis=1, min_count=1) == 0).any(), "sex": people["sex"].count()}
+    for key in (key for key, is_met in met.items() if not is_met):
+        raise document.error((key,), "nobody has these codes. Check them against the codebook.")
+
+
+def _locate(
+    labels: pd.Series, mapping: Mapping, document: Document
+) -> tuple[pd.Series, str | None]:
+    places = Places(world_locations().values())
+
+    def country(text: str, key: str) -> str:
+        if found := places.find(text):
+            return found
+        remedy = "" if mapping.parent else " For a province, name its country in 'parent'."
+        raise document.error((key,), f"'{text}' is not a country.{places.hint(text)}{remedy}")
+
+    if mapping.parent:
+        return labels, country(mapping.parent, "parent")
+    key = "location" if mapping.location else "location_column"
+    return labels.map({text: country(text, key) for text in labels.dropna().unique()}), None
+
+
+class _Reading:
+    """One file, read through the mapping."""
+
+    def __init__(
+        self, data: Microdata, mapping: Mapping, problems: Problems, notes: list[str]
+    ) -> None:
+        self.data, self.mapping, self.problems, self.notes = data, mapping, problems, notes
+
+    def people(self) -> pd.DataFrame:
+        mapping = self.mapping
+        sexes = {answer: sex for sex in SEXES for answer in getattr(mapping.sex, sex)}
+        columns = {
+            "location": mapping.location or self._labels(str(mapping.location_column)),
+            "year": mapping.year or self._years(str(mapping.year_column)),
+            "sex": self._codes(mapping.sex.column).map(sexes),
+            "weight": self._weights(mapping.weight) if mapping.weight else 1.0,
+            **self._ages(),
+            **self._statuses(),
+        }
+        for key in ("stratum", "psu"):
+            if name := getattr(mapping, key):
+                columns[key] = self._filled(name, self._codes(name))
+        for key in ANSWERS:
+            if answers := [self._answer(key, answer) for answer in getattr(mapping, key)]:
+                columns[key] = pd.concat(answers, axis=1).bfill(axis=1).iloc[:, 0]
+        return pd.DataFrame(columns, self.data.frame.index)
+
+    def _codes(self, name: str) -> pd.Series:
+        return codes(self.data.frame[name])
+
+    def _blame(self, name: str, rows: pd.Series, words: str) -> None:
+        if rows.any():
+            answers = self._codes(name)[rows].dropna().unique()
+            quoted = f" {some(map(repr, answers))}".rstrip()
+            self.problems.add(self.data.name, f"{name}{quoted} {words}", rows.index[rows])
+
+    def _filled(self, name: str, values: pd.Series) -> pd.Series:
+        self._blame(name, values.isna(), "has no value. Fill it in, or remove the row.")
+        return values
+
+    def _labels(self, name: str) -> pd.Series:
+        cells = self.data.frame[name].astype(object)
+        labels = {cell: cell if isinstance(cell, str) else code(cell) for cell in cells.unique()}
+        return self._filled(name, cells.map(labels).where(self._codes(name).notna()))
+
+    def _years(self, name: str) -> pd.Series:
+        years = pd.to_numeric(self._codes(name), errors="coerce")
+        self._blame(name, ~years.isin(range(1900, 2101)), "is not a year. Write it in full.")
+        return years.fillna(0).clip(0, 9999).astype(int)
+
+    def _weights(self, name: str) -> pd.Series:
+        cells = self.data.frame[name]
+        weights = pd.to_numeric(cells, errors="coerce")
+        is_wrong = (weights < 0) | np.isinf(weights) | (weights.isna() & self._codes(name).notna())
+        self._blame(name, is_wrong, "is not a weight. Correct it, or leave the cell empty.")
+        return weights
+
+    def _numbers(self, variable: Quantity, most: float, suspect: Sequence[int] = ()) -> pd.Series:
+        """Return a variable's numbers. One that looks like a code must have been declared."""
+        answers = self._codes(variable.column)
+        answers = answers.mask(answers.isin(variable.missing))
+        numbers = pd.to_numeric(answers, errors="coerce")
+        is_odd = answers.notna() & (~numbers.between(0, most) | numbers.isin(suspect))
+        self._blame(
+            variable.column,
+            is_odd & ~answers.isin(list(variable.recode)),
+            "looks like a code. List it under 'missing' in the mapping or, if it stands for a "
+            "number, under 'recode', as in recode: {88: 0.5}.",
+        )
+        return answers.map(variable.recode).astype(float).fillna(numbers.mask(is_odd))
+
+    def _answer(self, key: str, answer: Answer) -> pd.Series:
+        scale = YEARS_PER_UNIT[answer.unit] if isinstance(answer, Duration) else 1.0
+        scale /= _DAYS[answer.per] if isinstance(answer, Dose) else 1
+        values = scale * self._numbers(answer, _MOST[key] / scale, _USUAL_CODES)
+        if isinstance(answer, Dose) and answer.days:
+            days = self._numbers(answer.days, DAYS_PER_MONTH + 1).clip(upper=DAYS_PER_MONTH)
+            return (values * days / DAYS_PER_MONTH).mask(days == 0, 0.0)
+        return values
+
+    def _ages(self) -> dict[str, pd.Series]:
+        age = self.mapping.age
+        if age.bands:
+            answers, bands = self._codes(age.column), age.bands.items()
+            is_odd = answers.notna() & ~answers.isin([*age.bands, *age.missing])
+            self._blame(age.column, is_odd, "is in neither 'bands' nor 'missing'. Add it to one.")
+            start, end = (answers.map({c: parse_age(t)[i] for c, t in bands}) for i in (0, 1))
+            return {"age": start.astype(float), "age_end": end.astype(float).fillna(start + 1)}
+        years = np.floor(self._numbers(age, _OLDEST))
+        self._refuse_heaps(years)
+        top = age.top or np.inf
+        return {"age": years.clip(upper=top), "age_end": (years + 1).mask(years >= top, np.inf)}
+
+    def _refuse_heaps(self, years: pd.Series) -> None:
+        """Catch a top code or a code for "unknown" that the mapping does not mention."""
+        age = self.mapping.age
+        counts = years.value_counts().reindex(range(_OLDEST + 1), fill_value=0)
+        before = counts.shift().rolling(5).max()
+        heaps = counts.index[counts >= np.maximum(_HEAP * before, _SMALLEST_HEAP)]
+        suspects = [heap for heap in heaps if heap in (97, 98, 99, years.max()) and heap != age.top]
+        self._blame(
+            age.column,
+            years.isin(suspects),
+            "is far commoner than the ages before it. In the mapping's age, give it as 'top' if it "
+            "stands for that age and over, or under 'missing' if it stands for unknown.",
+        )
+
+    def _statuses(self) -> dict[str, pd.Series]:
+        rules = {key: rule for key in STATUSES if (rule := getattr(self.mapping, key))}
+        names = dict.fromkeys(name for rule in rules.values() for one in rule for name in one)
+        answers = pd.DataFrame({name: self._codes(name) for name in names}).fillna("blank")
+        holds = pd.DataFrame({key: _holds(rule, answers) for key, rule in rules.items()})
+        if (twice := holds.sum(axis=1) > 1).any():
+            both = some(holds.columns[holds[twice].iloc[0]])
+            words = f"these answers fit {both} alike. Let the mapping's codes fit one status only."
+            self.problems.add(self.data.name, words, twice.index[twice])
+        is_known = holds.any(axis=1)
+        if not is_known.all():
+            others = answers[~is_known].value_counts().items()
+            listed = some(f"{' and '.join(answer)} ({count:,})" for answer, count in others)
+            self.notes.append(
+                f"{self.data.name}: these answers to {some(names)} fit no smoking status, and "
+                f"their respondents are left out: {listed}."
+            )
+        return {key: holds[key].astype(float).where(is_known) for key in rules if key != "never"}
+
+
+def _holds(rule: list[dict[str, list[str | None]]], answers: pd.DataFrame) -> pd.Series:
+    choices = [
+        answers[list(choice)].isin({n: [c or "blank" for c in choice[n]] for n in choice})
+        for choice in rule
+    ]
+    return pd.concat([choice.all(axis=1) for choice in choices], axis=1).any(axis=1)

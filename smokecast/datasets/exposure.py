@@ -1,12 +1,13 @@
 """Integrals over the distribution of an exposure."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from scipy.special import gammainc
 
 from smokecast.ages import AGES
 from smokecast.arrays import Floats
+from smokecast.datasets.distributions import integrals
 from smokecast.datasets.model import DOSES, Exposure, Stratum
 
 #: RRmax is the risk at this quantile of exposure.
@@ -17,6 +18,8 @@ _SMALLEST_SPREAD = 1e-4
 
 def cdf(exposure: Exposure, doses: Floats) -> Floats:
     """Return the share at or under each of `doses`, `[age, dose]`."""
+    if exposure.ensemble:
+        return _mixture(exposure, exposure.ensemble, doses)[0]
     shape, scale = _gamma(exposure)
     return gammainc(shape, doses / scale)
 
@@ -26,6 +29,8 @@ def limited_mean(exposure: Exposure, doses: Floats) -> Floats:
 
     Its differences give the exact mean of any curve that is linear between those doses.
     """
+    if exposure.ensemble:
+        return _mixture(exposure, exposure.ensemble, doses)[1]
     shape, scale = _gamma(exposure)
     below = shape * scale * gammainc(shape + 1, doses / scale)
     return below + doses * (1 - gammainc(shape, doses / scale))
@@ -59,6 +64,17 @@ def top_doses(strata: Iterable[Stratum], base_year: int) -> dict[tuple[str, str]
         )
         for key, below in pooled.items()
     }
+
+
+def _mixture(exposure: Exposure, ensemble: Mapping[str, Floats], doses: Floats) -> Floats:
+    """Return `cdf` and `limited_mean` together, `[2, age, dose]`."""
+    total = np.zeros((2, len(exposure.mean), len(doses)))
+    for name, weights in ensemble.items():
+        # Most weights are 0, and the special functions are the cost.
+        used = weights > 0
+        parts = integrals(name, exposure.mean[used, None], exposure.sd[used, None], doses)
+        total[:, used] += weights[used, None] * np.array(parts)
+    return total
 
 
 def _gamma(exposure: Exposure) -> tuple[Floats, Floats]:

@@ -50,6 +50,28 @@ def survey(
     print_outcome(estimate.notes, estimate.files, out)
 
 
+@estimate_app.command()
+def exposure(
+    surveys: Annotated[
+        list[Path], typer.Argument(metavar="DIR...", help="Folders that `estimate survey` wrote.")
+    ],
+    out: Out,
+    supply: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Cigarettes per adult a year, to average with surveys."),
+    ] = None,
+    plot: Plot = None,
+    read: ReadFlag = None,
+) -> None:
+    """Fit distributions of dose, pack-years and years since quitting."""
+    from smokecast.estimation.exposure.estimate import estimate_exposure
+
+    estimate = estimate_exposure(surveys, out, supply=supply, plot=plot or (), read=read or ())
+    measures, count = estimate.table["measure"].unique(), estimate.table["location"].nunique()
+    print(f"Estimated {', '.join(measures)} for {count} location{'s' * (count > 1)}.")
+    print_outcome(estimate.notes, estimate.files, out)
+
+
 def print_outcome(notes: Iterable[str], files: Iterable[Path], out: Path) -> None:
     """Print what an estimate assumed, and what it wrote."""
     for note in notes:

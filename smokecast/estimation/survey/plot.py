@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from smokecast.arrays import Floats
 from smokecast.datasets.model import CIGARETTES_PER_DAY, SEXES, YEARS_SINCE_QUIT, Location
 from smokecast.datasets.tables import parse_age
 from smokecast.estimation.survey.respondents import AGE_STARTED
@@ -39,7 +40,7 @@ def plot_survey(tables: Tabulation, places: Sequence[Location]) -> Figure:
     ]
     measures = [measure for measure in TITLES if (points["measure"] == measure).any()]
     years = sorted(points["year"].unique())
-    shades = colormaps[style.SEQUENTIAL](np.linspace(0.1, 0.9, len(years))[::-1])
+    shades = colormaps[style.SEQUENTIAL](np.linspace(0.1, 0.85, len(years))[::-1])
     colours = dict(zip(years, shades, strict=True))
     figure = style.new_figure(max(2.6 * len(measures), 7), 1.1 + _ROW_HEIGHT * len(rows))
     panels = figure.subplots(len(rows), len(measures), sharex=True, sharey="col", squeeze=False)
@@ -61,6 +62,11 @@ def plot_survey(tables: Tabulation, places: Sequence[Location]) -> Figure:
     return figure
 
 
+def middle_ages(start: Floats, end: Floats) -> Floats:
+    """Return where to draw age bands. An open one is drawn five years in."""
+    return np.where(np.isinf(end), start + 5, (start + np.fmax(end, start + 1)) / 2)
+
+
 def _points(tables: Tabulation) -> pd.DataFrame:
     shares = (
         tables.prevalence.rename(columns={status: "mean", f"{status}_se": "mean_se"})
@@ -69,8 +75,7 @@ def _points(tables: Tabulation) -> pd.DataFrame:
     parts = [part.assign(measure=status) for status, part in zip(_STATUSES, shares, strict=True)]
     points = pd.concat([*parts, tables.means], ignore_index=True).dropna(subset="mean")
     start, end = np.array([parse_age(label) for label in points["age"]]).T
-    middle = np.where(np.isinf(end), start + 5, (start + np.fmax(end, start + 1)) / 2)
-    return points.assign(x=middle).astype({"mean": float, "mean_se": float})
+    return points.assign(x=middle_ages(start, end)).astype({"mean": float, "mean_se": float})
 
 
 def _draw(axes: Axes, points: pd.DataFrame, colour: np.ndarray, is_latest: bool) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from smokecast.ages import AGES, FIRST_RISK_AGE
+from smokecast.arrays import Floats
 from smokecast.datasets.causes import CAUSE_NAMES
 from smokecast.datasets.model import DOSES, RiskCurve
 from smokecast.datasets.world.stored import Arrays, take
@@ -20,9 +21,14 @@ def risk_curves(arrays: Arrays, age_factors: str = "age_factors") -> tuple[RiskC
                 cause,
                 DOSES[int(arrays["dose_measure"][index])],
                 doses=doses[given],
-                rr=1 + np.outer(factors, rr[given] - 1),
+                rr=at_each_age(rr[given], factors),
                 excess_left=take(arrays, "excess_left", index),
                 log_risk_sd=float(arrays["log_risk_sd"][index]),
             )
         )
     return tuple(curves)
+
+
+def at_each_age(rr: Floats, factors: Floats) -> Floats:
+    """Return `[age, point]` risks: the excess of `rr[point]` times each of `factors[age]`."""
+    return 1 + np.outer(factors, rr - 1)

@@ -1,0 +1,71 @@
+"""How well `smokecast estimate curves` recovers known curves. Run from the project's root:
+
+python -m benchmarks.estimate_curves
+"""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.simulated_studies import CURVES, Truth, dose_studies, quitting_studies
+from smokecast.datasets.tables import ReadOptions
+from smokecast.errors import InputError
+from smokecast.estimation.curves.fitting import Curve, fit_curve
+from smokecast.estimation.curves.studies import read_studies
+
+DOSES = np.array([5, 10, 20, 30, 40])
+SEEDS = range(100, 120)
+
+
+def fit(table: pd.DataFrame, trim: float = 0.1) -> Curve:
+    with TemporaryDirectory() as folder:
+        table.to_csv(file := Path(folder, "studies.csv"), index=False)
+        return fit_curve(read_studies([file], None, None, ReadOptions(), []), trim)
+
+
+def at_doses(curve: Curve) -> np.ndarray:
+    """Return the estimate and its bounds, `[3, dose]`."""
+    return np.array([np.interp(DOSES, curve.doses, values) for values in curve.summary()])
+
+
+def score(table: pd.DataFrame, truth: Truth, trim: float = 0.1) -> dict[str, float]:
+    """Return the mean error (of a risk, relative; of a share, absolute), and what was found."""
+    try:
+        curve = fit(table, trim)
+    except InputError:
+        return {"refused": 1}
+    (value, lower, upper), true = at_doses(curve), truth(DOSES)
+    return {
+        "error": abs(value - true if "rr_current" in table else value / true - 1).mean(),
+        "covered": ((lower <= true) & (true <= upper)).mean(),
+        "cov_unadjusted": "cov_unadjusted" in curve.bias,
+        "cov_harmless": "cov_harmless" in curve.bias,
+        "Egger": curve.egger_p < 0.05,
+        "refused": 0,
+    }
+
+
+def main() -> None:
+    levels_off = CURVES["levels off"]
+
+    def left(years: np.ndarray) -> np.ndarray:
+        return np.exp(-years / 12)
+
+    cases = {
+        name: [score(dose_studies(truth, seed), truth) for seed in SEEDS]
+        for name, truth in CURVES.items()
+    }
+    cases |= {
+        "untrimmed": [score(dose_studies(levels_off, seed), levels_off, 0) for seed in SEEDS],
+        "biased": [score(dose_studies(levels_off, seed, bias=0.4), levels_off) for seed in SEEDS],
+        "5 studies": [score(dose_studies(levels_off, seed, 5), levels_off) for seed in SEEDS],
+        "quitting": [score(quitting_studies(left, seed), left) for seed in SEEDS],
+    }
+    means = {name: pd.DataFrame(scores).astype(float).mean() for name, scores in cases.items()}
+    print("Percentages", (100 * pd.DataFrame(means).T).round(1).to_string(), sep="\n")
+
+
+if __name__ == "__main__":
+    main()

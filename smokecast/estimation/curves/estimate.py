@@ -1,0 +1,169 @@
+"""`smokecast estimate curves` as one call."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from smokecast.csv_files import write_csv
+from smokecast.datasets.causes import ALL_CAUSES, CAUSE_NAMES
+from smokecast.datasets.inputs.notes import some
+from smokecast.datasets.model import DOSES, YEARS_SINCE_QUIT
+from smokecast.datasets.tables import ReadOptions
+from smokecast.errors import InputError
+from smokecast.estimation.curves import tables
+from smokecast.estimation.curves.age import AgePattern, fit_age_pattern, risk_by_age
+from smokecast.estimation.curves.fitting import Curve, fit_curve
+from smokecast.estimation.curves.plot import plot_age_pattern, plot_curve
+from smokecast.estimation.curves.studies import BINARY, BY_AGE, read_studies
+from smokecast.estimation.extra import require
+from smokecast.estimation.output import FIT, add_to_dataset, claim_dataset
+from smokecast.folders import safe_name
+from smokecast.report import style
+
+_RISKS, _QUITTING = "risk_curves.csv", "cessation_curves.csv"
+_CURVES, _SUMMARY, _RESULTS = (f"{FIT}/curves{end}.csv" for end in ("", "-summary", "-results"))
+_RUNNABLE = (*DOSES, BINARY)
+_MOST_TRIMMED = 0.4
+
+
+@dataclass(frozen=True)
+class CurvesEstimate:
+    """What `estimate_curves` made."""
+
+    #: By cause, measure and dose: `value` (a relative risk or, for quitting, the share of excess
+    #: risk left), with 95% bounds that include heterogeneity and bounds that do not.
+    curves: pd.DataFrame
+    #: A row for each curve: its studies, trimming, heterogeneity, bias covariates, Egger's test.
+    summary: pd.DataFrame
+    #: What was assumed or left out, and which curves a run will not use.
+    notes: tuple[str, ...]
+    files: tuple[Path, ...]
+
+
+def estimate_curves(
+    files: Path | str | Sequence[Path | str],
+    out: Path | str,
+    *,
+    cause: str | None = None,
+    measure: str | None = None,
+    trim: float = 0.1,
+    read: Sequence[str] = (),
+) -> CurvesEstimate:
+    """Pool study-level relative risks into risk and quitting curves, by MR-BRT.
+
+    Args:
+        files: tables with a row for each result: its study, risk, error and range of doses.
+        out: the dataset folder to write, or to add to. Other causes' curves in it are kept.
+        cause: for tables with no such column. The default is the file's name.
+        measure: the unit of dose, for tables with no such column.
+        trim: the part of each curve's results to leave out as outliers, from 0 to 0.4.
+        read: options for reading the tables, as in `["decimal=comma"]`.
+    """
+    require("mrtool")
+    require("statsmodels")
+    paths = [Path(files)] if isinstance(files, Path | str) else list(map(Path, files))
+    if not paths:
+        raise InputError("Name at least one table of study results.")
+    if not 0 <= trim <= _MOST_TRIMMED:
+        raise InputError(f"--trim must be from 0 to {_MOST_TRIMMED}, not {trim:g}. 10% is 0.1.")
+    out, notes = Path(out), list[str]()
+    rows = read_studies(paths, cause, measure, ReadOptions.from_flags(read), notes)
+    by_age, rows = rows[rows["measure"] == BY_AGE], rows[rows["measure"] != BY_AGE]
+    _check_measures(rows)
+    with claim_dataset(out, [_RISKS, _QUITTING, _CURVES, _SUMMARY, _RESULTS]):
+        pattern = fit_age_pattern(by_age) if len(by_age) else None
+        groups = rows.groupby(["cause", "measure"], sort=False)
+        curves = [fit_curve(part, trim) for _, part in groups]
+        records = {
+            _CURVES: pd.concat(map(tables.curve_table, curves), ignore_index=True),
+            _SUMMARY: tables.summary_table(curves),
+            _RESULTS: pd.concat(map(tables.results_table, curves), ignore_index=True),
+        }
+        inputs = _dataset_tables(curves, pattern, out, notes)
+        used_for = f"curves of {some(dict.fromkeys(curve.cause for curve in curves))}"
+        citation = f"MR-BRT of {some(path.name for path in paths)}"
+        with add_to_dataset(out, used_for, citation) as (staging, written):
+            for name, table in inputs.items():
+                write_csv(table, staging / name)
+            for name, table in records.items():
+                table = tables.beside_earlier(table, out / name, ["cause", "measure"])
+                write_csv(table, staging / name)
+            _draw(curves, pattern, staging / FIT)
+    return CurvesEstimate(records[_CURVES], records[_SUMMARY], tuple(notes), tuple(written))
+
+
+def _check_measures(rows: pd.DataFrame) -> None:
+    if rows.empty:
+        raise InputError(
+            "Too little data: there are no results to fit a curve to. Risks by age only set how "
+            "a curve weakens with age, so give them together with results by dose."
+        )
+    for cause, measures in rows[rows["measure"].isin(_RUNNABLE)].groupby("cause")["measure"]:
+        if measures.nunique() > 1:
+            raise InputError(
+                f"{cause} has results by {some(measures.unique())}, and a cause has one risk "
+                "curve. Keep one measure, or fill in the doses that are missing."
+            )
+
+
+def _dataset_tables(
+    curves: list[Curve], pattern: AgePattern | None, out: Path, notes: list[str]
+) -> dict[str, pd.DataFrame]:
+    """Return the tables that a run reads, with the curves that `out` has already."""
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for curve in curves:
+        cause = curve.cause
+        if cause == ALL_CAUSES or curve.measure not in (*_RUNNABLE, YEARS_SINCE_QUIT):
+            notes.append(
+                f"{cause} by {curve.measure} is in {_CURVES} only: a run takes single causes, by "
+                f"{some([*_RUNNABLE, YEARS_SINCE_QUIT]).replace(' and ', ' or ')}."
+            )
+        elif curve.measure != YEARS_SINCE_QUIT:
+            table = tables.risk_table(curve, risk_by_age(curve, pattern, notes))
+            parts.setdefault(_RISKS, []).append(table)
+            notes += _risk_notes(curve)
+        elif cause in CAUSE_NAMES or cause in _with_risk_curves(curves, out):
+            parts.setdefault(_QUITTING, []).append(tables.cessation_table(curve))
+        else:
+            notes.append(
+                f"The quitting curve of {cause} is in {_CURVES} only: it has no risk curve."
+            )
+    if pattern and not any(table["age"].nunique() > 1 for table in parts.get(_RISKS, ())):
+        notes.append(
+            "The risks by age changed no curve: they apply to their own causes and to "
+            "cardiovascular ones."
+        )
+    return {
+        name: tables.beside_earlier(pd.concat(frames, ignore_index=True), out / name, ["cause"])
+        for name, frames in parts.items()
+    }
+
+
+def _with_risk_curves(curves: list[Curve], out: Path) -> set[str]:
+    causes = [curve.cause for curve in curves if curve.measure in _RUNNABLE]
+    new = pd.DataFrame({"cause": causes}, dtype=object)
+    return set(tables.beside_earlier(new, out / _RISKS, ["cause"])["cause"])
+
+
+def _risk_notes(curve: Curve) -> list[str]:
+    notes = []
+    if curve.cause not in CAUSE_NAMES:
+        notes.append(
+            f"'{curve.cause}' is not a built-in cause, so a run uses its curve only if the dataset "
+            "has its deaths and a quitting curve. If it is one of them, name it with --cause."
+        )
+    if curve.mean[-1] < 0:
+        notes.append(f"{curve.cause}: the studies show smoking to be protective.")
+    return notes
+
+
+def _draw(curves: list[Curve], pattern: AgePattern | None, folder: Path) -> None:
+    taken: list[str] = []
+    for curve in curves:
+        taken.append(name := f"curve-{safe_name(curve.cause)}-{safe_name(curve.measure)}")
+        repeat = f"-{taken.count(name)}" if taken.count(name) > 1 else ""
+        style.save(plot_curve(curve), folder / f"{name}{repeat}")
+    if pattern:
+        style.save(plot_age_pattern(pattern), folder / "curves-by-age")

@@ -1,0 +1,202 @@
+"""Reading tables of study results."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from smokecast.datasets.countries import fold
+from smokecast.datasets.model import CIGARETTES_PER_DAY, MEASURES, YEARS_SINCE_QUIT
+from smokecast.datasets.tables import (
+    CAUSE,
+    NUMBER,
+    POSITIVE,
+    TEXT,
+    Column,
+    Label,
+    Number,
+    Problems,
+    ReadOptions,
+    Sheet,
+    choose_sheet,
+    parse_cause,
+    read_table,
+)
+from smokecast.errors import InputError, suggest
+from smokecast.sampling import Z95
+
+#: Measures that are no dose: smokers against non-smokers, and the same at several ages.
+BINARY, BY_AGE = "binary", "age"
+#: An open category, such as 40+, is taken to end at this multiple of its start (an assumption).
+OPEN_END = 1.5
+BIAS = "bias:"
+_KNOWN = {fold(name): name for name in (*MEASURES, BINARY, BY_AGE)} | {
+    "cigarettes day": CIGARETTES_PER_DAY,
+    "cigarettes/day": CIGARETTES_PER_DAY,
+    "cpd": CIGARETTES_PER_DAY,
+    "pack year": "pack_years",
+    "years since quitting": YEARS_SINCE_QUIT,
+    "dichotomous": BINARY,
+}
+_RISK = Number(least=1e-6)
+
+
+def parse_measure(text: str) -> str:
+    """Return our name for a measure. Any other unit keeps its text, unless it looks like a slip."""
+    if fold(text) in _KNOWN:
+        return _KNOWN[fold(text)]
+    if "/" not in text and (hint := suggest(text, MEASURES)):
+        raise ValueError(f"is not a known measure.{hint}")
+    return text
+
+
+def _optional(name: str, kind: Label | Number, *aliases: str) -> Column:
+    return Column(name, kind, aliases, required=False)
+
+
+_COLUMNS = [
+    Column("study", TEXT, ("study id", "nid")),
+    replace(CAUSE, aliases=("outcome",), required=False),
+    _optional("measure", Label(parse_measure), "risk unit", "unit"),
+    _optional("ln_rr", Number("", -10, 10), "log rr"),
+    _optional("ln_rr_se", POSITIVE, "log rr se"),
+    _optional("rr", _RISK, "relative risk", "hr", "hazard ratio", "odds ratio"),
+    _optional("rr_lower", _RISK, "lower"),
+    _optional("rr_upper", _RISK, "upper"),
+    _optional("dose_lower", POSITIVE, "alt risk lower", "dose"),
+    _optional("dose_upper", POSITIVE, "alt risk upper"),
+    _optional("ref_lower", POSITIVE, "ref risk lower"),
+    _optional("ref_upper", POSITIVE, "ref risk upper"),
+    _optional("rr_current", _RISK),
+    _optional("mean_age", Number("", 10, 110), "age"),
+]
+
+
+def read_studies(
+    files: Sequence[Path],
+    cause: str | None,
+    measure: str | None,
+    options: ReadOptions,
+    notes: list[str],
+) -> pd.DataFrame:
+    """Return every row, with `file`, `row`, `cause`, `measure`, `ln_rr`, `ln_rr_se` and doses.
+
+    `cause` and `measure` stand in where a file gives none. Bias covariates start with `BIAS`.
+    """
+    try:
+        cause, measure = cause and parse_cause(cause), measure and parse_measure(measure)
+    except ValueError as error:
+        raise InputError(f"The value of --cause or --measure {error}") from None
+    problems, frames = Problems(), []
+    for file in files:
+        with problems.gather():
+            frames.append(_read(file, cause, measure, options, problems, notes))
+    problems.raise_if_any()
+    rows = pd.concat(frames, ignore_index=True)
+    same = ["study", "cause", "measure", "ln_rr", "ln_rr_se", "dose_lower", "mean_age"]
+    for file, part in rows[rows.duplicated(same) & ~rows.duplicated([*same, "file"])].groupby(
+        "file"
+    ):
+        problems.add(file, "an earlier file has the same results. Give them once.", part["row"])
+    problems.raise_if_any()
+    return rows
+
+
+def _read(
+    file: Path,
+    cause: str | None,
+    measure: str | None,
+    options: ReadOptions,
+    problems: Problems,
+    notes: list[str],
+) -> pd.DataFrame:
+    sheet = choose_sheet(file, _COLUMNS, options)
+    table = read_table(sheet, [*_COLUMNS, *_bias_columns(sheet)], options, problems)
+    notes += table.notes
+    given = table.frame
+    rows = given.reindex(columns=list(dict.fromkeys([*(c.name for c in _COLUMNS), *given])))
+    rows = rows.astype(dict.fromkeys(["study", "cause", "measure"], object))
+    if "dose_upper" not in given:
+        rows["dose_upper"] = rows["dose_lower"]
+    for name, flag in (("cause", cause), ("measure", measure)):
+        if flag and name in given and (rows[name].dropna() != flag).any():
+            problems.add(table.name, f"its {name} column differs from --{name}. Drop the flag.")
+    if "cause" not in given or cause:
+        rows["cause"] = rows["cause"].fillna(cause or _cause_in(file))
+    rows.loc[rows["measure"].isna() & rows["dose_lower"].isna(), "measure"] = measure or BINARY
+    rows["measure"] = rows["measure"].fillna(measure) if measure else rows["measure"]
+    rows["ln_rr"] = rows["ln_rr"].fillna(np.log(rows["rr"]))
+    spread = np.log(rows["rr_upper"] / rows["rr_lower"]) / (2 * Z95)
+    rows["ln_rr_se"] = rows["ln_rr_se"].fillna(spread)
+    is_reference = (rows["ln_rr"] == 0) & ~(rows["ln_rr_se"] > 0)
+    is_open = rows["dose_lower"].notna() & rows["dose_upper"].isna() & ~is_reference
+    remarks = Problems()
+    for found, text in (
+        (is_reference, "left out as reference groups, having a risk of 1 and no error."),
+        (
+            is_open,
+            f"with no upper dose, the category is taken to end at {OPEN_END} times its start.",
+        ),
+    ):
+        if found.any():
+            remarks.add(table.name, text, rows.index[found])
+    notes += remarks.messages()
+    rows["dose_upper"] = rows["dose_upper"].fillna(OPEN_END * rows["dose_lower"])
+    rows = rows[~is_reference]
+    _check(rows, table.name, problems)
+    return rows.fillna({"ref_lower": 0.0, "ref_upper": 0.0}).reset_index().assign(file=table.name)
+
+
+def _cause_in(file: Path) -> str:
+    name = file.name.split(".")[0] or file.name
+    with suppress(ValueError):
+        return parse_cause(name)
+    return name
+
+
+def _bias_columns(sheet: Sheet) -> list[Column]:
+    """Return a column for each header that starts with cov_ or cv_."""
+    headers = {
+        fold(cell): cell.strip()
+        for row in sheet.head
+        if sum(map(bool, row)) > 2
+        for cell in row
+        if fold(cell).startswith(("cov ", "cv ")) and len(cell) < 40
+    }
+    return [_optional(BIAS + header, NUMBER, header) for header in headers.values()]
+
+
+def _check(rows: pd.DataFrame, where: str, problems: Problems) -> None:
+    measure, risk = rows["measure"], np.exp(rows["ln_rr"])
+    has_dose, needs_dose = rows["dose_lower"].notna(), ~measure.isin([BINARY, BY_AGE])
+    is_quitting = measure == YEARS_SINCE_QUIT
+    is_unnamed = rows["cause"].isna() & (measure != BY_AGE)
+    is_backwards = (rows["dose_upper"] < rows["dose_lower"]) | (
+        rows["ref_upper"] < rows["ref_lower"]
+    )
+    faults = {
+        "there is no relative risk. Give rr, or ln_rr.": rows["ln_rr"].isna(),
+        "the risk needs an error above 0. Give rr_lower and rr_upper (95%), in that order, or "
+        "ln_rr_se.": ~(rows["ln_rr_se"] > 0),
+        "rr is outside its bounds. Check the three figures.": (risk < 0.99 * rows["rr_lower"])
+        | (risk > 1.01 * rows["rr_upper"]),
+        "cause has no value. Fill it in, or add --cause.": is_unnamed,
+        f"the dose has no unit. Add a column 'measure' or --measure: {', '.join(MEASURES)}, or a "
+        "unit of your own.": measure.isna(),
+        "there is no dose_lower. Fill it in.": measure.notna() & needs_dose & ~has_dose,
+        f"the measures '{BINARY}' and '{BY_AGE}' take no dose. Remove it.": has_dose & ~needs_dose,
+        "a range of doses ends below its start. Correct it.": is_backwards,
+        "the reference range has one end only. Give ref_lower and ref_upper, or neither for "
+        "non-smokers.": rows["ref_lower"].isna() != rows["ref_upper"].isna(),
+        "a quitting study needs rr_current, its current smokers' risk against never smokers, and "
+        "not within 0.05 of 1.": is_quitting & ~((rows["rr_current"] - 1).abs() > 0.05),
+        "former smokers' risks must be against never smokers. Remove the "
+        "reference range.": is_quitting & (rows["ref_upper"] > 0),
+        "a risk by age needs mean_age. Fill it in.": (measure == BY_AGE) & rows["mean_age"].isna(),
+    }  # fmt: skip
+    for text, found in faults.items():
+        if found.any():
+            problems.add(where, text, rows.index[found])

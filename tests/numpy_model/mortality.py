@@ -28,8 +28,9 @@ class Mortality:
         #: `[age from 30, cause, year, draw]`
         self.cause_rates = self._cause_shares() * self.rates[OLD:, None]
         self.never_rates = self.cause_rates / self.risk
+        self.open_rate = central[-1]
         people = inputs.cast(inputs.stratum.population[:, years, None])
-        self.population = people * survivors(self.rates - central, central)
+        self.population = people * survivors(self.rates - central, self.open_rate)
 
     def _cause_shares(self):
         given, cast, n_years = self.inputs.stratum.mortality, self.inputs.cast, self.inputs.n_years
@@ -38,31 +39,29 @@ class Mortality:
             causes, ((0, 0), (0, 0), (0, n_years - causes.shape[2])), constant_values=np.nan
         )
         total = given.all_causes[OLD:, None, :n_years]
+        # The remainder is one more cause, which smoking does not touch.
+        remainder = np.maximum(total - causes.sum(axis=1, keepdims=True), 1e-12)
+        causes = np.concatenate([causes, remainder], axis=1)
         known = ~np.isnan(causes)
         last = known.sum(axis=2, keepdims=True) - 1
-        elapsed = np.append(0, np.cumsum(given.damping ** np.arange(n_years - 1)))
-        trends = given.trends[:, OLD:].T[..., None]
-
-        carried = np.take_along_axis(causes, last, 2) * np.exp(
-            trends[:, :-1] * (elapsed - elapsed[last])
-        )
-        rates = self.risk / np.take_along_axis(self.risk, last[..., None], 2)
-        rates *= cast(np.where(known, 0, carried))[..., None]
-        remainder = np.maximum(total[..., :1] - causes[..., :1].sum(axis=1, keepdims=True), 0)
-        remainder = cast(remainder * np.exp(trends[:, -1:] * elapsed))[..., None]
+        elapsed = np.append(0, np.cumsum(given.damping ** np.arange(1, n_years)))
+        growth = np.exp(given.trends[:, OLD:].T[..., None] * (elapsed - elapsed[last]))
+        carried = cast(np.where(known, 0, np.take_along_axis(causes, last, 2) * growth))[..., None]
+        ages, each = np.indices(self.risk.shape[:2])
+        rates = self.risk / self.risk[ages, each, last[:, :-1, 0], None]
+        rates *= carried[:, :-1]
         fixed = np.where(known, causes, 0) / np.maximum(total, 1e-30)
         room = cast(np.maximum(1 - fixed.sum(axis=1, keepdims=True), 0))[..., None]
-        rates *= room / np.maximum(rates.sum(axis=1, keepdims=True) + remainder, 1e-30)
-        rates += cast(fixed)[..., None]
+        rates *= room / np.maximum(rates.sum(axis=1, keepdims=True) + carried[:, -1:], 1e-30)
+        rates += cast(fixed[:, :-1, :, None])
         return rates
 
     def selection(self, year):
         """Return the all-cause rate and each cause's share of it, which thin out smokers."""
-        rates = self.inputs.stratum.mortality.all_causes[OLD:]
-        rate, following = rates[:, year], rates[:, min(year + 1, rates.shape[1] - 1)]
-        shares = self.cause_rates[:, :, year] / np.maximum(self.rates[OLD:, None, year], 1e-30)
-        rate = np.where(rate > 1.25 * following, following, rate)
-        return self.inputs.cast(np.minimum(rate, 1)[:, None]), shares
+        given, rates = self.inputs.stratum.mortality.all_causes[OLD:], self.rates[OLD:]
+        crisis = given[:, year, None] > 1.25 * given[:, year + 1, None]
+        shares = self.cause_rates[:, :, year] / np.maximum(rates[:, None, year], 1e-30)
+        return np.minimum(np.where(crisis, rates[:, year + 1], rates[:, year]), 1), shares
 
     def outcomes(self, smoking):
         """Return the measures `[year, draw]`, and totals over the years by age and by cause."""
@@ -71,7 +70,7 @@ class Mortality:
         change = np.zeros_like(self.rates)
         change[OLD:] = np.einsum("acyd,acyd->ayd", self.never_rates, excess - self.excess)
         rates = self.rates + change
-        people = self.population * survivors(change, self.rates, smoking.spread)
+        people = self.population * survivors(change, self.open_rate, smoking.spread)
         deaths = people * rates
         attributable = people[OLD:] * np.einsum("acyd,acyd->ayd", self.never_rates, excess)
         by_cause = np.einsum("acyd,ayd->acd", self.never_rates * (1 + excess), people[OLD:])
@@ -81,7 +80,7 @@ class Mortality:
             "population": people.sum(axis=0),
             "deaths": deaths.sum(axis=0),
             "ylls": np.tensordot(lost, deaths, 1),
-            "yll_rate": standardised(rates * lost[:, None, None], 0),
+            "yll_rate": standardised(rates * lost[:, None, None], 0) * 100_000,
             "attributable_deaths": attributable.sum(axis=0),
             "attributable_ylls": np.tensordot(lost[OLD:], attributable, 1),
             "life_expectancy": life_expectancy(rates),
@@ -104,13 +103,13 @@ def standardised(values, first_age):
     return np.tensordot((weights / weights.sum()).astype(values.dtype), values[-len(weights) :], 1)
 
 
-def survivors(change, rates, spread=None):
+def survivors(change, open_rate, spread=None):
     """Return how many are alive at mid-year for each one alive without the `change` in rates."""
     single = change[GROUP_OF_AGE[:96]]
     if spread is not None:
         single[:95] *= spread[:95]
     half_year = np.exp(-single / 2)
-    renewed = 1 - np.exp(-rates[-1])
+    renewed = 1 - np.exp(-np.roll(open_rate, -1, axis=0))
     ratio, start = np.empty_like(half_year), np.ones_like(half_year[:, 0])
     for year in range(change.shape[1]):
         ratio[:, year] = start * half_year[:, year]

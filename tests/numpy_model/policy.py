@@ -7,11 +7,11 @@ import numpy as np
 from smokecast.ages import AGES, GROUP_OF_AGE, WIDTHS
 from tests.numpy_model.flows import RISK_GROUP, implied_rates, single_ages
 from tests.numpy_model.inputs import ADULT, Smoking
-from tests.numpy_model.risks import all_cause_risk, survive
+from tests.numpy_model.risks import all_cause_risk, dose_response, survive
 
 TINY = 1e-12
 AT_RISK = np.arange(30, 100)
-DOSE_STEP = 0.05
+DOSE_STEPS = np.r_[0:150:5, 150:501:25] / 100
 
 
 @dataclass
@@ -65,23 +65,24 @@ class Policies:
             return None
         exposure = self.inputs.stratum.exposure
         packs = exposure["cigarettes_per_day"].mean[GROUP_OF_AGE] / 20
-        change = (cigarettes - 1) * packs[:, None]
-        for year in range(1, change.shape[1]):
-            change[1:, year] += change[:-1, year - 1]
-        pack_years = np.maximum(exposure["pack_years"].mean[GROUP_OF_AGE, None], TINY)
+        smoked, change = np.zeros((2, *cigarettes.shape))
+        for year in range(1, cigarettes.shape[1]):
+            smoked[:, year] = _older(smoked[:, year - 1]) + packs
+            change[:, year] = _older(change[:, year - 1]) + packs * (cigarettes[:, year] - 1)
+        pack_years = np.maximum(exposure["pack_years"].mean[GROUP_OF_AGE, None], smoked + TINY)
         scales = {"cigarettes_per_day": cigarettes, "pack_years": 1 + change / pack_years}
-        scale = np.stack([scales[curve.measure] for curve in self.inputs.curves], axis=2)
-        step, part = np.divmod(np.clip(scale, 0, 5) / DOSE_STEP, 1)
-        step = step.astype(int)
-        table = self.risks.dose_table(np.arange(step.max() + 2) * DOSE_STEP)
-        where = GROUP_OF_AGE[:, None, None], np.arange(scale.shape[2])
-        return self.inputs.cast((1 - part) * table[*where, step] + part * table[*where, step + 1])
+        factors = []
+        for curve in self.inputs.curves:
+            table = dose_response(curve, exposure[curve.measure], DOSE_STEPS)
+            by_group = np.split(scales[curve.measure], AGES[1:])
+            rows = [np.interp(s, DOSE_STEPS, row) for s, row in zip(by_group, table, strict=True)]
+            factors.append(np.concatenate(rows))
+        return self.inputs.cast(np.stack(factors, axis=2))
 
     def _run(self, initiation, quitting, dose):
         current, before = self.current[:, 0].copy(), self.former[:, 0].copy()
-        #: Those who quit after the base year, `[age, age at quitting, draw]`, before `kept`.
         waves = Waves(self.risks, current, dose)
-        rows = []
+        rows, risk = [], np.ones_like(current[30:])
         for year in range(self.inputs.n_years):
             if year:
                 current, before = _older(current), _older(before)
@@ -91,9 +92,10 @@ class Policies:
                 current += never * initiation[:, year - 1] - waves.newest
             groups = self._group_excess(year, dose)
             if year:
-                self._die(current, before, waves, groups)
+                risk = self._die(current, before, waves, groups)
                 self._residual(year, current, before, waves)
-            rows.append(self._observe(current, before, waves, groups))
+            excess = self._mean_excess(current, before, waves, groups)
+            rows.append((current.copy(), before + waves.total(), risk, excess))
         return Run(*(np.stack(parts, axis=-2) for parts in zip(*rows, strict=True)))
 
     def _group_excess(self, year, dose):
@@ -109,6 +111,7 @@ class Policies:
         return smoker, all_cause_risk(smoker, self.death_shares), *self.before[year]
 
     def _die(self, current, before, waves, groups):
+        """Apply differential mortality, and return the mean all-cause risk before it."""
         _, smoker_risk, _, before_risk = groups
         after = waves.total()[30:]
         after_risk = all_cause_risk(
@@ -122,13 +125,13 @@ class Policies:
         before[30:] *= factors[1]
         waves.scale(factors[2], slice(30, None))
         current[30:] *= factors[3]
+        return (shares * risks).sum(axis=0)
 
     def _residual(self, year, current, before, waves):
         """Apply the flow that keeps the first run on the reference, finding it if need be."""
         found = self.residuals.setdefault(year, {})
         factor = found.setdefault("factor", self.current[:, year] / np.maximum(current, TINY))
-        never = np.maximum(1 - current - before - waves.total(), 0)
-        added = np.minimum(current * (factor - 1), waves.newest + never)
+        added = np.minimum(current * factor, 1) - current
         waves.newest = np.maximum(waves.newest - added, 0)
         current += added
 
@@ -141,15 +144,14 @@ class Policies:
         waves.scale(kept, slice(None))
         never = np.maximum(1 - current - former, 0)
         waves.newest += np.minimum(np.maximum(gap, 0) * current / smokers, never)
+        np.minimum(current, np.maximum(1 - before - waves.total(), 0), out=current)
 
-    def _observe(self, current, before, waves, groups):
+    def _mean_excess(self, current, before, waves, groups):
         smoker, _, former_before, _ = groups
         excess = waves.excess()
         excess += current[30:, None] * smoker
         excess += before[30:, None] * former_before
-        risk = np.einsum("acd,acd->ad", excess, self.death_shares)
-        by_group = excess.reshape(14, 5, *excess.shape[1:]).mean(axis=1)
-        return current.copy(), before + waves.total(), risk, by_group
+        return excess.reshape(14, 5, *excess.shape[1:]).mean(axis=1)
 
 
 class Waves:
@@ -158,19 +160,22 @@ class Waves:
     def __init__(self, risks, like, dose):
         self.risks, self.dose, self.year = risks, dose, 0
         self.newest = np.zeros_like(like)
-        #: `[age, age at quitting, draw]`. Each year's shrinking waits in `kept` until the next.
-        self.earlier = np.zeros((100, *like.shape), like.dtype)
+        n_years = risks.inputs.n_years
+        #: `[cohort, year of quitting, draw]`, youngest first. Nobody quits in year 0.
+        self.cohorts = np.zeros((100 + n_years, n_years, like.shape[1]), like.dtype)
+        #: The rows of those now aged 0-99. Each year's shrinking waits in `kept` until the next.
+        self.earlier = self.cohorts[n_years:]
         self.kept, self.earlier_total = np.ones_like(like), np.zeros_like(like)
         self.earlier_excess = np.zeros_like(risks.smoker[RISK_GROUP])
         self.newest_excess = self.earlier_excess
 
     def grow_older(self):
-        ages = np.arange(100)
-        self.earlier[1:] = self.earlier[:-1] * self.kept[:-1, None]
-        self.earlier[ages[1:], ages[:-1]] = self.newest[:-1]
+        self.earlier[:, : self.year] *= self.kept[:, None]
+        self.earlier[:, self.year] = self.newest
         self.earlier_total = _older(self.total())
         self.newest, self.kept = np.zeros_like(self.newest), np.ones_like(self.kept)
         self.year += 1
+        self.earlier = self.cohorts[-100 - self.year : -self.year]
         self.newest_excess = self.risks.smoker[RISK_GROUP] * self._left(AT_RISK[:, None])
         self.earlier_excess = np.zeros_like(self.earlier_excess)
         # Waves that quit in one age group share an anchor, so each five are one matrix product.
@@ -178,7 +183,8 @@ class Waves:
             rows = slice(max(5 * back - 10, 0), None)
             group = GROUP_OF_AGE[AT_RISK[rows]] - back
             quit_ages = AGES[group, None] + np.arange(5)
-            left = self._left(quit_ages) @ self.earlier[AT_RISK[rows, None], quit_ages]
+            years = np.clip(self.year - (AT_RISK[rows, None] - quit_ages), 0, self.year)
+            left = self._left(quit_ages) @ self.earlier[AT_RISK[rows, None], years]
             left *= self.risks.anchor[RISK_GROUP[rows], group]
             self.earlier_excess[rows] += left
 
@@ -198,7 +204,7 @@ class Waves:
         self.newest[ages] *= factor
 
     def excess(self):
-        """Return the sum of each wave's share times its risk less 1, `[age from 30, cause, draw]`."""
+        """Return the sum over waves of share times excess risk, `[age from 30, cause, draw]`."""
         excess = self.earlier_excess * self.kept[30:, None]
         excess += self.newest_excess * self.newest[30:, None]
         return excess

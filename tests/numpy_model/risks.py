@@ -24,6 +24,17 @@ def curve_weights(exposure, points, scale=1.0):
     return weights
 
 
+def dose_response(curve, exposure, scales):
+    """Return what multiplying the dose by each of `scales` does to excess risk, `[age, scale]`."""
+    excess = curve.rr[np.maximum(np.arange(21), OLD)] - 1
+    usual, *scaled = (
+        (curve_weights(exposure, curve.doses, max(scale, 1e-9)) * excess).sum(axis=1)
+        for scale in (1, *scales)
+    )
+    ratio = np.divide(scaled, usual, out=np.ones((len(scales), 21)), where=np.abs(usual) > 1e-6)
+    return np.maximum(ratio.T, 0)
+
+
 class Risks:
     """A stratum's risks, all less 1. The age at risk runs from 30; the other ages are all 21."""
 
@@ -48,12 +59,11 @@ class Risks:
         exposure = inputs.stratum.exposure[curve.measure]
         power = inputs.cast(1 + curve.log_risk_sd * inputs.curve_errors[c])
         excess = np.expm1(inputs.cast(np.log(curve.rr[OLD:]))[..., None] * power)
-        low, middle, high = (
-            inputs.cast(curve_weights(exposure, curve.doses, np.exp(z * exposure.log_sd))) @ excess
-            for z in (-Z95, 0, Z95)
-        )
-        step = inputs.cast(inputs.dose_error / Z95)
-        anchor = middle + np.abs(step) * (np.where(step > 0, high, low) - middle)
+        anchor = inputs.cast(curve_weights(exposure, curve.doses)) @ excess
+        bounds = np.exp(np.array([-Z95, Z95]) * exposure.log_sd)
+        low, high = inputs.cast(dose_response(curve, exposure, bounds)).T[..., None]
+        step = inputs.cast(np.clip(inputs.dose_error / Z95, -1.5, 1.5))
+        anchor *= 1 + np.abs(step) * (np.where(step > 0, high, low) - 1)
         at_top = [
             np.interp(inputs.top_doses[curve.measure][OLD:], curve.doses, point)
             for point in np.eye(len(curve.doses))
@@ -73,23 +83,12 @@ class Risks:
         excess *= self.smoker[:, :, None]
         return Smoking(current, former, excess)
 
-    def dose_table(self, steps):
-        """Return what multiplying the dose by each step does to excess risk, `[age, cause, step]`."""
-        table = np.ones((21, len(self.inputs.curves), len(steps)))
-        for c, curve in enumerate(self.inputs.curves):
-            exposure = self.inputs.stratum.exposure[curve.measure]
-            excess = curve.rr[np.maximum(np.arange(21), OLD)] - 1
-            usual, *scaled = (
-                (curve_weights(exposure, curve.doses, max(scale, 1e-9)) * excess).sum(axis=1)
-                for scale in (1, *steps)
-            )
-            np.divide(scaled, usual, out=table[:, c].T, where=np.abs(usual) > 1e-9)
-        return table
-
 
 def all_cause_risk(excess, death_shares):
     """Return the weighted geometric mean over the cause axis, which is the last but one."""
-    return np.exp(np.einsum("...cd,...cd->...d", np.log1p(excess), death_shares))
+    # NumPy vectorises `log` on more processors than `log1p`.
+    risk = excess + 1
+    return np.exp(np.einsum("...cd,...cd->...d", np.log(risk, out=risk), death_shares))
 
 
 def survive(shares, risks, rate):

@@ -22,6 +22,8 @@ def target(inputs, risks, reference, mortality, goal):
     rate, death_shares = mortality.selection(base)
     first = cohorts.project()
     group_risks = all_cause_risk(cohorts.excess_at_nodes(first), death_shares)
+    for n in cohorts.nodes:
+        group_risks[AFTER - 1, n, AT_RISK - n < ADULT] = 1
     shares = cohorts.project(rate, group_risks)
 
     at_nodes = np.stack([by_age(shares[:, 5 * n], n)[1:, OLD:] for n in cohorts.nodes], axis=1)

@@ -1,0 +1,142 @@
+"""The engine beside the NumPy version of the model: the same inputs, draws and results."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from time import process_time
+from typing import Any
+
+import numpy as np
+
+from benchmarks.processes import environment
+from benchmarks.tables import BenchmarkError, Table, at_least
+from smokecast.forecast import measures
+from smokecast.forecast.course import Course
+from smokecast.forecast.model import BLOCK
+from smokecast.forecast.plan import Plan
+from smokecast.forecast.policies import Baseline
+from smokecast.forecast.reference import reference_blocks
+from smokecast.forecast.tally import Counter
+from smokecast.forecast.targets import target_course
+from tests.numpy_model.cases import changes_of, inputs_of, plan_of
+from tests.numpy_model.forecast import gains
+from tests.numpy_model.mortality import Mortality
+from tests.numpy_model.policy import Policies
+from tests.numpy_model.risks import Risks
+from tests.numpy_model.target import target
+
+STRATUM = ("ESP", "male")
+SCENARIOS = ("elimination2050.yaml", "combined_package.yaml")
+#: The largest difference allowed in any draw, as a share of the measure's largest value.
+TOLERANCE = 1e-3
+TARGET_RATIO = 10
+REFERENCE, TARGET, POLICY, DEATHS = (
+    "Reference: prevalence, risks and cause rates",
+    "A target",
+    "A policy: implied rates and both runs",
+    "Deaths, survivors, SEVs and life tables of all three",
+)
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+Measures = dict[str, np.ndarray]
+
+
+class Stages:
+    """Keeps the best processor time of each stage over several runs."""
+
+    def __init__(self) -> None:
+        self.best: dict[str, float] = defaultdict(lambda: np.inf)
+
+    def time(self, stage: str, work: Callable[[], Any]) -> Any:
+        start = process_time()
+        result = work()
+        self.best[stage] = min(self.best[stage], process_time() - start)
+        return result
+
+
+def engine(plan: Plan, stages: Stages) -> list[Measures]:
+    model, stratum = plan.model, plan.dataset.strata[STRATUM]
+    goal, effects = changes_of(plan, *STRATUM)
+
+    def count() -> list[Measures]:
+        counter = Counter(reference, by_cause=True)
+        tally = counter.reference(unchanged)
+        usual = measures.yearly(tally, None)
+        return [usual, *(measures.yearly(counter.scenario(c), (tally, usual)) for c in courses)]
+
+    (reference,) = stages.time(REFERENCE, lambda: list(reference_blocks(model, stratum)))
+    unchanged = Course(reference.current, reference.former, None, reference.excess)
+    courses = [
+        stages.time(TARGET, lambda: target_course(model, reference, goal, unchanged)),
+        stages.time(POLICY, lambda: Baseline(model, reference).with_policy(effects)),
+    ]
+    return stages.time(DEATHS, count)
+
+
+def numpy_version(plan: Plan, stages: Stages, dtype: type) -> list[Measures]:
+    goal, effects = changes_of(plan, *STRATUM)
+
+    def prepare() -> tuple[Any, ...]:
+        inputs = inputs_of(plan, *STRATUM, dtype)
+        risks = Risks(inputs)
+        reference = risks.reference()
+        return inputs, risks, reference, Mortality(inputs, risks, reference)
+
+    def count() -> list[Measures]:
+        usual, *others = map(mortality.outcomes, [reference, *courses])
+        return [usual, *(other | gains(usual, other) for other in others)]
+
+    _, _, reference, mortality = prepared = stages.time(REFERENCE, prepare)
+    courses = [
+        stages.time(TARGET, lambda: target(*prepared, goal)),
+        stages.time(POLICY, lambda: Policies(*prepared).apply(effects)),
+    ]
+    return stages.time(DEATHS, count)
+
+
+def largest_difference(ours: list[Measures], theirs: list[Measures]) -> float:
+    """Return the worst disagreement in any draw, and fail if it is over the tolerance."""
+    largest = 0.0
+    for scenario, one, other in zip(("Reference", *SCENARIOS), ours, theirs, strict=True):
+        for name in (name for name in other if "_by_" not in name):
+            difference = np.abs(one[name] - other[name]).max() / np.abs(other[name]).max()
+            if not difference <= TOLERANCE:  # NaN fails too
+                raise BenchmarkError(
+                    f"The engine and NumPy differ by {difference:.1e} in {name} ({scenario})."
+                )
+            largest = max(largest, float(difference))
+    return largest
+
+
+def compare(repeats: int) -> Table:
+    plan = plan_of(SCENARIOS, locations=STRATUM[0], draws=BLOCK)
+    versions = [engine, *(partial(numpy_version, dtype=t) for t in (np.float32, np.float64))]
+    clocks = [Stages() for _ in versions]
+    # Taking turns shares out whatever else the machine is doing. The first turn compiles.
+    for _ in range(repeats + 1):
+        ours, *theirs = (run(plan, clock) for run, clock in zip(versions, clocks, strict=True))
+    single, double = (largest_difference(ours, results) for results in theirs)
+
+    def row(name: str, stages: list[str], goal: float | None = None) -> list[str]:
+        seconds = [sum(clock.best[stage] for stage in stages) for clock in clocks]
+        ratio = min(seconds[1:]) / seconds[0]
+        times = [f"{1000 * value:.1f} ms" for value in seconds]
+        return [name, *times, f"{ratio:.1f}", at_least(ratio, goal) if goal else ""]
+
+    stages = list(clocks[0].best)
+    return Table(
+        "The engine against NumPy",
+        ["Stage", "Engine", "NumPy, float32", "NumPy, float64", "Times faster", "Target"],
+        [*(row(stage, [stage]) for stage in stages), row("All", stages, TARGET_RATIO)],
+        f"Spanish men to 2050, {BLOCK} draws, one thread, best of {repeats}. The ratio is to the "
+        f"quicker NumPy. In every draw of every yearly measure, the engine is within {double:.0e} "
+        f"of float64 NumPy and {single:.0e} of float32, as a share of the measure's largest value.",
+    )
+
+
+def against_numpy(quick: bool) -> list[Table]:
+    """Compare in a new process, since NumPy fixes its threads when it is imported."""
+    with environment(ONE_THREAD), ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return [pool.submit(compare, 2 if quick else 7).result()]

@@ -1,0 +1,48 @@
+"""Two threads against one."""
+
+from time import perf_counter
+
+from benchmarks.commands import POLICY, PUBLISHED, REGION, TARGET, warm_up, world_run
+from benchmarks.processes import environment, smokecast
+from benchmarks.tables import Table, at_least
+from smokecast.forecast.plan import Plan
+from smokecast.forecast.stream import stream_batches
+from smokecast.forecast.workers import open_workers
+from tests.numpy_model.cases import plan_of
+
+TARGET_RATIO = 1.7
+
+
+def _forecast_seconds(plan: Plan, threads: int) -> float:
+    with environment({"NUMBA_NUM_THREADS": str(threads)}), open_workers() as workers:
+        start = perf_counter()
+        list(stream_batches(plan, [plan.scenarios], workers))
+        return perf_counter() - start
+
+
+def _row(name: str, one: float, two: float, goal: float | None = TARGET_RATIO) -> list[str]:
+    verdict = at_least(one / two, goal) if goal else ""
+    return [name, f"{one:.2f} s", f"{two:.2f} s", f"{one / two:.2f}", verdict]
+
+
+def threads(quick: bool) -> list[Table]:
+    warm_up()
+    # Loads the compiled code into this process, while numba still sees the usual thread count.
+    _forecast_seconds(plan_of([TARGET, POLICY], locations="ESP"), 2)
+    draws, repeats = (100, 1) if quick else (500, 2)
+    plans = {
+        f"Both published scenarios, {draws} draws": plan_of(PUBLISHED, None, REGION, draws),
+        "The combined package, 100 draws": plan_of([POLICY], None, REGION, 100),
+    }
+    rows = []
+    for name, plan in plans.items():
+        turns = [[_forecast_seconds(plan, n) for n in (1, 2)] for _ in range(repeats)]
+        rows.append(_row(name, *map(min, zip(*turns, strict=True))))
+    note = f"The first two rows time the forecast of {REGION}, from inputs to intervals."
+    if not quick:
+        with environment({"NUMBA_NUM_THREADS": "1"}):
+            one = smokecast("run", TARGET)
+        rows.append(_row("The world, whole process", one.seconds, world_run().seconds, None))
+        note += " A whole process also starts, writes and draws, on one thread."
+    header = ["Work", "`NUMBA_NUM_THREADS=1`", "`=2`", "Times faster", "Target"]
+    return [Table("Threads", header, rows, note)]

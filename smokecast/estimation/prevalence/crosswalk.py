@@ -114,7 +114,7 @@ def _fit(
 ) -> Crosswalk | None:
     """Regress the standard on the other definition through 0, on the nearest pairs."""
     pairs = pairs[
-        (pairs[["status", "definition", "ages"]] == (status, definition, ages)).all(axis=1)
+        (pairs[["status", "definition", "ages"]] == [status, definition, ages]).all(axis=1)
     ]
     surveys = pairs.groupby(["location", "source"])
     if surveys.ngroups < _FEWEST_SOURCES:

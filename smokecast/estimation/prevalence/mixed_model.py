@@ -13,6 +13,7 @@ from smokecast.estimation.extra import require
 
 #: Gradient methods stall where a variance is 0, so one that needs no gradient follows them.
 _OPTIMISERS = ("lbfgs", "powell")
+_MOST_STEPS = 200
 #: A variance cannot be told from fewer groups than this.
 _FEWEST_GROUPS = 3
 
@@ -81,7 +82,7 @@ def _attempt(model: Any, method: str) -> FixedEffects | None:
         # Convergence is tested below. The other warning is of a variance near 0, which is fine.
         warnings.simplefilter("ignore")
         try:
-            fit = model.fit(reml=True, method=[method], maxiter=200)
+            fit = model.fit(reml=True, method=[method], maxiter=_MOST_STEPS)
             size = len(fit.fe_params)
             # statsmodels inverts the whole Hessian, which fails where a variance is 0.
             information = -model.hessian(fit.params_object)[0][:size, :size]

@@ -9,6 +9,7 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import minimize_scalar
 from scipy.special import expit
 
 from smokecast.ages import AGES, WIDTHS
@@ -16,14 +17,16 @@ from smokecast.arrays import Floats, Ints
 from smokecast.datasets.inputs.reading import logit
 from smokecast.datasets.inputs.regroup import Bands
 from smokecast.datasets.model import SEXES
-from smokecast.datasets.tables import BOTH, Problems
+from smokecast.datasets.tables import BOTH
 from smokecast.estimation.prevalence.pattern import AGE_STEP_SD, SAMPLER, Pattern, Patterns
-from smokecast.estimation.prevalence.points import FIRST_AGES, Geography, blame
+from smokecast.estimation.prevalence.points import FIRST_AGES, Geography
 
 #: How a point came to stand for its group, the most direct first.
 BASES = ("surveyed", "split", "filled")
 SURVEYED, SPLIT, FILLED = range(len(BASES))
 _HIGHEST_SHARE = 0.99
+#: Past this, a group's share could pass 100%, so odds are kept in proportion and not shares.
+_HIGHEST_IN_PROPORTION = 0.9
 
 
 @dataclass(frozen=True)
@@ -62,22 +65,16 @@ def split_points(points: pd.DataFrame, geography: Geography, years: Ints, status
     points = points.assign(group=np.where(on_grid & (points["sex"] != BOTH), group, -1))
     patterns = Patterns(_training(points), geography, years, status)
     lasting = np.zeros((len(geography.places), len(SEXES), len(AGES), SAMPLER.draws))
-    tables, problems = [], Problems()
+    tables = []
     for location, own in points.groupby("location"):
         pattern = patterns.of(location)
         pieces = [piece for row in own.itertuples() for piece in _split(row, pattern, years[0])]
-        too_high = {
-            p.parent for p in pieces if p.basis and p.value > logit(np.array(_HIGHEST_SHARE))
-        }
-        words = f"split by age and sex, {status} smoking would reach 100%. Give narrower groups."
-        blame(own.loc[sorted(too_high)], words, problems)
         pieces += _fill(pieces, pattern, years[0], status)
         table = pd.DataFrame(map(vars, pieces)).drop(columns="errors")
         errors = np.array([piece.errors for piece in pieces])
         table["added_variance"] += errors.var(axis=1)
         lasting[location] = _weighted_means(errors, table)
         tables.append(table.assign(location=location, source=own["source"][table["parent"]].array))
-    problems.raise_if_any()
     return Split(pd.concat(tables, ignore_index=True), lasting)
 
 
@@ -109,8 +106,18 @@ def _split(point: "pd.Series", pattern: Pattern, first_year: int) -> list[_Piece
     band, inside = _band(point.age, point.age_end)
     time = point.year - first_year
     people, logits = pattern.people[sexes, :, time], pattern.logits[sexes, :, time]
-    expected = band.totals((people * expit(logits)).sum(axis=0)) / band.totals(people.sum(axis=0))
-    shares = point.share * expit(logits) / expected
+
+    def expected(shift: float) -> float:
+        smokers = (people * expit(logits + shift)).sum(axis=0)
+        return (band.totals(smokers) / band.totals(people.sum(axis=0))).item()
+
+    shares = point.share * expit(logits) / expected(0)
+    if (shares * (inside > 0)).max() > _HIGHEST_IN_PROPORTION:
+        logits = (
+            logits
+            + minimize_scalar(lambda shift: abs(expected(shift) - point.share), bounds=(-15, 15)).x
+        )
+        shares = point.share * expit(logits) / expected(0)
     drawn = expit(logits[..., None] + pattern.errors[sexes, :, time])
     weights = people * inside
     drawn *= (weights * shares).sum() / np.tensordot(weights, drawn, 2)

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import betainc, exp1, expit, gammainc, gammaincc, gammaln, ndtr
 
 from smokecast.arrays import Floats
+from smokecast.errors import InputError, suggest
 
 Parts = tuple[Floats, Floats]
 
@@ -27,6 +28,9 @@ def integrals(name: str, mean: Floats, sd: Floats, doses: Floats) -> Parts:
     The arguments broadcast. Where a distribution reaches below 0, that part counts as a dose of 0,
     and the rest is shrunk so as to keep the mean.
     """
+    if name not in DISTRIBUTIONS:
+        hint = suggest(name, DISTRIBUTIONS) or f" Use {', '.join(DISTRIBUTIONS)}."
+        raise InputError(f"ensemble_weights: '{name}' is not a distribution.{hint}")
     mean = np.maximum(mean, _SMALLEST_MEAN)
     cv = np.clip(sd / mean, *_CV_LIMITS)
     distribution = DISTRIBUTIONS[name]

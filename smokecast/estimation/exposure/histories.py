@@ -12,6 +12,8 @@ from smokecast.datasets.exposure import cdf
 from smokecast.datasets.model import Exposure
 from smokecast.sampling import Sampler
 
+#: Nobody starts before this age (an assumption).
+EARLIEST_START = 5
 _PACK = 20
 #: The completed age of the cohort in the middle of each group.
 _COHORT_AGES = AGES + WIDTHS // 2
@@ -41,7 +43,8 @@ def mean_pack_years(cigarettes: Floats, started: Floats) -> Floats:
 def share_started(age_started: Exposure) -> Floats:
     """Return `started` for `mean_pack_years`. The floor keeps the youngest groups defined."""
     ages = np.arange(SINGLE_AGES, dtype=float)
-    return cdf(age_started, ages) + 1e-12 * np.maximum(ages - FIRST_SMOKING_AGE, 0)
+    started = cdf(age_started, ages) + 1e-12 * ages
+    return started * (ages > EARLIEST_START)
 
 
 def simulate_pack_years(cigarettes: Floats, started: Floats, today: Exposure) -> Floats:

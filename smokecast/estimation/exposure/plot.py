@@ -62,7 +62,7 @@ def plot_exposure(
     for top, bottom, title in zip(panels[0], panels[-1], titles, strict=False):
         top.set_title(title)
         bottom.set_xlabel("Age")
-    panels[0, -1].set_title(f"Share up to a dose, {age_label(_AGE_SHOWN)}")
+    panels[0, -1].set_title(f"Distribution at {age_label(_AGE_SHOWN)}")
     panels[-1, -1].set_xlabel("Cigarettes a day")
     figure.suptitle("Exposure: the fit and its surveys")
     _legend(figure)

@@ -4,9 +4,7 @@ import numpy as np
 import pandas as pd
 
 from smokecast.arrays import Floats
-
-#: Assumed where a survey does not give its sampling units, as in GBD.
-DESIGN_EFFECT = 2.25
+from smokecast.estimation.prevalence.points import DESIGN_EFFECT
 
 
 def weighted_moments(values: Floats, weights: Floats) -> tuple[float, float]:

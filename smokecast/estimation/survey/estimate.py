@@ -123,6 +123,11 @@ def _notes(survey: Survey, tables: Tabulation, out: Path) -> list[str]:
         notes.append("Pack-years are the built-in ones until `smokecast estimate exposure` is run.")
     if tables.exposure.empty and (out / "exposure.csv").exists():
         notes.append(f"Warning: {out / 'exposure.csv'} is not from this survey, and stays in use.")
+    if any((out / FIT / name).exists() for name in ("prevalence.png", "exposure.png")):
+        notes.append(
+            f"Warning: these tables replace the fitted ones in {out}. Run `smokecast estimate "
+            "prevalence` and `smokecast estimate exposure` again."
+        )
     if survey.parent:
         provinces = some(tables.prevalence["location"].unique())
         notes.append(f"Before a run, add population.csv for {provinces}: it cannot be borrowed.")

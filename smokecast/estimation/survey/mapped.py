@@ -25,7 +25,7 @@ from smokecast.estimation.survey.respondents import (
 from smokecast.yaml_files import Document, read_yaml, validate
 
 #: Numbers that surveys use as codes, and that are seldom a real dose or number of years.
-_USUAL_CODES = (77, 88, 96, 97, 98, 99, 777, 888, 996, 997, 998, 999, 7777, 8888, 9998, 9999)
+_USUAL_CODES = [77, 88, 96, 97, 98, 99, 777, 888, 996, 997, 998, 999, 7777, 8888, 9998, 9999]
 _MOST = {CIGARETTES_PER_DAY: 200, AGE_STARTED: 95, YEARS_SINCE_QUIT: 95}
 _OLDEST = 120
 _DAYS = {"day": 1, "week": 7, "month": DAYS_PER_MONTH}
@@ -163,7 +163,13 @@ class _Reading:
     def _answer(self, key: str, answer: Answer) -> pd.Series:
         scale = YEARS_PER_UNIT[answer.unit] if isinstance(answer, Duration) else 1.0
         scale /= _DAYS[answer.per] if isinstance(answer, Dose) else 1
-        values = scale * self._numbers(answer, _MOST[key] / scale, _USUAL_CODES)
+        most, suspect = _MOST[key] / scale, _USUAL_CODES
+        if scale < 1:
+            # 96 months or 98 a week is a real answer, so a code shows by lying above all others.
+            numbers = pd.to_numeric(self._codes(answer.column), errors="coerce")
+            highest = numbers[(numbers <= most) & ~numbers.isin(suspect)].max()
+            suspect = [number for number in suspect if not number < highest]
+        values = scale * self._numbers(answer, most, suspect)
         if isinstance(answer, Dose) and answer.days:
             days = self._numbers(answer.days, DAYS_PER_MONTH + 1).clip(upper=DAYS_PER_MONTH)
             return (values * days / DAYS_PER_MONTH).mask(days == 0, 0.0)

@@ -12,7 +12,8 @@ from smokecast.ages import AGES, FIRST_FORMER_AGE, FIRST_SMOKING_AGE
 from smokecast.datasets.model import MEASURES, SEXES
 from smokecast.datasets.tables import band_label
 from smokecast.errors import InputError
-from smokecast.estimation.survey.design import DESIGN_EFFECT, Design, weighted_moments
+from smokecast.estimation.prevalence.points import DESIGN_EFFECT
+from smokecast.estimation.survey.design import Design, weighted_moments
 from smokecast.estimation.survey.respondents import ANSWERS
 
 #: An age group with fewer answers than this joins its neighbour.

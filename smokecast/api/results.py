@@ -3,8 +3,7 @@
 import json
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from functools import cached_property
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -110,7 +109,8 @@ class Results:
         """
         from smokecast.report.figures import draw
 
-        return draw(self._atlas, figure, self._find(location)).figure
+        atlas, place = self._find(location)
+        return draw(atlas, figure, place).figure
 
     def save(self, folder: str | Path, *, report: bool = True) -> Path:
         """Write a results folder, whole or not at all, and return its path.
@@ -138,40 +138,47 @@ class Results:
         """
         from smokecast.report import files, style
 
-        place, folder = self._find(location), Path(folder)
+        (atlas, place), folder = self._find(location), Path(folder)
         formats = style.formats_in(formats if isinstance(formats, str) else ",".join(formats))
         if folder.name == _FIGURES and _holds_results(folder.parent):
             folder = folder.parent  # which keeps the record of these files
         with self._add_to(folder) as staging:
             inside = staging / _FIGURES if _holds_results(folder) else staging
-            files.write_figures(self._atlas, place, inside, formats)
+            files.write_figures(atlas, place, inside, formats)
             return sorted(folder / path.relative_to(staging) for path in inside.iterdir())
 
     def save_report(self, folder: str | Path, *, location: str | None = None) -> Path:
         """Add report.html, or a location's brief, to a folder, and return the file's path."""
         from smokecast.report.files import write_report
 
-        place = self._find(location)
+        atlas, place = self._find(location)
         with self._add_to(Path(folder)) as staging:
-            return Path(folder, write_report(self._atlas, place, staging))
+            return Path(folder, write_report(atlas, place, staging))
 
     def __repr__(self) -> str:
-        atlas = self._atlas
-        lead = sentences.lead(subjects(atlas, None))
-        facts = f"{atlas.base_year}-{atlas.last_year}, {atlas.draws} draws"
-        return "\n".join([f"<smokecast.Results: {facts}>", *map(sentences.plain, lead)])
+        lines = [
+            "<smokecast.Results: {base_year}-{last_year}, {draws} draws>".format_map(self.info)
+        ]
+        with suppress(InputError):  # tables that were cut down can still be looked at
+            lines += map(sentences.plain, sentences.lead(subjects(self._atlas, None)))
+        return "\n".join(lines)
 
-    def _repr_html_(self) -> str:
+    def _repr_html_(self) -> str | None:
         from smokecast.report.markup import notebook
 
-        return notebook(self._atlas, subjects(self._atlas, None))
+        with suppress(InputError):
+            atlas = self._atlas
+            return notebook(atlas, subjects(atlas, None))
+        return None
 
-    @cached_property
+    @property
     def _atlas(self) -> Atlas:
+        """Made afresh, since a user may have changed the tables in place."""
         return Atlas(self._forecast)
 
-    def _find(self, location: str | None) -> str | None:
-        return None if location is None else self._atlas.find(location)
+    def _find(self, location: str | None) -> tuple[Atlas, str | None]:
+        atlas = self._atlas
+        return atlas, None if location is None else atlas.find(location)
 
     @contextmanager
     def _add_to(self, folder: Path) -> Iterator[Path]:

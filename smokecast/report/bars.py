@@ -17,9 +17,9 @@ from smokecast.report.sheet import Caption, Key, Sheet, scenario_key
 from smokecast.report.view import View
 
 _MEASURES = "cumulative_ylls_averted", "cumulative_deaths_averted"
-_HEADINGS = "Years of life saved (YLLs averted)", "Deaths averted"
+_HEADINGS = "Years of life saved (+) or lost (−)", "Deaths averted (+) or added (−)"
 _WHISKERS = "Thin lines are 95% uncertainty intervals."
-_UNRELATED = "Causes that smoking does not affect"
+_UNRELATED = "Causes with no modelled link to smoking"
 _PARKINSONS = "Targets leave out the rise in Parkinson's disease that less smoking would bring."
 #: The inches that a row's label takes, above its bars.
 _LABEL = 0.28
@@ -33,6 +33,7 @@ def by_cause(view: View) -> Sheet:
     causes = sizes.sort_values(ascending=False, kind="stable").index.tolist()
     most = _most_rows(keys) - 1
     top, rest = (causes, []) if len(causes) <= most + 1 else (causes[:most], causes[most:])
+    has_target = any("target" in scenario for scenario in view.atlas.forecast.info["scenarios"])
     labels = [*top, *[f"{len(rest)} other smoking-related causes"][: len(rest)], _UNRELATED]
     caption = Caption(
         f"Gains {_and_losses(view)}by cause of death: {view.name}",
@@ -40,9 +41,7 @@ def by_cause(view: View) -> Sheet:
         keys,
         [
             _later(view, "from other causes"),
-            _PARKINSONS
-            if any("target" in s for s in view.atlas.forecast.info["scenarios"])
-            else "",
+            _PARKINSONS * (has_target and "Parkinson's disease" in causes),
             captions.intervals(view.atlas, _WHISKERS),
             "The sum of the smaller causes has none." if rest and view.atlas.draws else "",
             captions.left_out(view, [key.label for key in keys]),
@@ -97,15 +96,15 @@ def by_age(view: View) -> Sheet:
     return sheet
 
 
-def ranking(view: View, places: Sequence[str], what: str) -> Sheet:
-    """Places ranked by YLLs averted, in total and per head. The view's own is always among them."""
+def ranking(view: View, places: Sequence[str], what: str, is_about_one: bool) -> Sheet:
+    """Places ranked by YLLs averted, in total and per head. A view's own can be picked out."""
     atlas, keys = view.atlas, _keys(view)
-    first = view.strongest(1)[0]
+    first, about = view.strongest(1)[0], view.place if is_about_one else ""
     readers: list[Callable[[str], pd.DataFrame]] = [
         lambda scenario: atlas.across("cumulative_ylls_averted", scenario),
         atlas.per_head,
     ]
-    ranks = [_ranks(read(first).loc[places], _most_rows(keys), view.place) for read in readers]
+    ranks = [_ranks(read(first).loc[places], _most_rows(keys), about) for read in readers]
     shown = {place for rank in ranks for place in rank}
     marks = {place: " †" if atlas.places.at[place, "estimated"] else "" for place in shown}
     caption = Caption(
@@ -113,7 +112,7 @@ def ranking(view: View, places: Sequence[str], what: str) -> Sheet:
         f"Years of life lost (YLLs) averted by {atlas.last_year}, against the reference",
         keys,
         [
-            f"The largest effects are shown, of {len(places)} in all."
+            f"Of {len(places)} places, those with the largest effects are shown."
             * (len(places) > len(ranks[0])),
             f"Ranked by {first}." * (len(keys) > 1),
             captions.harm(view, "more years of life are lost"),
@@ -131,7 +130,8 @@ def ranking(view: View, places: Sequence[str], what: str) -> Sheet:
     for axes, read, rank in zip(sheet.panels, readers, ranks, strict=True):
         labels = [f"{n}. {atlas.label(place)}{marks[place]}" for place, n in rank.items()]
         values = np.array([read(key.label).loc[list(rank)] for key in keys])
-        _rows(sheet, axes, labels, values, atlas.draws > 0)
+        own = list(rank).index(view.place) if is_about_one else None
+        _rows(sheet, axes, labels, values, atlas.draws > 0, bold=own)
     return sheet
 
 
@@ -160,12 +160,12 @@ def _period(view: View) -> str:
 
 
 def _later(view: View, where: str) -> str:
-    sentences = "Below zero, there are more deaths than in the reference."
+    sentences = ""
     if max(view.gains.values()) > 0:
         sentences += f" People who are saved die later, so even a good policy adds deaths {where}."
     if min(view.gains.values()) < 0:
         sentences += f" Under a harm people die sooner, which leaves fewer deaths {where}."
-    return sentences
+    return sentences.strip()
 
 
 def _most_rows(keys: Sequence[Key]) -> int:
@@ -181,7 +181,14 @@ def _height(n_rows: int, keys: Sequence[Key]) -> float:
     return n_rows * (_LABEL + _thickness(keys)) + 0.55
 
 
-def _rows(sheet: Sheet, axes: Axes, labels: list[str], values: Floats, bounded: bool) -> None:
+def _rows(
+    sheet: Sheet,
+    axes: Axes,
+    labels: list[str],
+    values: Floats,
+    bounded: bool,
+    bold: int | None = None,
+) -> None:
     """Draw `[scenario, row, (mean, lower, upper)]` as bars, each row under its label."""
     keys = sheet.caption.keys
     thickness = _thickness(keys)
@@ -195,11 +202,21 @@ def _rows(sheet: Sheet, axes: Axes, labels: list[str], values: Floats, bounded: 
     room = sheet.inches(axes)[0]
     _drop_crowded_ticks(axes, room)
     at: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "size": 9.5}
-    for y, label, mean in zip(tops - 0.05, labels, values[0, :, 0], strict=True):
-        value = numbers.minus(numbers.count(mean)) if len(keys) == 1 else ""
+    for n, y in enumerate(tops - 0.05):
+        value = _value(values[0, n, 0]) if len(keys) == 1 else ""
         left = room - 0.1 - lettering.width(value, 9.5, True)
-        axes.text(0, y, lettering.shorten(sheet.drawable(label), left, 9.5), **at)
+        label = lettering.shorten(sheet.drawable(labels[n]), left, 9.5, n == bold)
+        axes.text(0, y, label, weight=700 if n == bold else 400, **at)
         axes.text(1, y, value, ha="right", weight=700, **at)
+
+
+def _value(mean: float) -> str:
+    """Return a bar's label. In a tiny place, a long bar may be a fraction of one death."""
+    return (
+        numbers.tick(float(f"{mean:.2g}"))
+        if 1e-4 < abs(mean) < 1
+        else numbers.minus(numbers.count(mean))
+    )
 
 
 def _drop_crowded_ticks(axes: Axes, room: float) -> None:

@@ -74,9 +74,10 @@ def _ranking(name: str, view: View, scope: str | None) -> Sheet | None:
         return None
     what = "locations" if name == "by_location" else "regions"
     if scope in places:
-        return bars.ranking(view, places, f"{view.name} beside {_neighbours(atlas, places)}")
+        title = f"{view.name} beside {_neighbours(atlas, places)}"
+        return bars.ranking(view, places, title, is_about_one=True)
     inside = f" in {view.name}" if scope and atlas.places.at[scope, "kind"] != "global" else ""
-    return bars.ranking(view, places, f"{what}{inside} ranked")
+    return bars.ranking(view, places, f"{what}{inside} ranked", is_about_one=False)
 
 
 def _neighbours(atlas: Atlas, places: list[str]) -> str:

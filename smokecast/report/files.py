@@ -9,12 +9,14 @@ from smokecast.report.places import Atlas
 from smokecast.report.view import subjects
 
 
+@style.styled()
 def write_figures(atlas: Atlas, place: str | None, folder: Path, formats: Sequence[str]) -> None:
     """Write every figure of a place, or of the whole run."""
     for drawing in figures.draw_all(atlas, subjects(atlas, place), place):
         style.save(drawing.sheet.figure, folder / drawing.stem, formats)
 
 
+@style.styled()
 def write_report(
     atlas: Atlas, place: str | None, folder: Path, figures_in: Path | None = None
 ) -> str:

@@ -6,8 +6,8 @@ from functools import cache
 from matplotlib import font_manager
 
 _POINTS_PER_INCH = 72
-#: Drawn letters snap to pixels, which can make a line a little longer than its font says.
-_SLACK = 1.03
+#: Kerning and joined scripts can make a line a little longer than its letters.
+_SLACK = 1.02
 
 
 def width(text: str, size: float, bold: bool = False) -> float:
@@ -43,7 +43,7 @@ def wrap(text: str, room: float, size: float, bold: bool = False) -> list[str]:
 def _advance(letter: str, bold: bool) -> float:
     """Return a letter's width in ems."""
     face = font_manager.FontProperties(
-        "DejaVu Sans", "normal", "normal", "bold" if bold else "normal", "normal"
+        ["DejaVu Sans"], style="normal", weight="bold" if bold else "normal", stretch="normal"
     )
     font = font_manager.get_font(font_manager.findfont(face))
     if not font.get_char_index(ord(letter)):  # another font will draw it

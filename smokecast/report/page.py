@@ -59,7 +59,9 @@ def _listed(atlas: Atlas, place: str | None) -> list[str]:
     """Return the table's places: all, or else one, those around it and those beside or in it."""
     if place is None:
         totals = atlas.places.index[atlas.places["kind"] != "location"].tolist()
-        return [*totals, *sorted(atlas.countries(), key=atlas.names.__getitem__)]
+        widest = [total for total in totals if total in atlas.outermost]
+        countries = sorted(atlas.countries(), key=atlas.names.__getitem__)
+        return list(dict.fromkeys([*widest, *countries, *totals]))
     peers = sorted(atlas.peers(place), key=atlas.names.__getitem__)
     return list(dict.fromkeys([place, *atlas.around(place), *atlas.regions(place), *peers]))
 

@@ -9,23 +9,29 @@ from smokecast.datasets.names import Places
 from smokecast.errors import InputError
 from smokecast.folders import safe_name
 from smokecast.forecast.results import REFERENCE, Forecast
+from smokecast.report.completeness import require_whole
 
 BOUNDS = ["mean", "lower", "upper"]
 #: Gains per head are per this many people, of all ages, in the base year.
 PER_HEAD = 1000
 SEX_NAMES = {"both": "both sexes", "male": "males", "female": "females"}
+_KINDS = "global", "super_region", "region", "location"
 
 
 class Atlas:
     """A forecast, looked at by place."""
 
     def __init__(self, forecast: Forecast) -> None:
+        require_whole(forecast)
         self.forecast = forecast
         self.base_year: int = forecast.info["base_year"]
         self.last_year: int = forecast.info["last_year"]
         self.draws: int = forecast.info["draws"]
         self.scenarios: list[str] = [scenario["name"] for scenario in forecast.info["scenarios"]]
-        self.places = forecast.tables["locations"].astype(str).set_index("location")
+        places = forecast.tables["locations"].astype(str).set_index("location")
+        places = places.sort_values("kind", key=lambda kind: kind.map(_KINDS.index), kind="stable")
+        # A total of places with no sex in common has no results.
+        self.places = places[places.index.isin(list(self.sexes))]
         self.names: dict[str, str] = self.places["location_name"].to_dict()
 
     def find(self, text: str) -> str:
@@ -85,7 +91,7 @@ class Atlas:
     @cached_property
     def sexes(self) -> dict[str, str]:
         """The sex that stands for each place: `both`, unless it has only one."""
-        rows = self.forecast.tables["milestones"]
+        rows = self.forecast.tables["milestones"][["location", "sex"]].drop_duplicates()
         pairs = list(zip(rows["location"], rows["sex"], strict=True))
         return dict(pairs) | {place: sex for place, sex in pairs if sex == "both"}
 

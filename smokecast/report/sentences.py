@@ -1,5 +1,6 @@
 """A forecast in plain sentences. A harm is worded as a harm, and never as a negative gain."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -7,6 +8,11 @@ from smokecast.arrays import Floats
 from smokecast.forecast.results import REFERENCE
 from smokecast.report import numbers
 from smokecast.report.view import View
+
+_TAKES_THE = re.compile(
+    r"^(?![Tt]he )(United |Federated |.*\bRepublic( of|$)|.* Islands$)"
+    r"|^(Bahamas|Caribbean|Comoros|Gambia|Maldives|Netherlands|Philippines|Seychelles)$"
+)
 
 
 class Words(NamedTuple):
@@ -83,7 +89,7 @@ def _ylls(view: View, scenario: str) -> Sentence:
 
 def _gain(view: View, scenario: str, first: bool = True) -> Sentence:
     atlas = view.atlas
-    place = "worldwide" if view.name == "Global" else f"in {view.name}"
+    place = "worldwide" if view.name == "Global" else f"in {_with_article(view.name)}"
     if view.sex != "both":
         place = f"among {view.who} {place}"
     rank = ""
@@ -91,21 +97,17 @@ def _gain(view: View, scenario: str, first: bool = True) -> Sentence:
         best = "the largest gain" if view.gains[scenario] > 0 else "the least harm"
         rank = f", {best} of the {len(view.gains)} scenarios"
     against = "Compared with no new policy, " if first else ""
-    sentence = [
+    return [
         Words(f"{against}{scenario} would "),
         *_change(view, scenario, _YLLS, f" {place} by {atlas.last_year}", name_interval=first),
         Words(f"{rank}, with "),
         *_change(view, scenario, _DEATHS),
+        Words("."),
     ]
-    return [*sentence, Words("." + _late_deaths(view, scenario))]
 
 
-def _late_deaths(view: View, scenario: str) -> str:
-    """Explain a count of deaths that goes against the years of life."""
-    deaths, ylls = view.last(_DEATHS.measure, scenario)[0], view.gains[scenario]
-    if deaths < 0 < ylls:
-        return " Deaths are higher because those who are saved die later, within the period."
-    return ""
+def _with_article(name: str) -> str:
+    return f"the {name}" if _TAKES_THE.search(name) else name
 
 
 def _life(view: View, scenario: str) -> Sentence:
@@ -115,9 +117,10 @@ def _life(view: View, scenario: str) -> Sentence:
 
 def _prevalence(view: View, scenario: str) -> Sentence:
     own, reference = (view.last("prevalence", each) for each in (scenario, REFERENCE))
+    today = numbers.percent(view.yearly("prevalence", REFERENCE)[0, 0])
     return [
-        Words(f"Smoking prevalence in {view.atlas.last_year} would be "),
-        Words(numbers.percent(own[0]), strong=True),
+        Words(f"Smoking prevalence, {today} in {view.atlas.base_year}, would be "),
+        Words(f"{numbers.percent(own[0])} in {view.atlas.last_year}", strong=True),
         Words(f"{_percent_interval(own)}, against {numbers.percent(reference[0])}"),
         Words(f"{_percent_interval(reference)} with no new policy."),
     ]
@@ -137,7 +140,7 @@ def _change(
     if show(abs(mean)) == zero:
         phrase = change.nothing
     low, high = show(abs(lower)), show(abs(upper))
-    if not view.atlas.draws or low == high == zero:
+    if lower == upper or low == high == zero:
         return [Words(phrase, strong=True), Words(where)]
     gain, loss = change.bounds
     if lower < 0 < upper:

@@ -11,6 +11,7 @@ pyplot is never imported, and a user's own settings neither reach these figures 
 """
 
 import io
+import logging
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -21,6 +22,7 @@ from typing import Any, Literal
 import matplotlib
 from matplotlib import font_manager
 from matplotlib.axis import Axis
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -42,9 +44,11 @@ _DASHES = ("solid", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)))
 _FALLBACK_FONTS = (
     *("Noto Sans CJK SC", "Noto Sans CJK JP", "Noto Sans Devanagari", "Noto Sans Thai"),
     *("Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Arial Unicode MS"),
+    "WenQuanYi Micro Hei",
 )
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,
+    "text.hinting": "no_hinting",  # quicker, and letters are as wide as in SVG and PDF
     "text.color": INK,
     "font.size": 10,
     "figure.dpi": DPI,
@@ -81,8 +85,12 @@ _SAVING: dict[str, dict[str, Any]] = {
 }
 
 
-class _NotebookFigure(Figure):
-    """A figure that shows itself in a notebook, which otherwise takes pyplot."""
+class _StyledFigure(Figure):
+    """A figure that keeps its style in users' hands, and shows in a notebook without pyplot."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        with styled():  # ticks are made only now
+            super().draw(renderer)
 
     def _repr_png_(self) -> bytes:
         return render(self, "png")
@@ -91,19 +99,32 @@ class _NotebookFigure(Figure):
 @contextmanager
 def styled() -> Iterator[None]:
     """Apply smokecast's settings for a while. Also a decorator: `@styled()`."""
+    if matplotlib.rcParams["svg.hashsalt"] == _SETTINGS["svg.hashsalt"]:  # already applied
+        yield
+        return
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_SETTINGS)
         matplotlib.rcParams["font.family"] = _fonts()
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        yield
+        # A fallback font with no bold face is no news to users.
+        font_log = logging.getLogger(font_manager.__name__)
+        font_log.addFilter(_is_error)
+        try:
+            yield
+        finally:
+            font_log.removeFilter(_is_error)
+
+
+def _is_error(record: logging.LogRecord) -> bool:
+    return record.levelno >= logging.ERROR
 
 
 def new_figure(
     width: float = 9.0, height: float = 5.0, layout: Literal["constrained", "none"] = "constrained"
 ) -> Figure:
     """Return an empty figure, sized in inches. Call it inside `styled`."""
-    figure = _NotebookFigure(figsize=(width, height), layout=None if layout == "none" else layout)
+    figure = _StyledFigure(figsize=(width, height), layout=None if layout == "none" else layout)
     FigureCanvasAgg(figure)
     return figure
 

@@ -55,7 +55,7 @@ def rows(atlas: Atlas, places: Sequence[str], scenario: str) -> list[Row]:
         (atlas.across("life_expectancy_gain", scenario), numbers.years),
         (atlas.across("prevalence", scenario), numbers.percent),
     )
-    columns = [_cells(table, show, atlas.draws > 0) for table, show in measures]
+    columns = [_cells(table, show) for table, show in measures]
     columns.append(_milestones(atlas, scenario))
     return [
         Row(
@@ -87,11 +87,11 @@ def estimated_inputs(atlas: Atlas, places: Sequence[str]) -> dict[str, list[str]
     return {what: sorted(names) for what, names in found.items()}
 
 
-def _cells(table: pd.DataFrame, show: Callable[[float], str], bounded: bool) -> dict[str, Cell]:
+def _cells(table: pd.DataFrame, show: Callable[[float], str]) -> dict[str, Cell]:
     return {
         place: Cell(
             numbers.minus(show(mean)),
-            numbers.minus(numbers.span(show(lower), show(upper))) if bounded else "",
+            numbers.minus(numbers.span(show(lower), show(upper))) if lower != upper else "",
             mean,
         )
         for place, mean, lower, upper in table.itertuples()

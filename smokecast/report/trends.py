@@ -74,10 +74,10 @@ def smoking_groups(view: View) -> Sheet:
     for axes, scenario in zip(sheet.panels, (REFERENCE, *shown), strict=True):
         shares = _group_shares(view, scenario)
         axes.stackplot(view.years, shares, colors=[key.colour for key in _GROUPS], linewidth=0)
-        axes.set(xlim=(view.years[0], view.years[-1]), ylim=(0, 1))
+        axes.set_ylim(0, 1)
         axes.grid(False)
         style.percent_ticks(axes.yaxis, 2 if len(shown) > 1 else 5)
-        style.year_ticks(axes.xaxis, 5)
+        _years(axes, view.years[0], view.years[-1])
         sheet.fit(axes, right=0.9)
         ends = shares[:, -1]
         labels = [
@@ -178,8 +178,7 @@ def _lines(
         if bounded and not crowded:
             band: dict[str, Any] = {"color": keys[scenario].colour, "alpha": 0.16, "linewidth": 0}
             axes.fill_between(view.years, values[:, 1], values[:, 2], **band)
-    axes.set_xlim(first_year or view.years[0], view.years[-1])
-    style.year_ticks(axes.xaxis, 5)
+    _years(axes, first_year or view.years[0], view.years[-1])
     if not crowded:
         ends = [
             (v[-1, 0], numbers.minus(show(v[-1, 0])), keys[s].colour) for s, v in series.items()
@@ -192,6 +191,13 @@ def _lines(
         _mark_ends(axes, series, keys, step / sheet.inches(axes)[0])
     else:
         sheet.fit(axes)
+
+
+def _years(axes: Axes, first: int, last: int) -> None:
+    """Count the ticks back from the last year, since the labels in the margin belong to it."""
+    step = next((step for step in (1, 2, 5, 10, 20, 25, 50) if last - first < 5 * step), 100)
+    axes.set_xticks(range(last, first - 1, -step)[::-1])
+    axes.set_xlim(first, last)
 
 
 def _mark_ends(axes: Axes, series: Series, keys: dict[str, Key], step: float) -> None:

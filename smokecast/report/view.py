@@ -22,14 +22,15 @@ class View:
         self.who = SEX_NAMES[self.sex]
         self.sexes = SEXES if self.sex == "both" else (self.sex,)
         self.years = np.arange(atlas.base_year, atlas.last_year + 1)
-        rows = self.rows("summary").sort_values("year", kind="stable")
+        rows = self.rows("summary")
         self._values = rows[BOUNDS].to_numpy()
         self._rows = rows.groupby(["measure", "scenario", "sex"], observed=True).indices
 
     def rows(self, table: str) -> pd.DataFrame:
-        """Return this place's rows of a table."""
+        """Return this place's rows of a table, in order of age or year."""
         rows = self.atlas.forecast.tables[table]
-        return rows[rows["location"] == self.place]
+        rows = rows[rows["location"] == self.place]
+        return rows.sort_values("age" if "age" in rows else "year", kind="stable")
 
     def yearly(self, measure: str, scenario: str, sex: str | None = None) -> Floats:
         """Return `[year, (mean, lower, upper)]`."""

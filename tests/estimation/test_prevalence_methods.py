@@ -93,6 +93,14 @@ def test_splitting_follows_the_locations_own_pattern(adjusted):
     assert older / younger == pytest.approx(4, rel=0.03)
 
 
+def test_a_crosswalk_does_not_favour_the_surveys_that_came_out_high(adjusted):
+    rows = [{"definition": "daily", "current": s, "year": y} for s, y in ((0.1, 2008), (0.2, 2009))]
+    points, _, geography = adjusted(*rows)
+    pieces = split_points(points, geography, np.array([2008, 2009]), "current").points
+    low, high = pieces.query("basis != @FILLED")["added_variance"]
+    assert low == pytest.approx(high, rel=0.01)
+
+
 def test_the_process_is_the_textbook_one():
     year, residual = np.array([2, 9, 9]), np.array([0.3, -0.1, 0.1])
     variance = np.array([0.01, 0.02, 0.04])

@@ -157,7 +157,7 @@ def _sentences(points: pd.DataFrame | None, status: str, span: Ints) -> list[str
     subject = f"{status.capitalize()} smoking"
     best = points.groupby("age")["basis"].min()
     words = {
-        SPLIT: "is split from wider groups",
+        SPLIT: "is known only from other bands, and is split",
         FILLED: "is in no survey, and is filled along the built-in age pattern",
     }
     sentences = [

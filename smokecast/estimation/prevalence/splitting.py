@@ -63,6 +63,7 @@ def split_points(points: pd.DataFrame, geography: Geography, years: Ints, status
     ends = np.minimum(points["age_end"], AGES[-1] + WIDTHS[-1])
     on_grid = (AGES[group] == points["age"]) & (ends == (AGES + WIDTHS)[group])
     points = points.assign(group=np.where(on_grid & (points["sex"] != BOTH), group, -1))
+    points["added_variance"] *= _at_typical_share(points)
     patterns = Patterns(_training(points), geography, years, status)
     lasting = np.zeros((len(geography.places), len(SEXES), len(AGES), SAMPLER.draws))
     tables = []
@@ -76,6 +77,16 @@ def split_points(points: pd.DataFrame, geography: Geography, years: Ints, status
         lasting[location] = _weighted_means(errors, table)
         tables.append(table.assign(location=location, source=own["source"][table["parent"]].array))
     return Split(pd.concat(tables, ignore_index=True), lasting)
+
+
+def _at_typical_share(points: pd.DataFrame) -> pd.Series:
+    """Return factors that take a crosswalk's variance to logits at its group's mean share.
+
+    Taken at each point's own share, it would give the surveys that came out high far more weight.
+    """
+    share = points["share"]
+    typical = points.groupby(["location", "sex", "age", "age_end"])["share"].transform("mean")
+    return (share * (1 - share) / (typical * (1 - typical))) ** 2
 
 
 def _training(points: pd.DataFrame) -> pd.DataFrame:

@@ -4,6 +4,7 @@ Tasks and results travel as plain bytes. So tasks carry all their inputs, the sc
 smokecast, and a worker checks its version before it reads anything that depends on it.
 """
 
+import logging
 import pickle
 import time
 from collections.abc import Callable, Iterator
@@ -92,6 +93,9 @@ class Cluster:
 def open_cluster(address: str) -> Iterator[Cluster]:
     """Connect to a scheduler, and check its workers."""
     client = _connect(address)
+    # Dask logs a traceback when it loses its scheduler. Here that is one clear error instead.
+    log = logging.getLogger("distributed.client")
+    was_disabled, log.disabled = log.disabled, True
     try:
         cluster = Cluster(client, address)
         cluster.check()
@@ -99,6 +103,7 @@ def open_cluster(address: str) -> Iterator[Cluster]:
     finally:
         with suppress(OSError):
             client.close(timeout=2)
+        log.disabled = was_disabled
 
 
 def _connect(address: str) -> Any:

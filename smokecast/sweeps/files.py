@@ -27,6 +27,8 @@ MAX_SCENARIOS = 100_000
 MAX_FORECASTS = 250_000
 #: The same with `--detail`, where each has some 25,000.
 MAX_DETAILED = 500
+#: The text of all scenarios together, since one long scenario can be repeated many times.
+MAX_CHARACTERS = 100_000_000
 
 
 class _File(Strict):
@@ -117,6 +119,7 @@ def load_sweep(source: str | Path | Mapping[str, Any]) -> Sweep:
                 raise KeyProblemError("is varied twice. Keep one of them.")
             paths[key] = path_of_key
     axes = _axes(document, file.vary or {})
+    _check_length(document, base, axes)
     whole = Base(base, document, places, paths)
     return Sweep(file.name or name, file.description, whole, axes, file.solve)
 
@@ -167,6 +170,17 @@ def _axes(document: Document, vary: Mapping[str, Any]) -> dict[str, list[Value]]
         with _blaming(document, ("vary", key)):
             axes[key] = list(values) if isinstance(values, Steps) else listed(values)
     return axes
+
+
+def _check_length(document: Document, base: Document, axes: Mapping[str, list[Value]]) -> None:
+    longest = sum(max(len(value.label) for value in values) for values in axes.values())
+    length = (len(str(base.data)) + longest) * math.prod(map(len, axes.values()))
+    if length > MAX_CHARACTERS:
+        raise document.error(
+            ("vary",),
+            f"written out, these scenarios take {length:,} characters; the limit is "
+            f"{MAX_CHARACTERS:,}. Give fewer values, or a shorter base.",
+        )
 
 
 def _values(document: Document, key: str, values: Any) -> Any:

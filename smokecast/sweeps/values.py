@@ -86,8 +86,8 @@ class Steps:
 
 
 def _check_number(value: Any) -> Any:
-    number(value)
-    return value
+    checked = number(value)
+    return value if isinstance(value, str | int) else checked
 
 
 #: A number, kept as it was written: `0.05` or `5%`.

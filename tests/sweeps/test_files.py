@@ -138,6 +138,12 @@ def test_a_file_that_is_no_sweep_is_explained(tmp_path, text, message):
         scenarios(tmp_path / "s.yaml")
 
 
+def test_a_long_base_cannot_be_repeated_without_end():
+    base = {"policies": [{"type": "marketing_ban"}] * 5000}
+    with pytest.raises(InputError, match="the limit is 100,000,000"):
+        load_sweep({"base": base, "vary": {"policies.0.uncertainty": np.linspace(0, 1, 1000)}})
+
+
 def test_a_sweep_past_a_limit_is_refused_before_the_engine_is_imported():
     script = """
 import sys, smokecast

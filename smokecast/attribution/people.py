@@ -40,7 +40,7 @@ def _read(files: Files, name: str, values: Sequence[Column], inputs: Inputs) -> 
         notes.append(f"{table.name} is for {year}, and the deaths are for {inputs.year}.")
     wanted = list(inputs.deaths.frame["location"].unique())
     if "location" in frame:
-        frame = _relabel(frame, wanted, table.name)
+        frame = _relabel(frame, wanted, table.name, name == "prevalence")
     elif name == "prevalence" or len(wanted) == 1:
         frame = pd.concat([frame.assign(location=location) for location in wanted])
         if wanted[1:]:
@@ -61,7 +61,9 @@ def _read(files: Files, name: str, values: Sequence[Column], inputs: Inputs) -> 
     return Rows(table.name, frame)
 
 
-def _relabel(frame: pd.DataFrame, wanted: Sequence[str], where: str) -> pd.DataFrame:
+def _relabel(
+    frame: pd.DataFrame, wanted: Sequence[str], where: str, may_share: bool
+) -> pd.DataFrame:
     """Return the rows of the wanted locations, spelled as they are."""
     labels = list(frame["location"].unique())
     if list(wanted) == [ALL_LOCATIONS] and len(labels) == 1:
@@ -69,10 +71,12 @@ def _relabel(frame: pd.DataFrame, wanted: Sequence[str], where: str) -> pd.DataF
     found = match(wanted, labels)
     if missing := [name for name in wanted if name not in found]:
         spare = [label for label in labels if label not in found.values()]
+        share = may_share and len(labels) == 1
+        lone = " To use it for every location, remove its location column." if share else ""
         raise InputError(
             f"{where} has no rows for {listed(missing)}, where the deaths are. It has "
             f"{listed(spare or labels)}.{suggest(missing[0], spare)} Add the rows, spell the "
-            "names alike, or choose locations with --locations."
+            f"names alike, or choose locations with --locations.{lone}"
         )
     names = frame["location"].map({label: name for name, label in found.items()})
     return frame.assign(location=names)[names.notna()]

@@ -18,7 +18,10 @@ ROUNDING = 0.001
 _UNPLACED = 0.05
 #: With fewer figures than this, one region could equal the sum of the others by chance.
 _ENOUGH_FIGURES = 12
-_TOTAL = re.compile(r"(grand )?totale?s?( na[ct]ional)?|all( \w+s)?|na[ct]ional( total)?|overall")
+_TOTAL = re.compile(
+    r"(grand )?totale?s?( na[ct]ional)?|na[ct]ional( total)?|overall|"
+    r"all( locations| regions| areas| states| provinces| districts| counties| countries)?"
+)
 
 
 def sums_inside(frame: pd.DataFrame, keys: Sequence[str], value: str) -> pd.Series:

@@ -1,8 +1,10 @@
 """Users' tables: each death is counted once or reported, and mistakes get a remedy."""
 
+import pandas as pd
 import pytest
 
 from smokecast.attribution.causes import CAUSES, CODES, group_of
+from smokecast.attribution.run import attribute
 from smokecast.datasets.causes import CAUSE_NAMES
 from smokecast.errors import InputError
 
@@ -101,7 +103,14 @@ def test_a_place_that_may_hold_another_is_not_added_to_it(count, names):
 
 
 def test_regions_may_have_any_name(count):
-    names = {"Texas": 9, "Georgia": 4, "NA": 2, "Київ": 1, '"Madrid, Comunidad de"': 1}
+    names = {
+        "Texas": 9,
+        "Georgia": 4,
+        "NA": 1,
+        "All Saints": 1,
+        "Київ": 1,
+        '"Madrid, Comunidad de"': 1,
+    }
     results, *_ = count(places(names))
     assert results.totals["deaths"][0] == 68
     results, *_ = count(places(names), locations="madrid, comunidad de,Georgia")
@@ -132,6 +141,23 @@ def test_options_for_one_table(run):
         read=["population.counts_in=1000", "columns.deaths=Total"],
     )
     assert results.impact_ratios["rate"].tolist() == [50]
+
+
+def test_a_register_by_four_character_code(outside_data, write, tmp_path):
+    export = pd.read_csv(
+        outside_data / "exports" / "wonder-cod-male-5yr.txt.gz", sep="\t", encoding="latin-1"
+    ).dropna(subset="Deaths")
+    export.assign(Sex="Male").to_csv(tmp_path / "register.csv", index=False)
+    results = attribute(
+        tmp_path / "register.csv",
+        prevalence=write("prevalence", ANYWHERE),
+        read="deaths.columns.age=Five-Year Age Groups",
+    )
+    counted = results.attributable.groupby("cause")["deaths"].sum()
+    assert counted.sum() + results.left_out["deaths"].sum() == export["Deaths"].sum()
+    old = export["Five-Year Age Groups"].str.extract(r"^(\d+)")[0].astype(float) >= 35
+    heart = export["Cause of death Code"].str.match("I2[0-5]")
+    assert counted["Ischemic heart disease"] == export["Deaths"][old & heart].sum()
 
 
 def test_gaps_are_warned_of(count):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import cache
 from tempfile import TemporaryDirectory
+from time import process_time
 from timeit import repeat
 
 import numpy as np
@@ -133,7 +134,8 @@ def _yardstick(published: Cost, draws: int) -> Table:
 def _division_seconds(size: int) -> float:
     top, bottom, out = np.random.default_rng(0).uniform(1, 2, (3, size)).astype(np.float32)
     number = 50_000_000 // size
-    return min(repeat(lambda: np.divide(top, bottom, out=out), number=number)) / number / size
+    times = repeat(lambda: np.divide(top, bottom, out=out), timer=process_time, number=number)
+    return min(times) / number / size
 
 
 def scaling(quick: bool) -> list[Table]:

@@ -78,7 +78,7 @@ def engine(plan: Plan, stages: Stages) -> list[Measures]:
 def numpy_version(plan: Plan, stages: Stages, dtype: type) -> list[Measures]:
     goal, effects = changes_of(plan, *STRATUM)
 
-    def prepare() -> tuple[Any, ...]:
+    def prepare() -> tuple[Any, Any, Any, Any]:
         inputs = inputs_of(plan, *STRATUM, dtype)
         risks = Risks(inputs)
         reference = risks.reference()
@@ -112,7 +112,8 @@ def largest_difference(ours: list[Measures], theirs: list[Measures]) -> float:
 
 def compare(repeats: int) -> Table:
     plan = plan_of(SCENARIOS, locations=STRATUM[0], draws=BLOCK)
-    versions = [engine, *(partial(numpy_version, dtype=t) for t in (np.float32, np.float64))]
+    versions: list[Callable[[Plan, Stages], list[Measures]]] = [engine]
+    versions += [partial(numpy_version, dtype=dtype) for dtype in (np.float32, np.float64)]
     clocks = [Stages() for _ in versions]
     # Taking turns shares out whatever else the machine is doing. The first turn compiles.
     for _ in range(repeats + 1):

@@ -2,4 +2,5 @@
 
 It shares the input types and the published age constants with smokecast, and no arithmetic.
 Draws are the last axis of every array, and `Inputs.dtype` sets the precision.
+Exposures are gamma: an ensemble of distributions is not read.
 """

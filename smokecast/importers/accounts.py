@@ -16,7 +16,9 @@ class Amount(NamedTuple):
 
     def __str__(self) -> str:
         rows = f"{self.rows:,} row{'s' * (self.rows != 1)}"
-        return f"{self.deaths:,.0f} deaths in {rows}" if self.deaths else rows
+        if not self.deaths:
+            return rows
+        return f"{self.deaths:,.0f} deaths" + f" in {rows}" * bool(self.rows)
 
 
 @dataclass(frozen=True)

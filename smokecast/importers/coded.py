@@ -43,7 +43,7 @@ class CodedDeaths:
         own = found["deaths"]
         is_nested = (own == 0) & (frame["counted"] > 0)
         self.intake.entry.leave_out(
-            "totals and ranges, whose deaths other rows hold",
+            "counted again in totals and ranges",
             frame["rows"][is_nested].sum(),
             (frame["counted"] - own).sum().round(6),
         )
@@ -76,19 +76,17 @@ class CodedDeaths:
             entry.notes.append(f"{entry.name} sets none of the 32 causes apart.")
             return
         ill, deaths = self.ill_defined
-        share = (
-            f": at least {ill / deaths:.1%} of deaths in {entry.name} have such codes"
-            if deaths
-            else ""
-        )
+        share = f". {entry.name} does not show its share of them"
+        if ill:
+            share = f": at least {ill / deaths:.1%} of deaths in {entry.name} have such codes"
         entry.caveats.append(
             "Registry counts mapped by ICD-10 code run lower than GBD's, which shares ill-defined "
             f"deaths out among the causes{share}."
         )
         if self.has_selection:
             entry.notes.append(
-                f"{entry.name} does not list all deaths, so its ill-defined share is not known. "
-                "If it should, add a Total row for each age and sex."
+                f"{entry.name} is taken for a selection of causes. If it lists all deaths, add a "
+                "Total row for each age and sex."
             )
         reasons: dict[str, list[str]] = {}
         for cause, why in self.lacking.items():

@@ -1,6 +1,6 @@
 """Setting imported deaths beside the built-in ones, to catch a wrong unit, place or period."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,36 +9,39 @@ from smokecast.datasets.inputs.borrowing import world_stratum
 from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.model import Dataset
 
-#: Beyond these ratios to the built-in deaths, the user is warned: for causes, and all causes.
-_FAR_FOR_CAUSES, _FAR_FOR_ALL = 1.5, 1.15
+#: Beyond these ratios to the built-in rates, the user is warned: in a country, and a province.
+_FAR = {"death rates from the imported causes": (1.5, 2.0), "all-cause death rates": (1.15, 1.6)}
+_CHECK = (
+    "Check the file's units, that it covers the whole place for one year, and that any total in "
+    "it is of all deaths."
+)
 
 
-def compare_deaths(dataset: Dataset, mortality: pd.DataFrame) -> Iterator[str]:
-    """Give notes on how the base year's deaths now compare, in countries that have rows."""
-    if dataset.extends is None:
-        return
-    ratios = {}
-    for id_, causes in mortality.groupby("location", observed=True)["cause"].unique().items():
-        if id_ in dataset.extends.locations:
-            ratios[dataset.locations[id_].name] = _ratios(
-                dataset, id_, np.isin(dataset.causes, causes)
-            )
-    subjects = (("deaths from the imported causes", _FAR_FOR_CAUSES), ("all deaths", _FAR_FOR_ALL))
-    for rank, (what, limit) in enumerate(subjects):
-        found = {name: pair[rank] for name, pair in ratios.items()}
-        far = {name: ratio for name, ratio in found.items() if not 1 / limit < ratio < limit}
-        shown = far or (found if len(found) == 1 and abs(sum(found.values()) - 1) > 1e-6 else {})
-        if shown:
-            listed = some(f"{ratio:.3g} times in {name}" for name, ratio in shown.items())
-            words = f"{what} in {dataset.base_year}, against the built-in figure: {listed}."
-            check = "Check that the file covers the whole country for one year, and its units."
-            yield f"Warning: {words} {check}" if far else words.capitalize()[0] + words[1:]
+def compare_deaths(
+    dataset: Dataset, mortality: pd.DataFrame, parents: Mapping[str, str]
+) -> Iterator[str]:
+    """Give notes on how the base year's death rates now compare with the built-in ones."""
+    countries = dataset.extends.locations if dataset.extends else {}
+    causes = mortality.groupby("location", observed=True)["cause"].unique()
+    ratios = {
+        id_: _ratios(dataset, id_, parents.get(id_, id_), np.isin(dataset.causes, imported))
+        for id_, imported in causes.items()
+        if parents.get(id_, id_) in countries
+    }
+    for rank, (what, limits) in enumerate(_FAR.items()):
+        found = {id_: pair[rank] for id_, pair in ratios.items() if abs(pair[rank] - 1) > 1e-6}
+        folds = {id_: max(ratio, 1 / max(ratio, 1e-12)) for id_, ratio in found.items()}
+        far = [id_ for id_ in found if folds[id_] > limits[id_ in parents]]
+        if shown := far or [*found] * (len(ratios) == 1):
+            listed = some(f"{found[id_]:.3g} in {dataset.locations[id_].name}" for id_ in shown)
+            words = f"the ratio of {what} in {dataset.base_year} to the built-in ones is {listed}."
+            yield f"Warning: {words} {_CHECK}" if far else f"T{words[1:]}"
 
 
-def _ratios(dataset: Dataset, id_: str, is_imported: np.ndarray) -> np.ndarray:
+def _ratios(dataset: Dataset, id_: str, country: str, is_imported: np.ndarray) -> np.ndarray:
     deaths = np.zeros((2, 2))
     for sex in dataset.locations[id_].sexes:
-        built_in = world_stratum((id_, sex), dataset.base_year, dataset.causes)
+        built_in = world_stratum((country, sex), dataset.base_year, dataset.causes)
         for rank, stratum in enumerate((dataset.strata[id_, sex], built_in)):
             rates, people = stratum.mortality, built_in.population[:, 0]
             causes = rates.causes[is_imported, :, 0].sum(axis=0)

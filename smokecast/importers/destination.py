@@ -93,9 +93,13 @@ class Destination:
             )
 
     def write(
-        self, tables: Mapping[str, pd.DataFrame], sources: Sequence[Source], notes: Sequence[str]
+        self,
+        tables: Mapping[str, pd.DataFrame],
+        sources: Sequence[Source],
+        notes: Sequence[str],
+        hints: Sequence[str],
     ) -> tuple[Dataset | None, list[str]]:
-        """Add the tables, unless they would bring problems.
+        """Add the tables, unless they would bring problems, which are then raised with `hints`.
 
         Return the dataset or, if it had problems before, those that remain.
         """
@@ -106,14 +110,16 @@ class Destination:
                 write_csv(frame, staging / f"{table}.csv")
             (staging / name).write_text(self._manifest(tables, sources, notes), encoding="utf-8")
             kept = [file.path for table, file in self.files.items() if table not in tables]
-            found = self._try(staging, kept)
+            found = self._try(staging, kept, hints)
         # A replaced table under another name, such as a workbook, may hold more than that table.
         for path in {file.path for file in self.files.values()} - {*kept}:
             if path.name not in new and path.exists():
                 path.replace(path.with_name(f"{path.name}.replaced"))
         return found
 
-    def _try(self, staging: Path, kept: list[Path]) -> tuple[Dataset | None, list[str]]:
+    def _try(
+        self, staging: Path, kept: list[Path], hints: Sequence[str]
+    ) -> tuple[Dataset | None, list[str]]:
         """Load the dataset as it will be."""
         with TemporaryDirectory(dir=staging.parent) as scratch:
             trial = Path(scratch, self.folder.resolve().name)
@@ -129,7 +135,7 @@ class Destination:
             assemble(self.folder, earlier)
         if new := [text for text in messages if text not in earlier.messages()]:
             heading = "Nothing was imported, because the dataset would not run:"
-            raise InputError("\n- ".join([heading, *new[:_PROBLEMS_SHOWN]]))
+            raise InputError("\n- ".join([heading, *new[:_PROBLEMS_SHOWN], *hints]))
         return dataset, messages
 
     def _manifest(

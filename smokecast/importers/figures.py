@@ -30,8 +30,9 @@ _TYPES = {
     "location": "category",
     "year": "int16",
     "file": "int16",
+    "row": "int64",
 }
-_OTHERS = ("age", "age_end", "value", "lower", "upper", "people", "row", "rows", "counted")
+_OTHERS = ("age", "age_end", "value", "lower", "upper", "people", "rows", "counted")
 SERIES = ["location", "sex", "year", "subject"]
 BAND = ["age", "age_end"]
 CELL = ["location", "sex", "year", *BAND]
@@ -58,7 +59,9 @@ def join(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     alike = [
         frame.assign(location=frame["location"].cat.set_categories(places)) for frame in frames
     ]
-    return pd.concat(alike, ignore_index=True)
+    joined = pd.concat(alike, ignore_index=True)
+    # A copy gathers a thousand columns of draws into one block.
+    return joined.copy() if draw_names(joined) else joined
 
 
 def relabel(labels: "pd.Series[Any]", change: Callable[[Any], Any]) -> pd.Categorical:

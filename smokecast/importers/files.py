@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from smokecast.datasets.causes import CAUSE_NAMES
 from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.model import SEXES, Source
 from smokecast.datasets.tables import ReadOptions, Sheet, open_sheets, parse_sex
@@ -24,6 +25,7 @@ from smokecast.importers.selection import select, without_earlier_causes
 
 #: Outdated years are shed whenever this many new figures have gathered, which bounds memory.
 _GATHERED = 10**6
+_PANDEMIC = (2020, 2021)
 
 
 @dataclass(frozen=True)
@@ -106,10 +108,12 @@ def import_files(
     tables = dataset_tables(figures) | _locations_table(ids, gazetteer, destination)
     destination.refuse_to_replace(tables, overwrite, paths)
     sources, caveats = _record(figures, accounts, ledger)
-    dataset, problems = destination.write(tables, sources, caveats)
+    pandemic = _on_pandemic(figures)
+    dataset, problems = destination.write(tables, sources, caveats, pandemic)
+    notes += pandemic
     notes += [note for entry in ledger for note in entry.notes]
     if dataset and "mortality" in tables:
-        notes += compare_deaths(dataset, tables["mortality"])
+        notes += compare_deaths(dataset, tables["mortality"], gazetteer.parents)
     notes += caveats + [f"Warning: the dataset still has this problem: {text}" for text in problems]
     if dataset:
         general = dataset.extends.notes if dataset.extends else ()
@@ -207,6 +211,15 @@ def _on_unused(
         for entry, account in zip(ledger, accounts, strict=True)
         if not account.used.rows
     ]
+
+
+def _on_pandemic(figures: pd.DataFrame) -> list[str]:
+    is_then = figures["subject"].isin(CAUSE_NAMES) & figures["year"].isin(_PANDEMIC)
+    words = (
+        "COVID-19 upset the shares of causes in 2020 and 2021. They are corrected for it, but "
+        "roughly: use another year if you can, as with --year 2019."
+    )
+    return [words] if is_then.any() else []
 
 
 def _locations_table(

@@ -109,7 +109,8 @@ def _columns(intake: Intake) -> list[Column]:
     def coded(name: str, parse: Callable[[str], Any], *others: str, **traits: Any) -> list[Column]:
         # Ids come first: names may be in any of the tool's languages.
         headers = (f"{name}_id", f"{name}_name", name, *others)
-        return intake.column(name, Label(parse, strict=True), *headers, **traits)
+        kind = Label(lambda text: parse(text.removesuffix(".0")), strict=True)
+        return intake.column(name, kind, *headers, **traits)
 
     kind = tables.SHARE if intake.holds in (CURRENT, FORMER) else Number("count")
     bounds = [intake.column(end, kind, end, like="value", blank=True) for end in ("lower", "upper")]
@@ -147,7 +148,7 @@ def _has_numbers(intake: Intake, header: str | None) -> bool:
     for row in rows:
         if header in (cells := [cell.strip() for cell in row]):
             index = cells.index(header)
-            return any(row[index].strip().isdigit() for row in rows if len(row) > index)
+            return any(row[index].strip()[:1].isdigit() for row in rows if len(row) > index)
     return False
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from smokecast.ages import FIRST_ADULT_AGE
 from smokecast.datasets.countries import fold
 from smokecast.datasets.tables import BOTH, NUMBER, TEXT, Column, Label, parse_sex
+from smokecast.datasets.tables.labels import parse_year
 from smokecast.importers.figures import CURRENT, SHARE, as_figures
 from smokecast.importers.intake import AGE_STANDARDISED, Intake
 
@@ -56,8 +57,9 @@ def read(intake: Intake) -> Iterator[pd.DataFrame]:
             raise intake.refusal("it has no column of plain numbers.")
         frame = intake.drop(frame, frame["value"].isna(), "rows with no value")
         frame = intake.drop(frame, frame["location"].isna(), "groups of countries")
+        frame = intake.drop(frame, frame["year"].isna(), "rows that are not for one year")
         why = f"years after {intake.base_year}, for which WHO projects a trend"
-        frame = intake.drop(frame, ~(frame["year"] <= intake.base_year), why)
+        frame = intake.drop(frame, frame["year"] > intake.base_year, why)
         frame = frame.assign(
             age=float(FIRST_ADULT_AGE),
             age_end=np.inf,
@@ -96,7 +98,9 @@ def _indicator(text: str) -> str:
 
 def _year(text: str) -> int | None:
     # Other indicators in the same file have periods, and dimensions other than sex.
-    return int(text) if re.fullmatch(r"\d{4}", text) else None
+    with suppress(ValueError):
+        return parse_year(text)
+    return None
 
 
 def _sex(text: str) -> str | None:

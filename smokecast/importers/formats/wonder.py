@@ -15,7 +15,7 @@ from smokecast.datasets.countries import fold
 from smokecast.datasets.icd10 import parse_codes
 from smokecast.datasets.model import SEXES
 from smokecast.datasets.tables import TEXT, Column, Label
-from smokecast.datasets.tables.labels import parse_year
+from smokecast.datasets.tables.labels import clean, parse_year
 from smokecast.importers.coded import CodedDeaths
 from smokecast.importers.figures import relabel
 from smokecast.importers.intake import ANY_AGE, ANY_SEX, Intake
@@ -144,7 +144,9 @@ def _query(intake: Intake, remarks: Sequence[str]) -> _Query:
         elif re.fullmatch(r"states?|(census|hhs) regions?", key):
             query.places = [re.sub(r" \([\w-]+\)$", "", item) for item in items]
         elif re.match("year", key):
-            if not all(re.fullmatch(r"\d{4}( \(provisional\))?", item) for item in items):
+            # A year that is not over can be left out only if it has rows of its own.
+            marks = "( and partial)?" * ("year" in intake.options.columns)
+            if not all(re.fullmatch(rf"\d{{4}}( \(provisional{marks}\))?", item) for item in items):
                 raise intake.refusal(f"it covers only part of a year ({text[:60]}).")
             query.years = [int(item[:4]) for item in items]
         elif re.match("icd|cause of death", key):
@@ -159,7 +161,7 @@ def _query(intake: Intake, remarks: Sequence[str]) -> _Query:
 def _parameters(remarks: Sequence[str]) -> list[list[str]]:
     """Return the name and text of the dataset and each parameter. Long ones run over lines."""
     found: list[list[str]] = []
-    for line in remarks:
+    for line in map(clean, remarks):
         if found and line.startswith("---"):
             break
         named = re.fullmatch(r"([\w /,-]{3,70}):(?: (.*))?", line)
@@ -252,11 +254,16 @@ def _without_thin(intake: Intake, frame: pd.DataFrame) -> pd.DataFrame:
     is_thin = sums["small"].transform("sum") > _MOST_IN_SMALL * sums["all"].transform("sum")
     why = "places with so few deaths in each row that many are hidden (pool years, or causes)"
     frame = intake.drop(frame, is_thin, why)
-    shown = int(frame["deaths"].isna().sum())
     if intake.options.suppressed is None and len(frame):
-        cells = f"{shown:,} cells are marked Suppressed" if shown else "They have no rows"
+        shown, name = int(frame["deaths"].isna().sum()), intake.entry.name
+        cells = f" ({shown:,} rows of {name} are marked so)" if shown else ""
+        share = small[~is_thin].sum() / max(adults[~is_thin].sum(), 1)
+        size = (
+            f" Counts under {2 * _HIDDEN_UNDER} hold {share:.1%} of adults' deaths in {name}, and "
+            "the hidden ones may hold as much again."
+        )
         intake.entry.notes.append(
-            f"WONDER suppresses counts under {_HIDDEN_UNDER}. {cells} in {intake.entry.name}. "
-            "Their deaths are missing, unless a total holds them, so rare causes run low."
+            f"WONDER suppresses counts under {_HIDDEN_UNDER}{cells}. Their deaths are missing "
+            f"unless a total holds them, so rare causes run low.{size * bool(share >= 0.005)}"
         )
     return frame

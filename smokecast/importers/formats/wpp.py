@@ -29,7 +29,10 @@ _FIRST_GROUP_ID = 900
 
 def recognises(header: dict[str, str]) -> bool:
     is_workbook = any(key.startswith("regionsubregioncountry") for key in header)
-    return is_workbook or {"locid", "time"} <= header.keys()
+    # The UN's R packages have a column for each year, and the sex only in the file's name.
+    is_package = "countrycode" in header and any(re.fullmatch(r"\d{4,8}", key) for key in header)
+    is_package &= "indicatorcode" not in header
+    return is_workbook or is_package or {"locid", "time"} <= header.keys()
 
 
 def read(intake: Intake) -> Iterator[pd.DataFrame]:

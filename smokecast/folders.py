@@ -46,7 +46,7 @@ def claim(folder: Path, names: Iterable[str] = ()) -> Iterator[Path]:
         except Timeout:
             raise InputError(
                 f"Another smokecast run is writing to {folder}. "
-                "Wait for it to end, or choose another folder with --out."
+                "Wait for it to end, or choose another folder."
             ) from None
     try:
         with _disk_errors(folder):
@@ -100,8 +100,7 @@ def _refuse_foreign(folder: Path, names: Iterable[str]) -> None:
                 "has changed since smokecast wrote it" if name in written else "is not smokecast's"
             )
             raise InputError(
-                f"{folder / name} {why}, and would be replaced. "
-                "Move it, or choose another folder with --out."
+                f"{folder / name} {why}, and would be replaced. Move it, or choose another folder."
             )
 
 
@@ -145,11 +144,11 @@ def _disk_errors(folder: Path) -> Iterator[None]:
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise InputError(
                 f"The disk is full: cannot write to {folder} ({error.strerror}). Earlier results "
-                "are untouched. Free some space, or choose another folder with --out."
+                "are untouched. Free some space, or choose another folder."
             ) from None
         unusable = (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOTDIR, errno.EEXIST)
         if error.errno in (*unusable, errno.ENAMETOOLONG):
             raise InputError(
-                f"Cannot write to {folder}: {error.strerror}. Choose another folder with --out."
+                f"Cannot write to {folder}: {error.strerror}. Choose another folder."
             ) from None
         raise

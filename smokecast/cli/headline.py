@@ -26,7 +26,7 @@ def print_headline(results: Results, folder: Path) -> None:
         console.print(_gains(last[last["location"] == place], info))
     if len(places) > _MOST_PLACES:
         console.print(f"The other {len(places) - _MOST_PLACES} locations are in summary.csv.")
-    for note in (*_flagged(results.locations), *info["notes"]):
+    for note in (*flagged_notes(results.locations), *info["notes"]):
         console.print(f"Note: {note}", soft_wrap=True)
     console.print(f"\nResults are in {folder}", soft_wrap=True)
     if (folder / "report.html").exists():
@@ -79,7 +79,7 @@ def _in_years(value: float) -> str:
     return f"{numbers.years(value)} years"
 
 
-def _flagged(locations: pd.DataFrame) -> list[str]:
+def flagged_notes(locations: pd.DataFrame) -> list[str]:
     flagged = locations[locations["estimated"] != ""]
     if len(flagged) > _MOST_FLAGGED:
         return [f"{len(flagged)} locations have estimated or borrowed inputs: see locations.csv."]

@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from smokecast.api.sweep import SweepResults
-from smokecast.cli.headline import _flagged
+from smokecast.cli.headline import flagged_notes
 from smokecast.report import numbers
 
 _MOST_PLACES = 4
@@ -24,7 +24,7 @@ def print_sweep(results: SweepResults, folder: Path) -> None:
         console.print(f"\n{results.solution['text']}\n", soft_wrap=True)
     else:
         _print_rankings(console, results)
-    for note in (*_flagged(results.locations), *results.info["notes"]):
+    for note in (*flagged_notes(results.locations), *results.info["notes"]):
         console.print(f"Note: {note}", soft_wrap=True)
     console.print(f"\nResults are in {folder}", soft_wrap=True)
     for figure in sorted(folder.glob("figures/sweep*.png")):

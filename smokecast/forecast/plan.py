@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache
 
 from smokecast.datasets.model import Dataset
 from smokecast.datasets.names import select, split_names
@@ -12,6 +12,7 @@ from smokecast.forecast.ensemble import fit_ensemble
 from smokecast.forecast.model import Model
 from smokecast.sampling import Sampler
 from smokecast.scenarios.schema import Scenario
+from smokecast.scenarios.values import Select
 
 MAX_KEPT_VALUES = 250_000_000
 _TARGET_NOTE = (
@@ -48,7 +49,7 @@ def make_plan(
     locations, a scenario is the reference.
     """
     _check_names(scenarios)
-    choose = partial(select, dataset)
+    choose = _chooser(dataset)
     if locations is not None:
         names = split_names(dataset, locations) if isinstance(locations, str) else locations
         if not names:
@@ -76,6 +77,12 @@ def make_plan(
     notes = (*_notes(resolved, dataset, ids, last_year), *dataset.notes, *model.ensemble.notes)
     as_run = tuple(scenario.model_copy(update={"end_year": last_year}) for scenario in resolved)
     return Plan(dataset, model, as_run, ids, notes)
+
+
+def _chooser(dataset: Dataset) -> Select:
+    """Return a lookup of locations that remembers: a sweep asks for the same ones each time."""
+    lookup = cache(lambda names: select(dataset, names))
+    return lambda names: lookup(tuple(names))
 
 
 def _check_names(scenarios: Sequence[Scenario]) -> None:

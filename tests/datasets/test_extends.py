@@ -88,6 +88,12 @@ def test_a_past_year_gives_cause_shares_on_the_built_in_rates(over_world, world,
     assert any("given for 2010" in note and "built-in all-cause" in note for note in dataset.notes)
 
 
+def test_sound_shares_from_a_pandemic_year_are_not_refused(over_world):
+    table = by_age("BGR", 2021, cause="Ischemic heart disease", share=0.9)
+    mortality = load_dataset(over_world(mortality=table)).strata["BGR", "male"].mortality
+    assert (mortality.causes[..., 1].sum(axis=0) <= mortality.all_causes[:, 1] * 1.000001).all()
+
+
 def test_borrowed_causes_make_room_for_given_ones(over_world):
     dataset = load_dataset(over_world(mortality=by_age(cause=LUNG, share=0.7)))
     mortality = dataset.strata[SPAIN].mortality

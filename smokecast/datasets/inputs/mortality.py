@@ -77,7 +77,7 @@ def _shares(job: Job, demography: Demography) -> Floats:
     }
     shares = np.full((*lent.shape[:2], max([lent.shape[2], *lengths.values()])), np.nan)
     shares[..., : lent.shape[2]] = lent
-    # The same without the lent age pattern, which could push a sound band's sum over 1.
+    # As given: the lent age pattern, or taking out a crisis, could push a sound sum over 1.
     flat = np.zeros_like(shares)
     for cause, by_year in given.items():
         index, length = job.causes.index(cause), lengths[cause]
@@ -85,8 +85,9 @@ def _shares(job: Job, demography: Demography) -> Floats:
         used = [year for year in by_year if year >= latest_past]
         pattern = lent[index, :, 0] / ordinary[0]
         pairs = [_one_year(job, by_year[y], totals.get(y), demography, y, pattern) for y in used]
-        series = between_years(used, pairs, years[:length]) * ordinary[:length, None]
-        shares[index, :, :length], flat[index, :, :length] = np.moveaxis(series, -1, 0)
+        series = between_years(used, pairs, years[:length])
+        shares[index, :, :length] = series[..., 0] * ordinary[:length]
+        flat[index, :, :length] = series[..., 1]
         if job.base_year not in used and (len(used) == 1 or used[0] > job.base_year):
             whose = job.lent if job.lender and max(totals, default=0) < job.base_year else "its"
             job.note(
@@ -113,7 +114,7 @@ def _lent_shares(job: Job) -> Floats:
 def _one_year(
     job: Job, rows: Rows, total: Rows | None, demography: Demography, year: int, lent: Floats
 ) -> Floats:
-    """Return a cause's share of ordinary deaths `[age, 2]`: along the lent pattern, and flat."""
+    """Return a cause's share `[age, 2]`: of ordinary deaths on the lent pattern, and as given."""
     at, bands = demography.at(year), rows.bands
     people = np.maximum(demography.population[:, at], 1e-9)
     deaths = people * demography.rates[:, at]
@@ -136,7 +137,7 @@ def _one_year(
     shaped, flat = bands.spread(means, deaths, pattern), bands.spread(means, deaths)
     ordinary = demography.ordinary[at]
     return np.stack(
-        [np.where(bands.covered, shaped / ordinary, lent), flat * bands.covered / ordinary], axis=-1
+        [np.where(bands.covered, shaped / ordinary, lent), flat * bands.covered], axis=-1
     )
 
 

@@ -40,7 +40,7 @@ def by_cause(view: View) -> Sheet:
         _period(view),
         keys,
         [
-            _later(view, "from other causes"),
+            _later(view, "from some causes"),
             _PARKINSONS * (has_target and "Parkinson's disease" in causes),
             captions.intervals(view.atlas, _WHISKERS),
             "The sum of the smaller causes has none." if rest and view.atlas.draws else "",
@@ -48,7 +48,7 @@ def by_cause(view: View) -> Sheet:
         ],
         _HEADINGS,
     )
-    sheet = Sheet(view.atlas, caption, _height(len(labels), keys))
+    sheet = Sheet(view, caption, _height(len(labels), keys))
     for axes, panel in zip(sheet.panels, tables, strict=True):
         values = np.array([_cause_rows(table, top, rest) for table in panel])
         _rows(sheet, axes, labels, values, view.atlas.draws > 0)
@@ -77,7 +77,7 @@ def by_age(view: View) -> Sheet:
         ],
         _HEADINGS,
     )
-    sheet = Sheet(view.atlas, caption)
+    sheet = Sheet(view, caption)
     for axes, measure in zip(sheet.panels, _MEASURES, strict=True):
         tables = [view.breakdown("age", measure, key.label).loc[FIRST_RISK_AGE:] for key in keys]
         ages, values = tables[0].index.to_numpy(), np.array(tables)
@@ -126,7 +126,7 @@ def ranking(view: View, places: Sequence[str], what: str, is_about_one: bool) ->
     )
     if set(atlas.sexes.values()) == {view.sex}:
         caption.subtitle += f", {view.who}"
-    sheet = Sheet(atlas, caption, _height(len(ranks[0]), keys))
+    sheet = Sheet(view, caption, _height(len(ranks[0]), keys))
     for axes, read, rank in zip(sheet.panels, readers, ranks, strict=True):
         labels = [f"{n}. {atlas.label(place)}{marks[place]}" for place, n in rank.items()]
         values = np.array([read(key.label).loc[list(rank)] for key in keys])

@@ -1,5 +1,6 @@
 """Whether saved results are still whole: people filter a CSV file and save it over itself."""
 
+import numpy as np
 import pandas as pd
 
 from smokecast.errors import InputError
@@ -48,13 +49,14 @@ def require_whole(forecast: Forecast) -> None:
 
 
 def _has(table: pd.DataFrame, measures: tuple[str, ...], rows: int) -> bool:
-    counts = table["measure"].value_counts()
+    has_numbers = np.isfinite(table["mean"] + table["lower"] + table["upper"])
+    counts = table["measure"][has_numbers].value_counts()
     return all(counts.get(measure) == rows for measure in measures)
 
 
 def _require(table: str, is_whole: bool) -> None:
     if not is_whole:
         raise InputError(
-            f"The rows or columns of {table}.csv have changed since the run, so figures from it "
+            f"{table}.csv lacks rows, columns or numbers that a run writes, so figures from it "
             "would be wrong. Restore the table as smokecast wrote it, or run the forecast again."
         )

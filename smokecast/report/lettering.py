@@ -43,7 +43,7 @@ def wrap(text: str, room: float, size: float, bold: bool = False) -> list[str]:
 def _advance(letter: str, bold: bool) -> float:
     """Return a letter's width in ems."""
     face = font_manager.FontProperties(
-        ["DejaVu Sans"], style="normal", weight="bold" if bold else "normal", stretch="normal"
+        family="DejaVu Sans", style="normal", weight="bold" if bold else "normal", stretch="normal"
     )
     font = font_manager.get_font(font_manager.findfont(face))
     if not font.get_char_index(ord(letter)):  # another font will draw it

@@ -17,6 +17,7 @@ from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 from smokecast.forecast.results import REFERENCE
 from smokecast.report import lettering, style
 from smokecast.report.places import Atlas
+from smokecast.report.view import View
 
 WIDTH = 10.0
 _EDGE, _HEADING, _KEY_ROW, _SWATCH = 0.2, 0.3, 0.24, 0.34
@@ -67,9 +68,9 @@ class Caption:
 class Sheet:
     """A figure with its caption drawn, and empty panels. Make it inside `style.styled`."""
 
-    def __init__(self, atlas: Atlas, caption: Caption, panel_height: float = 3.3) -> None:
+    def __init__(self, view: View, caption: Caption, panel_height: float = 3.3) -> None:
         self.caption = caption
-        self._stand_ins = _stand_ins(atlas)
+        self._stand_ins = _stand_ins(view.atlas)
         self._columns = min(len(caption.headings), 2)
         self._cell = WIDTH / self._columns, panel_height
         self.figure = style.new_figure(WIDTH, 1, layout="none")
@@ -84,7 +85,7 @@ class Sheet:
         self._keys()
         self._cells()
         self._paragraph(caption.note, 8.5, style.MUTED)
-        self._paragraph(self._credit(atlas), 8.5, style.MUTED)
+        self._paragraph(self._credit(view), 8.5, style.MUTED)
         self.height = ceil((self._y + _EDGE / 2) * 10) / 10
         self.figure.set_size_inches(WIDTH, self.height)
 
@@ -151,10 +152,12 @@ class Sheet:
             self.panels.append(self.figure.add_axes((0, 0, 1, 1)))
         self._y = self.boxes[-1][1] + height + 0.08
 
-    def _credit(self, atlas: Atlas) -> str:
-        info = atlas.forecast.info
+    def _credit(self, view: View) -> str:
+        info = view.atlas.forecast.info
         data = style.legible(info["dataset"]["name"], "see run.json")
         credit = f"Model: smokecast {info['versions']['smokecast']}. Data: {data}."
+        if view.atlas.places.at[view.place, "estimated"]:
+            credit += f" Some inputs for {view.name} are estimated or borrowed."
         if self._stand_ins:
             credit += " Names that no installed font can draw are numbered in the run's order."
         return credit

@@ -41,7 +41,7 @@ def prevalence(view: View) -> Sheet:
         [_intervals(view)],
         [SEX_NAMES[sex].capitalize() for sex in view.sexes],
     )
-    sheet = Sheet(atlas, caption)
+    sheet = Sheet(view, caption)
     series = [{s: view.yearly("prevalence", s, sex) for s in scenarios} for sex in view.sexes]
     highest = max(values.max() for panel in series for values in panel.values())
     top = min(1.06 * max(highest, history["prevalence"].max(), 0.06), 1.01)
@@ -70,7 +70,7 @@ def smoking_groups(view: View) -> Sheet:
         ],
         [scenario_key(view.atlas, scenario).label for scenario in (REFERENCE, *shown)],
     )
-    sheet = Sheet(view.atlas, caption, 2.7 if len(shown) == 1 else 2.0)
+    sheet = Sheet(view, caption, 2.7 if len(shown) == 1 else 2.0)
     for axes, scenario in zip(sheet.panels, (REFERENCE, *shown), strict=True):
         shares = _group_shares(view, scenario)
         axes.stackplot(view.years, shares, colors=[key.colour for key in _GROUPS], linewidth=0)
@@ -109,7 +109,7 @@ def ylls_averted(view: View) -> Sheet:
         [captions.harm(view, "more years of life are lost"), _intervals(view)],
         ["In each year", f"In total since {atlas.base_year}"],
     )
-    sheet = Sheet(atlas, caption)
+    sheet = Sheet(view, caption)
     for axes, prefix in zip(sheet.panels, ("", "cumulative_"), strict=True):
         _gains(sheet, axes, view, f"{prefix}ylls_averted", numbers.count)
     return sheet
@@ -131,7 +131,7 @@ def life_expectancy(view: View) -> Sheet:
         ],
         ["Life expectancy, years", "Gap from the reference, years"],
     )
-    sheet = Sheet(atlas, caption)
+    sheet = Sheet(view, caption)
     level, gap = sheet.panels
     style.count_ticks(level.yaxis, 7)
     means = {scenario: view.yearly("life_expectancy", scenario)[:, :1] for scenario in scenarios}

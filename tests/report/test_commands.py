@@ -85,6 +85,13 @@ def test_a_table_that_was_filtered_is_refused(cli, results, table):
     assert repr(smokecast.load(results)) == "<smokecast.Results: 2022-2050, 8 draws>"
 
 
+def test_a_blanked_number_is_refused(results):
+    loaded = smokecast.load(results)
+    loaded.summary.loc[0, "upper"] = None
+    with pytest.raises(smokecast.InputError, match="lacks rows, columns or numbers"):
+        loaded.plot()
+
+
 def test_one_runs_pictures_never_join_anothers_tables(one_sex, results):
     with pytest.raises(smokecast.InputError, match="another run"):
         one_sex.save_report(results)

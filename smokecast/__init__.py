@@ -11,18 +11,25 @@ from smokecast.errors import InputError
 from smokecast.version import __version__
 
 if TYPE_CHECKING:
+    from smokecast import data, estimate
     from smokecast.api.results import Results, load
     from smokecast.api.run import run
     from smokecast.api.sweep import SweepResults, sweep
+    from smokecast.attribution.results import Attribution
+    from smokecast.attribution.run import attribute
     from smokecast.scenarios.schema import Scenario
     from smokecast.validation.validate import validate
 
 __all__ = [
+    "Attribution",
     "InputError",
     "Results",
     "Scenario",
     "SweepResults",
     "__version__",
+    "attribute",
+    "data",
+    "estimate",
     "load",
     "run",
     "sweep",
@@ -31,9 +38,11 @@ __all__ = [
 
 # Imported on first use, so that `smokecast --help` does not wait for pandas and numba.
 _HOMES = {
+    "Attribution": "attribution.results",
     "Results": "api.results",
     "Scenario": "scenarios.schema",
     "SweepResults": "api.sweep",
+    "attribute": "attribution.run",
     "load": "api.results",
     "run": "api.run",
     "sweep": "api.sweep",
@@ -42,6 +51,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("data", "estimate"):
+        return import_module(f"smokecast.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'smokecast' has no attribute '{name}'")
     return getattr(import_module(f"smokecast.{_HOMES[name]}"), name)

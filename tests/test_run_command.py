@@ -36,6 +36,19 @@ def test_a_run_prints_its_gains_and_writes_its_tables(cli):
     assert len(info["dataset"]["hash"]) == 64 and info["dataset"]["sources"]
 
 
+@pytest.mark.parametrize("name", ["[red]", "[/bold]", ":smile:", "../up", "禁煙"])
+def test_a_name_is_printed_as_it_is_and_picks_no_folder(cli, tmp_path, name):
+    scenario = {"name": name, "target": {"prevalence": 0, "year": 2030}}
+    Path("mine.yaml").write_text(json.dumps(scenario, ensure_ascii=False), encoding="utf-8")
+    outcome = cli("run", "mine.yaml", *QUICK)
+    assert f" {name} " in outcome.out
+    assert [path.name for path in (tmp_path / "outputs").iterdir()] == ["mine"]
+
+
+def test_every_public_name_exists():
+    assert all(getattr(smokecast, name) for name in smokecast.__all__)
+
+
 def test_run_json_holds_enough_to_run_again():
     first = smokecast.run("elimination2023.yaml", locations="Namibia", draws=4, seed=7)
     again = smokecast.run(first.info["scenarios"], draws=4, seed=first.info["seed"])

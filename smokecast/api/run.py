@@ -54,7 +54,7 @@ def run(
     loaded = [load_scenario(source) for source in _flatten(scenarios)]
     dataset = load_dataset(data)
     plan = make_plan(loaded, dataset, locations, sampler, detail=detail, keep_draws=keep_draws)
-    names = ["run.json", *(f"{table}.csv" for table in TABLES)]
+    names = ["run.json", *(f"{table}.csv" for table in TABLES), *["report.html"] * report]
     with nullcontext() if out is None else claim(Path(out), names):
         with open_workers(scheduler) as workers:
             results = Results(run_plan(plan, workers, progress))

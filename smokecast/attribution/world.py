@@ -20,7 +20,7 @@ from smokecast.attribution.inputs import (
 )
 from smokecast.datasets.causes import OTHER_CAUSES
 from smokecast.datasets.model import SEXES, Dataset, Stratum
-from smokecast.datasets.names import select, split_names
+from smokecast.datasets.names import select
 from smokecast.datasets.world import load_world
 from smokecast.datasets.world.past import PastYear, past_year
 from smokecast.datasets.world.stored import FIRST_YEAR
@@ -50,10 +50,7 @@ def world_inputs(locations: str | Sequence[str], year: int | None, remarks: Rema
             f"The built-in world has deaths for {FIRST_YEAR} to {world.base_year}, not {year}. "
             "For later years, use 'smokecast run' or give your own --deaths."
         )
-    names = split_names(world, locations) if isinstance(locations, str) else locations
-    if not names:
-        raise InputError("No location was named. Name one, as in --locations ESP.")
-    ids = select(world, names)
+    ids = select(world, locations)
     strata = [world.strata[id_, sex] for id_ in ids for sex in SEXES]
     years = [_year(stratum, year, world.base_year) for stratum in strata]
     keys = pd.DataFrame(

@@ -12,6 +12,7 @@ from rich.text import Text
 
 from smokecast.api.results import Results
 from smokecast.report import numbers
+from smokecast.report.places import SEX_NAMES
 
 _MOST_PLACES = 8
 _MOST_FLAGGED = 3
@@ -19,11 +20,12 @@ _MOST_FLAGGED = 3
 
 def print_headline(results: Results, folder: Path) -> None:
     console = Console(highlight=False, markup=False, emoji=False)
-    places = _outermost(results.locations)
+    atlas = results._atlas
+    places = atlas.outermost
     summary, info = results.summary, results.info
     last = summary[summary["year"] == info["last_year"]]
     for place in places[:_MOST_PLACES]:
-        console.print(_gains(last[last["location"] == place], info))
+        console.print(_gains(last[last["location"] == place], atlas.sexes[place], info))
     if len(places) > _MOST_PLACES:
         console.print(f"The other {len(places) - _MOST_PLACES} locations are in summary.csv.")
     for note in (*flagged_notes(results.locations), *info["notes"]):
@@ -33,23 +35,10 @@ def print_headline(results: Results, folder: Path) -> None:
         console.print(f"Open {folder / 'report.html'} for the report.", soft_wrap=True)
 
 
-def _outermost(locations: pd.DataFrame) -> list[str]:
-    """Return the places that lie inside no other in the run."""
-    ids = set(locations["location"])
-    if "global" in set(locations["kind"]):
-        return locations["location"][:1].tolist()
-    inside = locations["region"].isin(ids) | locations["super_region"].isin(ids)
-    regions_inside = locations["region"][locations["super_region"].isin(ids)]
-    nested = locations["location"].isin(regions_inside) & (locations["kind"] == "region")
-    return locations["location"][~inside & ~nested].tolist()
-
-
-def _gains(rows: pd.DataFrame, info: dict[str, Any]) -> Table:
-    sex = "both" if (rows["sex"] == "both").any() else rows["sex"].iloc[0]
+def _gains(rows: pd.DataFrame, sex: str, info: dict[str, Any]) -> Table:
     values = rows[rows["sex"] == sex].set_index(["scenario", "measure"]).sort_index()
-    who = "both sexes" if sex == "both" else f"{sex}s"
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    table.add_column(Text(f"{rows['location_name'].iloc[0]}, {who}"), overflow="fold")
+    table.add_column(Text(f"{rows['location_name'].iloc[0]}, {SEX_NAMES[sex]}"), overflow="fold")
     table.add_column("Mean" if info["draws"] else "Point estimate", justify="right", no_wrap=True)
     if info["draws"]:
         table.add_column(" 95% interval", style="dim", no_wrap=True)

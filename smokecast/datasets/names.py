@@ -1,12 +1,14 @@
 """From what users call a place to the ids of a dataset's locations."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 
 from smokecast.datasets.countries import country_code, country_name, fold
 from smokecast.datasets.model import Dataset, Location
 from smokecast.errors import InputError, suggest
 
 _LISTED = 8
+_EMPTY = "The list of locations is empty. Write, say, --locations ESP,China."
 
 
 class Places:
@@ -79,8 +81,20 @@ def identify(labels: Iterable[str]) -> dict[str, Location]:
     return {label: first.setdefault(fold(label), Location(label, label)) for label in codes}
 
 
-def select(dataset: Dataset, names: Sequence[str]) -> tuple[str, ...]:
-    """Return the ids of the locations that `names` cover, once each and in the dataset's order."""
+def selector(dataset: Dataset) -> Callable[[Sequence[str]], tuple[str, ...]]:
+    """Return a `select` that remembers, since each scenario of a sweep names the same places."""
+    lookup = cache(lambda names: select(dataset, names))
+    return lambda names: lookup(tuple(names))
+
+
+def select(dataset: Dataset, names: str | Sequence[str]) -> tuple[str, ...]:
+    """Return the ids of the locations that `names` cover, once each and in the dataset's order.
+
+    One text is split at its commas.
+    """
+    names = split_names(dataset, names) if isinstance(names, str) else names
+    if not names:
+        raise InputError(_EMPTY)
     places = Places(dataset.locations.values(), dataset.aggregates)
     unknown = [name for name in names if not places.members(name)]
     if unknown:
@@ -99,7 +113,7 @@ def split_names(dataset: Dataset, text: str) -> list[str]:
     parts = [part.strip().strip('"').strip() for part in text.split(",")]
     parts = [part for part in parts if part]
     if not parts:
-        raise InputError("The list of locations is empty. Write, say, --locations ESP,China.")
+        raise InputError(_EMPTY)
     names = []
     while parts:
         joined = (", ".join(parts[:size]) for size in range(len(parts), 1, -1))

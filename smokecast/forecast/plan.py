@@ -3,16 +3,14 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 
 from smokecast.datasets.model import Dataset
-from smokecast.datasets.names import select, split_names
+from smokecast.datasets.names import select, selector
 from smokecast.errors import InputError
 from smokecast.forecast.ensemble import fit_ensemble
 from smokecast.forecast.model import Model
 from smokecast.sampling import Sampler
 from smokecast.scenarios.schema import Scenario
-from smokecast.scenarios.values import Select
 
 MAX_KEPT_VALUES = 250_000_000
 _TARGET_NOTE = (
@@ -49,12 +47,10 @@ def make_plan(
     locations, a scenario is the reference.
     """
     _check_names(scenarios)
-    choose = _chooser(dataset)
+    choose = selector(dataset)
     if locations is not None:
-        names = split_names(dataset, locations) if isinstance(locations, str) else locations
-        if not names:
-            raise InputError("No location was named. Name one, as in --locations ESP.")
-        scenarios = [s.model_copy(update={"locations": choose(names)}) for s in scenarios]
+        chosen = select(dataset, locations)
+        scenarios = [scenario.model_copy(update={"locations": chosen}) for scenario in scenarios]
     resolved = [scenario.resolve(dataset.base_year, choose) for scenario in scenarios]
     default = dataset.default_locations or dataset.locations
     covered = {location for scenario in resolved for location in scenario.locations or default}
@@ -77,12 +73,6 @@ def make_plan(
     notes = (*_notes(resolved, dataset, ids, last_year), *dataset.notes, *model.ensemble.notes)
     as_run = tuple(scenario.model_copy(update={"end_year": last_year}) for scenario in resolved)
     return Plan(dataset, model, as_run, ids, notes)
-
-
-def _chooser(dataset: Dataset) -> Select:
-    """Return a lookup of locations that remembers: a sweep asks for the same ones each time."""
-    lookup = cache(lambda names: select(dataset, names))
-    return lambda names: lookup(tuple(names))
 
 
 def _check_names(scenarios: Sequence[Scenario]) -> None:

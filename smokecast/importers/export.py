@@ -19,7 +19,7 @@ from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.inputs.reading import logit
 from smokecast.datasets.load import load_dataset
 from smokecast.datasets.model import LAST_YEAR, Dataset, Stratum
-from smokecast.datasets.names import select, split_names
+from smokecast.datasets.names import select
 from smokecast.datasets.world import load_world
 from smokecast.errors import InputError
 from smokecast.folders import publish
@@ -60,8 +60,7 @@ def export_dataset(
     if data is not None and Path(data).resolve() == out.resolve():
         raise InputError(f"{out} is the dataset to be exported. Choose another folder with --out.")
     dataset = load_dataset(data)
-    names = split_names(dataset, locations) if isinstance(locations, str) else locations
-    ids = select(dataset, names) if names else dataset.default_locations or (*dataset.locations,)
+    ids = select(dataset, locations) if locations else dataset.default_locations or (*dataset.locations,)
     parts: dict[str, list[pd.DataFrame]] = {}
     with publish(out) as staging:
         for name, part in _tables(dataset, ids):

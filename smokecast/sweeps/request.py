@@ -2,11 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
 
 from smokecast.datasets.model import Dataset
-from smokecast.datasets.names import select, split_names
-from smokecast.errors import InputError
+from smokecast.datasets.names import select, selector
 from smokecast.scenarios.schema import Scenario
 from smokecast.sweeps.base import Setting
 from smokecast.sweeps.files import Sweep
@@ -22,12 +20,8 @@ class Request:
         self, sweep: Sweep, dataset: Dataset, locations: str | Sequence[str] | None, detail: bool
     ) -> None:
         self.sweep, self.dataset, self.detail = sweep, dataset, detail
-        # Looking up a name takes far longer than all the rest of a scenario's checks.
-        self._select = cache(lambda names: select(dataset, names))
-        names = split_names(dataset, locations) if isinstance(locations, str) else locations
-        if names is not None and not names:
-            raise InputError("No location was named. Name one, as in --locations ESP.")
-        self._chosen = None if names is None else select(dataset, names)
+        self._select = selector(dataset)
+        self._chosen = None if locations is None else select(dataset, locations)
         self.first = self.scenario(_first_setting(sweep))
         covered = self.first.locations or dataset.default_locations or dataset.locations
         count = SOLVE_TRIALS if sweep.solve else math.prod(map(len, sweep.axes.values()))
@@ -37,7 +31,7 @@ class Request:
         scenario = self.sweep.base.scenario(setting)
         if self._chosen:
             scenario = scenario.model_copy(update={"locations": self._chosen})
-        return scenario.resolve(self.dataset.base_year, lambda names: self._select(tuple(names)))
+        return scenario.resolve(self.dataset.base_year, self._select)
 
 
 def _first_setting(sweep: Sweep) -> Setting:

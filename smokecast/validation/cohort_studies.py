@@ -12,6 +12,7 @@ from smokecast.datasets.model import SEXES
 from smokecast.forecast.plan import Plan
 from smokecast.forecast.reference import reference_blocks
 from smokecast.report import numbers
+from smokecast.report.places import SEX_NAMES
 from smokecast.validation.comparison import Comparison, one_place, read_published
 
 #: The first year that is clear of COVID-19 in both countries.
@@ -160,6 +161,6 @@ def cohort_comparisons(plan: Plan) -> Iterator[Comparison]:
         location = "GBR" if row.study in _BRITISH else "USA"
         sexes = SEXES if row.sex == "both" else (row.sex,)
         ours = float(np.mean([measure(lives(location, sex), row.outcome) for sex in sexes]))
-        who = "both sexes" if row.sex == "both" else f"{row.sex}s"
+        who = SEX_NAMES[row.sex]
         figure = label.format(outcome=row.outcome) + ("" if is_half_life else f", {location} {who}")
         yield Comparison(row.study, figure, ours, row.value, show)

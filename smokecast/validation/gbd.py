@@ -7,11 +7,11 @@ from smokecast.datasets.world.past import past_year
 from smokecast.forecast.results import REFERENCE
 from smokecast.forecast.risks import reference_paf
 from smokecast.report import numbers
+from smokecast.report.places import SEX_NAMES
 from smokecast.validation.comparison import Comparison, one_place, read_published
 from smokecast.validation.world_run import AT_ONCE, GRADUAL, WorldRun
 
 _PAPER = "GBD 2021 forecast"
-_WHO = {"male": "males", "female": "females", "both": "both sexes"}
 _MEASURES = {
     "prevalence": ("Prevalence in {year}", numbers.percent),
     "life_expectancy": ("Life expectancy in {year}", one_place),
@@ -39,12 +39,12 @@ def forecast_comparisons(run: WorldRun, base_year: int) -> Iterator[Comparison]:
             label, show = _MEASURES[row.measure]
             figure = label.format(year=row.year, scenario=row.scenario, ours=year)
             ours = run.mean(row.scenario, row.measure, row.sex, year)
-        yield Comparison(_PAPER, f"{figure}, {_WHO[row.sex]}", ours, row.value, show)
+        yield Comparison(_PAPER, f"{figure}, {SEX_NAMES[row.sex]}", ours, row.value, show)
         if (row.scenario, row.measure) == (GRADUAL, "cumulative_ylls_averted"):
             gradual += row.value
             if row.sex == SEXES[-1]:
                 ours = run.mean(GRADUAL, row.measure)
-                yield Comparison(_PAPER, f"{figure}, {_WHO['both']}", ours, gradual, show)
+                yield Comparison(_PAPER, f"{figure}, {SEX_NAMES['both']}", ours, gradual, show)
 
 
 def _share_in_main_causes(run: WorldRun) -> float:

@@ -67,6 +67,10 @@ class Strata(Mapping[tuple[str, str], Stratum]):
         place = self.places[key]
         return _stratum(self._arrays, *key, place)
 
+    def histories(self) -> dict[tuple[str, str], Prevalence]:
+        """Return every stratum's prevalence, in far less time than it takes to build them whole."""
+        return {key: prevalence(self._arrays, place) for key, place in self.places.items()}
+
     def __contains__(self, key: object) -> bool:
         return key in self.places
 

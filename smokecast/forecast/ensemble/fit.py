@@ -9,7 +9,7 @@ import numpy as np
 from smokecast.ages import AGES
 from smokecast.arrays import Floats
 from smokecast.datasets.model import LAST_YEAR, SEXES, Dataset, Prevalence
-from smokecast.datasets.world.strata import Strata, prevalence
+from smokecast.datasets.world.strata import Strata
 from smokecast.forecast.ensemble.submodels import (
     FULL_HISTORY,
     RATE_MODELS,
@@ -85,8 +85,7 @@ def fit_histories(histories: Histories) -> Ensemble:
 def _histories(dataset: Dataset) -> Histories:
     strata = dataset.strata
     if isinstance(strata, Strata):
-        # Building the world's strata whole would take longer than the fit.
-        return {key: prevalence(strata._arrays, place) for key, place in strata.places.items()}
+        return strata.histories()
     return {key: stratum.prevalence for key, stratum in strata.items()}
 
 

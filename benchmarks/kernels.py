@@ -88,10 +88,10 @@ def numpy_version(plan: Plan, stages: Stages, dtype: type) -> list[Measures]:
         usual, *others = map(mortality.outcomes, [reference, *courses])
         return [usual, *(other | gains(usual, other) for other in others)]
 
-    _, _, reference, mortality = prepared = stages.time(REFERENCE, prepare)
+    inputs, risks, reference, mortality = stages.time(REFERENCE, prepare)
     courses = [
-        stages.time(TARGET, lambda: target(*prepared, goal)),
-        stages.time(POLICY, lambda: Policies(*prepared).apply(effects)),
+        stages.time(TARGET, lambda: target(inputs, risks, reference, mortality, goal)),
+        stages.time(POLICY, lambda: Policies(inputs, risks, reference, mortality).apply(effects)),
     ]
     return stages.time(DEATHS, count)
 

@@ -1,20 +1,20 @@
-"""Running scenarios."""
+"""Running scenarios.
+
+Heavy modules are imported late, so that a mistake in a scenario is refused at once.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from smokecast.api.results import Results
-from smokecast.datasets.load import load_dataset
 from smokecast.folders import claim
-from smokecast.forecast.plan import make_plan
-from smokecast.forecast.results import TABLES
-from smokecast.forecast.run import run_plan
-from smokecast.forecast.workers import open_workers
 from smokecast.sampling import Sampler
 from smokecast.scenarios.files import load_scenario
 from smokecast.scenarios.schema import Scenario
+
+if TYPE_CHECKING:
+    from smokecast.api.results import Results
 
 ScenarioSource = str | Path | Mapping[str, Any] | Scenario
 
@@ -31,7 +31,7 @@ def run(
     report: bool = True,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
-) -> Results:
+) -> "Results":
     """Forecast one or more scenarios against the reference.
 
     Args:
@@ -52,6 +52,14 @@ def run(
     """
     sampler = Sampler(seed, draws)
     loaded = [load_scenario(source) for source in _flatten(scenarios)]
+
+    from smokecast.api.results import Results
+    from smokecast.datasets.load import load_dataset
+    from smokecast.forecast.plan import make_plan
+    from smokecast.forecast.results import TABLES
+    from smokecast.forecast.run import run_plan
+    from smokecast.forecast.workers import open_workers
+
     dataset = load_dataset(data)
     plan = make_plan(loaded, dataset, locations, sampler, detail=detail, keep_draws=keep_draws)
     names = ["run.json", *(f"{table}.csv" for table in TABLES), *["report.html"] * report]

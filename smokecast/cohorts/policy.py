@@ -87,12 +87,30 @@ def standing_risks(risks: Risks, hazards: Hazards, dose_effect: Floats) -> Float
     for age in range(FIRST_RISK_AGE, SINGLE_AGES):
         r, own = GROUP_OF_AGE[age] - RISK, GROUP_OF_AGE[age] - FORMER
         anchors, weights = risks.anchors[r], hazards.shares[r]
+        # Most of these risks are the year before's, or the age before's, and are copied.
+        same_group = GROUP_OF_AGE[age] == GROUP_OF_AGE[age - 1]
         for y in range(n_years):
-            all_cause_risk(anchors[own], dose_effect[age, y], weights, rr[age, y, CURRENT])
-            if age - y >= FIRST_FORMER_AGE:
-                q = GROUP_OF_AGE[age - y] - FORMER
-                all_cause_risk(anchors[q], risks.left_before[q, y], weights, rr[age, y, BEFORE])
+            dose, now = dose_effect[age, y], rr[age, y]
+            if y > 0 and _are_equal(dose, dose_effect[age, y - 1]):
+                _set(now[CURRENT], rr[age, y - 1, CURRENT])
+            else:
+                all_cause_risk(anchors[own], dose, weights, now[CURRENT])
+            if age - y < FIRST_FORMER_AGE:
+                continue
+            q = GROUP_OF_AGE[age - y] - FORMER
+            if same_group and (age - y) % _WIDTH:
+                _set(now[BEFORE], rr[age - 1, y, BEFORE])
+            else:
+                all_cause_risk(anchors[q], risks.left_before[q, y], weights, now[BEFORE])
     return rr
+
+
+@kernel
+def _are_equal(first: Floats, second: Floats) -> bool:
+    equal = True
+    for c in range(len(first)):
+        equal &= first[c] == second[c]
+    return equal
 
 
 def project_rates(rates: Rates, track: Track, risks: Risks, hazards: Hazards, find: bool) -> Run:

@@ -55,12 +55,11 @@ class Reference:
         It will stand for decades, so a year of war or epidemic gives way to the next.
         """
         given = self.stratum.mortality.all_causes[RISK:]
-        rate = self.rates[RISK:, year]
-        by_cause = self.free[RISK:, :-1, year] * (1 + self.excess[:, :, year])
-        shares = by_cause / np.maximum(rate, _LOWEST_RATE)[:, None]
-        crisis = given[:, year] > _CRISIS * given[:, year + 1]
-        rate = np.where(crisis[:, None], self.rates[RISK:, year + 1], rate)
-        return Hazards(np.minimum(rate, 1), shares)
+        years = year + (given[:, year] > _CRISIS * given[:, year + 1])
+        ages = np.arange(len(years))
+        rate = self.rates[RISK + ages, years]
+        by_cause = self.free[RISK + ages, :-1, years] * (1 + self.excess[ages, :, years])
+        return Hazards(np.minimum(rate, 1), by_cause / np.maximum(rate, _LOWEST_RATE)[:, None])
 
     def extra_people(self, change: Floats, row_of_age: Ints) -> Floats:
         """Return how many more are alive, `[age, year, draw]`, after a change in death rates."""

@@ -60,7 +60,11 @@ def export_dataset(
     if data is not None and Path(data).resolve() == out.resolve():
         raise InputError(f"{out} is the dataset to be exported. Choose another folder with --out.")
     dataset = load_dataset(data)
-    ids = select(dataset, locations) if locations else dataset.default_locations or (*dataset.locations,)
+    ids = (
+        select(dataset, locations)
+        if locations
+        else dataset.default_locations or (*dataset.locations,)
+    )
     parts: dict[str, list[pd.DataFrame]] = {}
     with publish(out) as staging:
         for name, part in _tables(dataset, ids):

@@ -60,8 +60,10 @@ class Mortality:
         """Return the all-cause rate and each cause's share of it, which thin out smokers."""
         given, rates = self.inputs.stratum.mortality.all_causes[OLD:], self.rates[OLD:]
         crisis = given[:, year, None] > 1.25 * given[:, year + 1, None]
-        shares = self.cause_rates[:, :, year] / np.maximum(rates[:, None, year], 1e-30)
-        return np.minimum(np.where(crisis, rates[:, year + 1], rates[:, year]), 1), shares
+        rate = np.where(crisis, rates[:, year + 1], rates[:, year])
+        causes = self.cause_rates
+        by_cause = np.where(crisis[:, None], causes[:, :, year + 1], causes[:, :, year])
+        return np.minimum(rate, 1), by_cause / np.maximum(rate[:, None], 1e-30)
 
     def outcomes(self, smoking):
         """Return the measures `[year, draw]`, and totals over the years by age and by cause."""

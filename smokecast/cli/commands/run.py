@@ -28,7 +28,6 @@ def run(
 ) -> None:
     """Forecast scenarios, and say what each gains over the reference."""
     import smokecast
-    from smokecast.cli.headline import print_headline
     from smokecast.cli.progress import progress_bar
     from smokecast.folders import safe_name
 
@@ -46,4 +45,7 @@ def run(
             scheduler=scheduler,
             progress=progress,
         )
+    # Last, since it loads pandas, which a refusal need not wait for.
+    from smokecast.cli.headline import print_headline
+
     print_headline(results, out)

@@ -10,10 +10,11 @@ from smokecast.ages import AGES, FIRST_FORMER_AGE, GROUP_OF_AGE
 from smokecast.arrays import Floats
 from smokecast.datasets.model import SEXES
 from smokecast.datasets.world.stored import FIRST_YEAR, HISTORY
+from smokecast.estimation.prevalence.crosswalk import published_coefficients
 from smokecast.estimation.world import surveys
 from smokecast.estimation.world.cohorts import Cohorts, Quitters
 from smokecast.estimation.world.numerics import figure, spline_basis
-from smokecast.estimation.world.places import IDS, PUBLISHED, REGION, REGIONS
+from smokecast.estimation.world.places import IDS, REGION, REGIONS
 
 #: The ages that the surveys behind the crosswalk mostly cover.
 _SURVEYED = (AGES >= FIRST_FORMER_AGE) & (AGES < 80)
@@ -67,7 +68,7 @@ def in_history(values: Floats, first_year: int = FIRST_YEAR) -> Floats:
 
 def published_slopes() -> Floats:
     """Return GBD's coefficient of current on ever smoking at 20+, `[region]`."""
-    table = pd.read_csv(PUBLISHED / "crosswalk_coefficients.csv").query("ages == '20+'")
+    table = published_coefficients().query("ages == '20+'")
     betas = table.pivot(index="region", columns="definition", values="beta")
     return betas["smoked_ever_any"].fillna(betas["cig_ever_any"])[REGIONS].to_numpy()
 

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammainc
 
-from smokecast.ages import AGES, FIRST_ADULT_AGE, FIRST_SMOKING_AGE, GROUP_OF_AGE, SINGLE_AGES
+from smokecast.ages import AGES, FIRST_ADULT_AGE, FIRST_SMOKING_AGE, SINGLE_AGES
 from smokecast.arrays import Floats
 from smokecast.datasets.world.stored import FIRST_YEAR
+from smokecast.estimation.exposure.histories import EARLIEST_START, mean_pack_years
+from smokecast.estimation.exposure.supply_series import FEWEST_A_DAY, MOST_A_DAY
 from smokecast.estimation.world import smoking_files, surveys
 from smokecast.estimation.world.current import LIFETIMES
 from smokecast.estimation.world.numerics import (
@@ -23,11 +25,6 @@ from smokecast.estimation.world.places import IDS, REGION, SUPER_REGION
 from smokecast.estimation.world.smoking_files import NG_YEARS, SALES_YEARS, SUPPLY_YEARS
 
 _AGE_KNOTS = (22.5, 35, 55, 82.5)
-#: GBD's limits on a believable mean dose from supply figures, in cigarettes a day.
-_FEWEST, _MOST = 3, 38
-#: The age from which the spread of starting ages is measured.
-_EARLIEST_START = 5
-_PACK = 20
 
 
 @dataclass(frozen=True)
@@ -58,15 +55,8 @@ class Doses:
 
     def _pack_years(self, year: int) -> Floats:
         """Add up what each cohort's present smokers smoked at every age since they started."""
-        totals = np.zeros(self.cigarettes.shape[:3])
-        for group in np.flatnonzero(AGES >= FIRST_SMOKING_AGE):
-            age = int(MID_AGES[group])
-            past = np.arange(age + 1)
-            years = np.maximum(year - age + past - LIFETIMES[0], 0)
-            smoking = self.started[..., past] / self.started[..., [age]]
-            by_year = self.cigarettes[:, :, GROUP_OF_AGE[past], years] * smoking
-            totals[..., group] = np.trapezoid(by_year) / _PACK
-        return totals
+        started = np.repeat(self.started[:, :, None], len(AGES), axis=2)
+        return mean_pack_years(self.cigarettes[..., : year - LIFETIMES[0] + 1], started)
 
 
 def fit_doses(data: Path, current: Floats, population: Floats) -> Doses:
@@ -79,7 +69,7 @@ def fit_doses(data: Path, current: Floats, population: Floats) -> Doses:
     smokers = adults * current
     prevalence = smokers.sum(axis=(1, 2)) / adults.sum(axis=(1, 2))
     log_dose, reliability, log_sd = _national_log_dose(data, prevalence)
-    dose = np.clip(np.exp(log_dose), _FEWEST, _MOST)
+    dose = np.clip(np.exp(log_dose), FEWEST_A_DAY.max(), MOST_A_DAY.max())
     mean_pattern = (smokers * pattern[..., None]).sum(axis=(1, 2)) / smokers.sum(axis=(1, 2))
     daily = people[people["daily"] & (people["age"] >= 40)]
     lifetime = daily.assign(total=daily["cigarettes"] * (daily["age"] - daily["started"]))
@@ -156,8 +146,8 @@ def _or_regional(values: Floats) -> Floats:
 
 def _started(mean_age: Floats, people: pd.DataFrame) -> Floats:
     """Return a gamma distribution of starting ages, with each place's mean and NHANES's shape."""
-    waits = surveys.moments(people.assign(wait=people["started"] - _EARLIEST_START), "wait")
+    waits = surveys.moments(people.assign(wait=people["started"] - EARLIEST_START), "wait")
     waits = waits[AGES[waits["group"]] >= 30]
     shape = np.average(waits["mean"] / waits["sd"], weights=waits["n"]) ** 2
-    waited = np.maximum(np.arange(SINGLE_AGES) - _EARLIEST_START, 0)
-    return gammainc(shape, waited * shape / (mean_age[..., None] - _EARLIEST_START))
+    waited = np.maximum(np.arange(SINGLE_AGES) - EARLIEST_START, 0)
+    return gammainc(shape, waited * shape / (mean_age[..., None] - EARLIEST_START))

@@ -3,47 +3,37 @@
 from functools import cache
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from smokecast.ages import AGES, GROUP_OF_AGE
-from smokecast.datasets.model import SEXES
+from smokecast.datasets.model import CIGARETTES_PER_DAY, SEXES, YEARS_SINCE_QUIT
+from smokecast.estimation.survey.design import weighted_moments
+from smokecast.estimation.survey.nhanes import read_nhanes
+from smokecast.estimation.survey.respondents import AGE_STARTED
 
-_CYCLES = dict(zip("CDEFGHIJ", range(2004, 2019, 2), strict=True))
-#: NHANES records everyone older as this age.
+#: The latest cycles record everyone older as this age.
 TOP_AGE = 80
-_YEARS_PER_UNIT = {1: 1 / 365.25, 2: 7 / 365.25, 3: 1 / 12, 4: 1.0}
-#: From 2013, "50 or more years" since quitting has a code. It is taken as 55.
-_FIFTY_OR_MORE = {66666: 55}
 
 
 @cache
 def nhanes(data: Path) -> pd.DataFrame:
     """Return a row for each adult of known smoking status, 2003-2018."""
-    raw = pd.concat(
-        _xpt(data, f"SMQ_{cycle}").merge(_xpt(data, f"DEMO_{cycle}"), on="SEQN").assign(year=year)
-        for cycle, year in _CYCLES.items()
-    ).reset_index()
-    raw = raw[(raw["RIDAGEYR"] >= 20) & ((raw["SMQ020"] == 2) | (raw["SMQ040"] <= 3))]
-    current, former = raw["SMQ040"] <= 2, raw["SMQ040"] == 3
-    age = raw["RIDAGEYR"].clip(upper=TOP_AGE).astype(int)
-    # Codes for refused and unknown lie above these limits; an age of 0 is "never regularly".
-    days = raw["SMD641"].where(raw["SMD641"] <= 30)
-    amount = raw["SMD650"].where(raw["SMD650"] <= 95)
-    since = raw["SMQ050Q"].replace(_FIFTY_OR_MORE) * raw["SMQ050U"].map(_YEARS_PER_UNIT)
+    names = (f"{kind}_{cycle}.xpt.gz" for cycle in "CDEFGHIJ" for kind in ("DEMO", "SMQ"))
+    people = read_nhanes([data / "surveys" / name for name in names]).people
+    people = people[(people["age"] >= 20) & people["current"].notna()]
+    age = people["age"].clip(upper=TOP_AGE).astype(int)
+    cigarettes = people[CIGARETTES_PER_DAY]
     return pd.DataFrame(
         {
-            "year": raw["year"],
-            "sex": raw["RIAGENDR"].astype(int) - 1,
+            "sex": people["sex"].map(SEXES.index).astype(int),
             "age": age,
             "group": GROUP_OF_AGE[age],
-            "weight": raw["WTINT2YR"],
-            "current": current,
-            "former": former,
-            "daily": raw["SMQ040"] == 1,
-            "cigarettes": (amount * days / 30).where(current),
-            "started": raw["SMD030"].where(raw["SMD030"].between(1, age)),
-            "since": since.where(former & (since < age)),
+            "weight": people["weight"],
+            **{status: people[status] == 1 for status in ("current", "former", "daily")},
+            # The pattern shares out cigarettes that were sold, among those who smoked any.
+            "cigarettes": cigarettes.where(cigarettes > 0),
+            "started": people[AGE_STARTED],
+            "since": people[YEARS_SINCE_QUIT],
         }
     )
 
@@ -52,10 +42,8 @@ def moments(people: pd.DataFrame, column: str) -> pd.DataFrame:
     """Return the weighted `mean`, `sd` and count `n` of a column, by sex and age group."""
 
     def of(cell: pd.DataFrame) -> pd.Series:
-        values = cell[column].astype(float)
-        mean = np.average(values, weights=cell["weight"])
-        variance = np.average((values - mean) ** 2, weights=cell["weight"])
-        return pd.Series({"mean": mean, "sd": np.sqrt(variance), "n": len(cell)})
+        mean, sd = weighted_moments(cell[column].to_numpy(float), cell["weight"].to_numpy())
+        return pd.Series({"mean": mean, "sd": sd, "n": len(cell)})
 
     known = people.dropna(subset=column)
     return known.groupby(["sex", "group"])[[column, "weight"]].apply(of).reset_index()
@@ -101,7 +89,3 @@ def _new_zealand(data: Path) -> pd.DataFrame:
     table = pd.read_csv(data / "smoking" / "non-maori_tobacco_prevalence.csv")
     table = table.rename(columns=str.strip)
     return table.assign(id="NZL", year=2011, sex=table["sex"].map(SEXES.index))
-
-
-def _xpt(data: Path, name: str) -> pd.DataFrame:
-    return pd.read_sas(data / "surveys" / f"{name}.xpt.gz", format="xport", encoding="latin-1")

@@ -90,6 +90,7 @@ def fit_weights(samples: Sequence[Sample], what: str) -> Floats:
         b_ub=np.zeros(2 * len(owner)),
         A_eq=[np.append(np.ones(count), np.zeros(len(samples)))],
         b_eq=[1],
+        options={"presolve": False},
     )
     if not result.success:
         raise InputError(

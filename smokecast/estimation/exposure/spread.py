@@ -54,28 +54,31 @@ def fit_spread(cells: pd.DataFrame, dataset: Dataset) -> Spread:
     is_female = (cells["sex"] == SEXES[1]).to_numpy(float)
     if has_sex := _adds_to(design, is_female):
         design = np.column_stack([design, is_female])
-    slope = _slope(log_sd, design, log_mean, weights, groups, what)
-    rest = log_sd - (1.0 if slope is None else slope) * log_mean
-    effects = fit_mixed_model(rest, design, weights, groups, what).coefficients
+    fitted = _with_slope(log_sd, design, log_mean, weights, groups, what)
+    if fitted is None:
+        slope = 1.0
+        effects = fit_mixed_model(log_sd - log_mean, design, weights, groups, what).coefficients
+    else:
+        slope, effects = float(fitted[-1]), fitted[:-1]
+    misses = log_sd - slope * log_mean - design @ effects
     # Every location here has a survey's worth of cells, so its intercept needs no shrinking.
-    left = np.bincount(location, weights * (rest - design @ effects)) / np.bincount(
-        location, weights
-    )
+    left = np.bincount(location, weights * misses) / np.bincount(location, weights)
     nearest = np.abs(np.subtract.outer(np.arange(len(AGES)), ages)).argmin(axis=1)
     intercepts = effects[nearest] + np.array([[0.0], [effects[-1] * has_sex]])
     by_location = dict(zip(ids, left.tolist(), strict=True))
-    return Spread(1.0 if slope is None else slope, slope is not None, intercepts, by_location)
+    return Spread(slope, fitted is not None, intercepts, by_location)
 
 
 def _adds_to(design: Floats, column: Floats) -> bool:
     return bool(np.linalg.matrix_rank(np.column_stack([design, column])) > design.shape[1])
 
 
-def _slope(
+def _with_slope(
     log_sd: Floats, design: Floats, log_mean: Floats, weights: Floats, groups: list[Ints], what: str
-) -> float | None:
+) -> Floats | None:
+    """Return the effects and then the slope, or None if the data do not show the slope."""
     if len(log_sd) - design.shape[1] <= _FEWEST_SPARE or not _adds_to(design, log_mean):
         return None
     fit = fit_mixed_model(log_sd, np.column_stack([design, log_mean]), weights, groups, what)
     error = np.sqrt(fit.unit_covariance[-1, -1] * fit.residual_variance)
-    return float(fit.coefficients[-1]) if error <= _WIDEST_SLOPE_SE else None
+    return fit.coefficients if error <= _WIDEST_SLOPE_SE else None

@@ -25,9 +25,11 @@ def fit(table: pd.DataFrame, trim: float = 0.1) -> Curve:
         return fit_curve(read_studies([file], None, None, ReadOptions(), []), trim)
 
 
-def at_doses(curve: Curve) -> np.ndarray:
+def at_doses(curve: Curve, heterogeneity: bool = True) -> np.ndarray:
     """Return the estimate and its bounds, `[3, dose]`."""
-    return np.array([np.interp(DOSES, curve.doses, values) for values in curve.summary()])
+    return np.array(
+        [np.interp(DOSES, curve.doses, values) for values in curve.summary(heterogeneity)]
+    )
 
 
 def score(table: pd.DataFrame, truth: Truth, trim: float = 0.1) -> dict[str, float]:
@@ -37,9 +39,11 @@ def score(table: pd.DataFrame, truth: Truth, trim: float = 0.1) -> dict[str, flo
     except InputError:
         return {"refused": 1}
     (value, lower, upper), true = at_doses(curve), truth(DOSES)
+    _, low, high = at_doses(curve, heterogeneity=False)
     return {
         "error": abs(value - true if "rr_current" in table else value / true - 1).mean(),
         "covered": ((lower <= true) & (true <= upper)).mean(),
+        "without heterogeneity": ((low <= true) & (true <= high)).mean(),
         "cov_unadjusted": "cov_unadjusted" in curve.bias,
         "cov_harmless": "cov_harmless" in curve.bias,
         "Egger": curve.egger_p < 0.05,

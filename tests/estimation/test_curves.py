@@ -77,6 +77,13 @@ def test_curves_are_added_to_a_folder_and_weaken_with_age_if_cardiovascular(run,
     assert len(pd.read_csv(tmp_path / "out/fit/curves-summary.csv")) == 2
 
 
+def test_the_error_of_a_slope_allows_for_heterogeneity_on_any_scale():
+    slopes = np.array([0.6, 0.9, 1.0, 1.5])
+    rows = pd.DataFrame({"study": range(4), "y": 5 * slopes, "se": 0.1})
+    regression = mrbrt.mixed_model(rows, {"signal": np.full(4, 5.0)}, "x")
+    assert regression.covariance.item() == pytest.approx(slopes.var() / 4, rel=0.01)
+
+
 @pytest.mark.parametrize("lean", [0, 1.5])
 def test_eggers_test_finds_that_small_studies_report_more(lean):
     rng = np.random.default_rng(0)

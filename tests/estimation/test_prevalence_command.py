@@ -120,7 +120,8 @@ def test_points_in_the_output_folder_are_kept_and_estimates_are_not_refitted(run
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("Spain,both,15+,2015,0.24,0.01\n", "", "Too little data.* for 2005 only"),
+        ("Spain,both,15+,2015", "France,both,15+,2015", "Too little data.* more than one year"),
+        ("15+", "0-9", "no row is for ages 10 or over"),
         ("15+", "13-15", "stop before age 30"),
         ("15+", "All ages", "rows 2, 3: 'all ages' does not say"),
         ("2015", "2005", "row 3: duplicate"),

@@ -154,6 +154,10 @@ def _risk_notes(curve: Curve) -> list[str]:
             f"'{curve.cause}' is not a built-in cause, so a run uses its curve only if the dataset "
             "has its deaths and a quitting curve. If it is one of them, name it with --cause."
         )
+    elif curve.measure == BINARY:
+        notes.append(
+            f"{curve.cause}: with no column dose_lower or dose, one risk holds for every smoker."
+        )
     if curve.mean[-1] < 0:
         notes.append(f"{curve.cause}: the studies show smoking to be protective.")
     return notes

@@ -83,7 +83,7 @@ def fit_curve(rows: pd.DataFrame, trim: float) -> Curve:
     rows = _on_model_scale(rows, measure, what)
     signal = _signal(rows, measure, trim, what)
     fit, chosen = _size(rows, signal, what)
-    multiples = _multiples(rows, fit, chosen) / fit.coefficients[0]
+    multiples = _multiples(rows, fit, chosen) / (fit.coefficients[0] or 1)
     if chosen and measure != BINARY and (multiples > _LEAST_MULTIPLE).all():
         # Biased studies have bent the shape and misled the trimming, so both are done again.
         unbiased = rows.assign(y=rows["y"] / multiples, se=rows["se"] / multiples)

@@ -14,7 +14,7 @@ from smokecast.arrays import Floats
 from smokecast.errors import InputError
 from smokecast.estimation.extra import require
 
-_MOST_STEPS, _MOST_TRIMMING_ROUNDS = 2000, 60
+_MOST_STEPS, _MOST_TRIMMING_ROUNDS = 600, 60
 #: Large, so that rows move wholly in or out in one round.
 _TRIMMING_STEP = 200.0
 #: A bias covariate is kept if it is this many standard errors from 0.
@@ -65,28 +65,40 @@ def regress(
             pd.factorize(rows["study"])[0],
         )
         model = mrtool.MRBRT(data, terms, inlier_pct=inliers)
+        options = {"maxiter": _MOST_STEPS, "gtol": 1e-7}
         try:
             model.fit_model(
-                inner_options={"maxiter": _MOST_STEPS, "gtol": 1e-7},
+                inner_options=options,
                 outer_step_size=_TRIMMING_STEP,
                 outer_max_iter=_MOST_TRIMMING_ROUNDS,
                 outer_tol=1e-4,
             )
             solver, size = model.lt, model.num_x_vars
-            covariance = np.linalg.pinv(solver.hessian(solver.soln)[:size, :size])
+            if not _is_solved(solver.info):
+                # Each round starts from the last, and can stall if that lies on a constraint.
+                solver.optimize(np.append(np.zeros(size), 0.01), options)
+            # Not at `solver.soln`, whose gamma mrtool leaves on its internal scale.
+            hessian = solver.hessian(np.append(solver.beta, solver.gamma))
+            covariance = np.linalg.pinv(hessian[:size, :size])
             # limetr only prints that its trimming never settled.
-            converged = solver.info.status in (1, 2) and not printed.getvalue()
+            converged = _is_solved(solver.info) and not printed.getvalue()
         except (ValueError, np.linalg.LinAlgError):
             converged = False
-    if not (converged and np.isfinite(model.beta_soln).all()):
+    if not (converged and np.isfinite(solver.beta).all()):
         raise InputError(
             f"MR-BRT did not converge for {what}. Look for risks or errors on the wrong scale "
             "(rr for ln_rr, say), add studies, or try another --trim."
         )
     is_kept = np.empty(len(rows), bool)
     is_kept[data.data_id] = model.w_soln > 0.5
-    gamma_se = float(solver.get_gamma_fisher(model.gamma_soln)[0, 0] ** -0.5)
-    return Regression(model, model.beta_soln, covariance, model.gamma_soln[0], gamma_se, is_kept)
+    gamma_se = float(solver.get_gamma_fisher(solver.gamma)[0, 0] ** -0.5)
+    return Regression(model, solver.beta, covariance, solver.gamma[0], gamma_se, is_kept)
+
+
+def _is_solved(outcome: Any) -> bool:
+    """Return whether scipy stopped by itself, or ran out of steps while crawling at the optimum."""
+    residuals = outcome.optimality / 1e3, outcome.constr_violation, outcome.barrier_parameter
+    return outcome.status in (1, 2) or max(residuals) < 1e-6
 
 
 def mixed_model(

@@ -103,6 +103,8 @@ def read_points(
     problems.raise_if_any()
     rows["location"], geography = _locate(rows, problems)
     points = pd.concat([_points(rows, status, problems) for status in FIRST_AGES])
+    if points.empty:
+        problems.add(str(files[0]), f"no row is for ages {FIRST_SMOKING_AGE} or over. Add some.")
     problems.raise_if_any()
     return points.reset_index(drop=True), geography
 

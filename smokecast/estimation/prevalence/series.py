@@ -108,8 +108,9 @@ def _check_enough(points: pd.DataFrame, geography: Geography) -> None:
         current = set(own.loc[own["status"] == "current", "location"])
         for status, part in own.groupby("status"):
             what = f"{status} smoking ({sex})"
-            if part["year"].nunique() < 2:
-                faults.append(f"There are data on {what} for {part['year'].iloc[0]} only.")
+            # Across locations alone, a difference of place would pass for a trend.
+            if part.groupby("location")["year"].nunique().max() < 2:
+                faults.append(f"No location has data on {what} for more than one year.")
             oldest = part.groupby("location")["age_end"].max()
             for lacking, words in (
                 (oldest.index[oldest <= _ADULT_AGE], f"stop before age {_ADULT_AGE}"),
@@ -117,7 +118,7 @@ def _check_enough(points: pd.DataFrame, geography: Geography) -> None:
             ):
                 if names := some(geography.places[rank].name for rank in lacking):
                     faults.append(f"The data on {what} in {names} {words}.")
-    if faults or points.empty:
+    if faults:
         raise InputError(
             f"Too little data. {' '.join(faults)} ST-GPR needs adults' surveys from two years or "
             "more: add some, or remove these figures. A single survey needs no estimate, since "

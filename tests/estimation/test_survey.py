@@ -145,6 +145,12 @@ def test_a_mistake_in_the_mapping_is_named(read, old, new, words):
         read(mapping=MAPPING.replace(old, new))
 
 
+@pytest.mark.parametrize("written", ["9,999", "9.999", "Refused", "-1"])
+def test_an_unlisted_code_is_never_a_number(read, written):
+    with pytest.raises(InputError, match=r"row 2: months .* looks like a code"):
+        read(PEOPLE.head(3).assign(months=[written, "", ""]))
+
+
 def test_too_few_respondents_write_nothing(cli, tmp_path):
     file, mapping = write(tmp_path, PEOPLE.head(15))
     outcome = cli("estimate", "survey", file, "--mapping", mapping, "--out", "out")

@@ -32,6 +32,8 @@ _UNREAD = {b"$FL": "an SPSS file", b"\0" * 12 + b"\xc2\xea\x81\x60": "a SAS7BDAT
 _XPORT_ZERO = 1e-70
 _CHUNK_ROWS = 20_000
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?|[-+]?[.,]\d+")
+#: These may have a thousands separator, so they stay text: the code 9,999 is not 9.999 years.
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}|([6-9])\1?\.\1\1[6-9]")
 _BLANK = re.compile(r"|\.[a-z]?|na|n/a|nan|null|#n/a|#null!")
 
 
@@ -66,6 +68,8 @@ def read_microdata(
 def code(value: Any) -> str | None:
     """Return an answer in one spelling, so that 1, 1.0 and "01" are equal; None for a blank."""
     text = "" if pd.isna(value) else str(value).strip().casefold()
+    if _THOUSANDS.fullmatch(text):
+        return text.replace(".", ",")
     if _NUMBER.fullmatch(text):
         return f"{float(text.replace(',', '.')):.15g}"
     return None if _BLANK.fullmatch(text) else text

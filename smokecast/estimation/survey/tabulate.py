@@ -54,6 +54,9 @@ def tabulate(people: pd.DataFrame, notes: list[str]) -> Tabulation:
                 answers.append(_shares(cell, measure).assign(**keys, **band, measure=measure))
     for location, own in people.groupby("location"):
         exposure += [{"location": location} | row for row in _recent_exposure(own)]
+    found = {row["measure"] for row in means}
+    for measure in (name for name in ANSWERS if name in people and name not in found):
+        notes.append(f"Warning: {measure} is left out, having under {FEWEST} answers in each sex.")
     summary = ["measure", "mean", "mean_se", "sd", "sample_size"]
     table = pd.DataFrame(prevalence)
     if (table["is_joined"]).any():

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -49,7 +50,7 @@ def _may_replace(out: Path) -> bool:
 
 
 def _manifest(out: Path, used_for: str, citation: str) -> str:
-    keys = {"format": FORMAT, "name": out.resolve().name, "extends": "world"}
+    keys: dict[str, Any] = {"format": FORMAT, "name": out.resolve().name, "extends": "world"}
     if (out / MANIFEST).exists():
         keys = read_manifest(out)[0].model_dump(exclude_unset=True)
     earlier = keys.get("sources")
@@ -57,4 +58,8 @@ def _manifest(out: Path, used_for: str, citation: str) -> str:
         [s for s in earlier if s.get("used_for") != used_for] if isinstance(earlier, list) else []
     )
     keys["sources"] = [*others, {"used_for": used_for, "citation": citation}]
+    if used_for == "prevalence":
+        # A run would otherwise refuse a level far from the built-in one, and ask for the units.
+        tables = keys.setdefault("tables", {})
+        tables["prevalence"] = {"shares": "fraction"}
     return yaml.safe_dump(keys, sort_keys=False, allow_unicode=True, width=100)

@@ -78,6 +78,12 @@ def test_locations_may_differ_in_what_they_have(run, tmp_path):
     assert strata["FRA", "female"].prevalence.current_draws is None
 
 
+def test_a_level_far_from_the_built_in_one_is_a_warning_and_still_runs(run, tmp_path):
+    notes = run(TWO_YEARS.replace(",0.", ",0.00"), draws=0).notes
+    assert any(note.startswith("Warning: current smoking in Spain") for note in notes)
+    assert load_dataset(tmp_path / "out").strata["ESP", "male"].prevalence.current.max() < 0.01
+
+
 def test_totals_are_not_counted_twice(run):
     totals = "Spain,both,All ages,2005,0.9,0.01\n"
     parts = "Spain,male,15+,2015,0.28,0.01\nSpain,female,15+,2015,0.2,0.01\n"

@@ -76,7 +76,7 @@ def regress(
             solver, size = model.lt, model.num_x_vars
             if not _is_solved(solver.info):
                 # Each round starts from the last, and can stall if that lies on a constraint.
-                solver.optimize(np.append(np.zeros(size), 0.01), options)
+                solver.optimize(np.zeros_like(solver.soln), options)
             # Not at `solver.soln`, whose gamma mrtool leaves on its internal scale.
             hessian = solver.hessian(np.append(solver.beta, solver.gamma))
             covariance = np.linalg.pinv(hessian[:size, :size])

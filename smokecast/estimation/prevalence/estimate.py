@@ -9,12 +9,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from smokecast.ages import FIRST_ADULT_AGE, standard_weights
 from smokecast.arrays import Ints
 from smokecast.csv_files import write_csv
 from smokecast.datasets.inputs.notes import Notes, some
 from smokecast.datasets.model import SEXES
 from smokecast.datasets.names import Places
 from smokecast.datasets.tables import ReadOptions, band_label
+from smokecast.datasets.world.dataset import load_world
 from smokecast.errors import InputError
 from smokecast.estimation.extra import require
 from smokecast.estimation.output import FIT, add_to_dataset, claim_dataset
@@ -23,7 +25,7 @@ from smokecast.estimation.prevalence.crosswalk import apply_crosswalks
 from smokecast.estimation.prevalence.overlaps import drop_totals
 from smokecast.estimation.prevalence.plot import plot_fit
 from smokecast.estimation.prevalence.points import FIRST_AGES, Geography, read_points
-from smokecast.estimation.prevalence.series import Fits, fit_series
+from smokecast.estimation.prevalence.series import Fits, Series, fit_series
 from smokecast.estimation.prevalence.splitting import FILLED, SPLIT
 from smokecast.estimation.prevalence.tables import points_table, series_table
 from smokecast.report import style
@@ -33,6 +35,11 @@ _TABLE = "prevalence.csv"
 _MOST_PLOTTED = 4
 #: The series may run this many years past the surveys, either way.
 _FURTHEST = 30
+_WRONG_UNITS = 15
+_FAR = (
+    f"Warning: current smoking in {{}} is over {_WRONG_UNITS} times above or below the built-in "
+    "level. Check the surveys' units, and state them with --read shares=percent or fraction."
+)
 
 
 @dataclass(frozen=True)
@@ -148,7 +155,17 @@ def _notes(fits: Fits, geography: Geography, span: Ints) -> tuple[str, ...]:
             for rank, place in enumerate(geography.places):
                 for text in _sentences(own.get(rank), status, span):
                     notes.add(text, (place.id, sex))
+                is_current = status == "current" and rank in own
+                if series and is_current and _is_far(series, rank, geography.countries[rank], sex):
+                    notes.add(_FAR, (place.id, sex))
     return notes.sentences({place.id: place for place in geography.places})
+
+
+def _is_far(series: Series, location: int, country: str, sex: str) -> bool:
+    weights = standard_weights(FIRST_ADULT_AGE)
+    built_in = weights @ load_world().strata[country, sex].prevalence.current.mean(axis=1)
+    level = weights[series.first_age :] @ series.shares(location)[0].mean(axis=1)
+    return not 1 / _WRONG_UNITS < level / built_in < _WRONG_UNITS
 
 
 def _sentences(points: pd.DataFrame | None, status: str, span: Ints) -> list[str]:

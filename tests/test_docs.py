@@ -1,0 +1,84 @@
+"""Every command and example in the README and the docs runs.
+
+A page's blocks run in order in one empty folder. A block with a `title` is first written to that
+file. A comment on the line before a block can say that it needs the publishers' files, or why it
+cannot run here.
+"""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(
+    r'^(?:<!-- (?P<mark>[^\n]*) -->\n)?```(?P<language>\w+)(?: title="(?P<file>.+?)")?\n'
+    r"(?P<code>.*?)^```$",
+    re.MULTILINE | re.DOTALL,
+)
+LINK = re.compile(r"\]\((?!\w+:)([^)#]*)(?:#([^)]+))?\)")
+
+
+def blocks(page):
+    return list(BLOCK.finditer(page.read_text(encoding="utf-8")))
+
+
+def is_run(block):
+    return block["language"] in ("sh", "python") and not (block["mark"] or "").startswith("not run")
+
+
+def shell(command):
+    done = subprocess.run(["bash", "-ec", command], capture_output=True, text=True)
+    assert done.returncode == 0, f"{command}\n{done.stderr}"
+    return done.stdout
+
+
+def run_commands(code, cli):
+    for command in code.replace("\\\n", " ").splitlines():
+        if command.startswith("smokecast "):
+            # The shell splits the words; the command runs here, where the engine is loaded.
+            words = shell(f"printf '%s\\0' {command}").split("\0")[1:-1]
+            outcome = cli(*words)
+            assert outcome.code == 0, f"{command}\n{outcome.err}"
+        else:
+            shell(command)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if any(map(is_run, blocks(page)))], ids=lambda page: page.name
+)
+def test_examples_run(page, cli, request, monkeypatch):
+    names = {}
+    for block in blocks(page):
+        if block["file"]:
+            Path(block["file"]).parent.mkdir(parents=True, exist_ok=True)
+            Path(block["file"]).write_text(block["code"], encoding="utf-8")
+        if not is_run(block):
+            continue
+        if (block["mark"] or "").startswith("needs: outside data"):
+            monkeypatch.setenv("DATA", str(request.getfixturevalue("outside_data")))
+        if block["language"] == "sh":
+            run_commands(block["code"], cli)
+        else:
+            exec(block["code"].replace("$DATA", os.environ.get("DATA", "")), names)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)$", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in LINK.findall(page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readme_leads_to_every_page():
+    linked = {path for path, _ in LINK.findall(PAGES[0].read_text(encoding="utf-8"))}
+    assert {f"docs/{page.name}" for page in PAGES[1:]} <= linked

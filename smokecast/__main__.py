@@ -1,5 +1,5 @@
 """`python -m smokecast`."""
 
-from smokecast.cli.app import main
+from smokecast.cli.app import start
 
-main()
+start()

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -117,12 +118,14 @@ class Results:
 
         With `report`, it also gets figures/ and report.html.
         """
-        with publish(Path(folder)) as staging:
-            write_forecast(self._forecast, staging)
+        # Arrow writes the tables on another core while this one draws.
+        with publish(Path(folder)) as staging, ThreadPoolExecutor(1) as writer:
+            tables = writer.submit(write_forecast, self._forecast, staging)
             if report:
                 from smokecast.report.files import write_report
 
                 write_report(self._atlas, None, staging, staging / _FIGURES)
+            tables.result()
         return Path(folder)
 
     def save_figures(

@@ -1,13 +1,25 @@
 """The `smokecast` command."""
 
-import importlib
-import pkgutil
 import sys
 from typing import Annotated
 
 import typer
 
-from smokecast.cli import commands
+from smokecast.cli.commands import (
+    attribute,
+    data,
+    data_import,
+    estimate,
+    estimate_curves,
+    estimate_prevalence,
+    plot,
+    report,
+    run,
+    scenarios,
+    sweep,
+    validate,
+)
+from smokecast.cli.process import tuned_process
 from smokecast.errors import InputError
 from smokecast.version import __version__
 
@@ -38,8 +50,17 @@ def smokecast(
     """
 
 
-for _module in pkgutil.iter_modules(commands.__path__):
-    importlib.import_module(f"{commands.__name__}.{_module.name}").register(app)
+for _command in (
+    *(run, scenarios, sweep, plot, report, validate, attribute),
+    *(data, data_import, estimate, estimate_prevalence, estimate_curves),
+):
+    _command.register(app)
+
+
+def start() -> None:
+    """Run the command as a process of its own."""
+    with tuned_process():
+        main()
 
 
 def main() -> None:

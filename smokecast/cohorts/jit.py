@@ -5,6 +5,9 @@ without reordering any sum, and a draw's result does not depend on its neighbour
 
 Axis names: `age` is the 21 groups; `risk age` those from 30; `quit age` those from 20; `single
 age` is 0-99. `excess` is relative risk minus 1, which keeps small risks exact in float32.
+
+The largest arrays are made by NumPy, outside the kernels: it asks for huge pages, and faulting in
+small ones would cost more than filling them.
 """
 
 from collections.abc import Callable

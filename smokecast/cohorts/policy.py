@@ -325,18 +325,16 @@ def _add_excess(
 
 
 @kernel
-def rescale_reference(reference: Floats, baseline: Floats, policy: Floats) -> Floats:
-    """Multiply the reference's mean risk by the ratio of two runs', all as excess risks.
+def rescale_reference(reference: Floats, baseline: Floats, policy: Floats) -> None:
+    """Replace `policy` by the reference's mean risk times the ratio of the runs', as excess risks.
 
     The result stops at 0: ending all smoking removes the reference's burden and no more.
     """
     n_ages, n_causes, n_years, n_draws = policy.shape
-    excess = np.empty_like(policy)
     for r in range(n_ages):
         for c in range(n_causes):
             for y in range(n_years):
                 for d in range(n_draws):
                     old, base = reference[r, c, y, d], baseline[r, c, y, d]
                     new = old + (ONE + old) * (policy[r, c, y, d] - base) / (ONE + base)
-                    excess[r, c, y, d] = new if new * old >= ZERO else ZERO
-    return excess
+                    policy[r, c, y, d] = new * f32(new * old >= ZERO)

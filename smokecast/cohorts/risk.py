@@ -73,13 +73,17 @@ def anchor_risks(
     return anchors
 
 
-@kernel
 def reference_excess(risks: Risks, current: Floats, former: Floats) -> Floats:
     """Return the mean excess risk `[risk age, cause, year, draw]` from `[age, year, draw]`."""
+    excess = np.empty((N_RISK_AGES, risks.anchors.shape[2], *current.shape[1:]), f32)
+    _fill_reference(risks, current, former, excess)
+    return excess
+
+
+@kernel
+def _fill_reference(risks: Risks, current: Floats, former: Floats, excess: Floats) -> None:
     anchors = risks.anchors
-    n_causes = anchors.shape[2]
-    _, n_years, n_draws = current.shape
-    excess = np.empty((N_RISK_AGES, n_causes, n_years, n_draws), f32)
+    _, n_causes, n_years, n_draws = excess.shape
     for r in range(N_RISK_AGES):
         a, q = r + RISK, r + RISK - FORMER
         for c in range(n_causes):
@@ -88,7 +92,6 @@ def reference_excess(risks: Risks, current: Floats, former: Floats) -> Floats:
                 for d in range(n_draws):
                     exposed = current[a, y, d] + former[a, y, d] * left
                     excess[r, c, y, d] = anchors[r, q, c, d] * exposed
-    return excess
 
 
 @kernel

@@ -107,7 +107,7 @@ def _excess_after(shares: Floats, risks: Risks, last_year: int) -> Floats:
     after = np.zeros((N_RISK_AGES, n_nodes, n_causes, n_draws), f32)
     for k in range(n_cohorts):
         waves = _waves(shares[k, : STEP * (n_cohorts - k)], last_year)
-        total = np.full(n_draws, TINY, f32)
+        total, n_waves = np.full(n_draws, TINY, f32), -(-last_year // STEP)
         for node in range(1, len(waves) + 1):
             for length in range(STEP):
                 for d in range(n_draws):
@@ -115,7 +115,7 @@ def _excess_after(shares: Floats, risks: Risks, last_year: int) -> Floats:
             r = SMOKING + k + node - RISK
             if r < 0:
                 continue
-            for w in range(max(FORMER - SMOKING - k, 0), node):
+            for w in range(max(FORMER - SMOKING - k, 0), min(node, n_waves)):
                 anchors = risks.anchors[r, SMOKING + k + w - FORMER]
                 left = risks.left_after[STEP * (node - w - 1) : STEP * (node - w)]
                 _add_wave(waves[w], total, anchors, left, after[r, node])
@@ -187,10 +187,11 @@ def _group_risks(risks: Risks, after: Floats, cause_shares: Floats) -> Floats:
 def _node_pafs(shares: Floats, risks: Risks, after: Floats) -> Floats:
     anchors = risks.anchors
     _, n_nodes, n_causes, n_draws = after.shape
-    pafs = np.zeros((N_RISK_AGES, n_causes, n_nodes, n_draws), f32)
+    pafs = np.empty((N_RISK_AGES, n_causes, n_nodes, n_draws), f32)
     for r in range(N_RISK_AGES):
-        own = r + RISK - FORMER
-        for node in range(min(n_nodes, r + RISK - SMOKING + 1)):
+        own, with_smokers = r + RISK - FORMER, min(n_nodes, r + RISK - SMOKING + 1)
+        pafs[r, :, with_smokers:] = ZERO
+        for node in range(with_smokers):
             now, q = shares[r + RISK - SMOKING - node, STEP * node], max(own - node, 0)
             for c in range(n_causes):
                 left = risks.left_before[q, STEP * node, c] if node <= own else ZERO
@@ -204,7 +205,6 @@ def _node_pafs(shares: Floats, risks: Risks, after: Floats) -> Floats:
     return pafs
 
 
-@kernel
 def yearly_excess(pafs: Floats, reference: Floats, first: int, cap_to: int, cap: bool) -> Floats:
     """Interpolate PAFs between nodes, and return excess risk on the axes of `reference`.
 
@@ -212,59 +212,69 @@ def yearly_excess(pafs: Floats, reference: Floats, first: int, cap_to: int, cap:
     than `cap_to`, in which the scenario is worse; after `cap_to` it takes the better of the two.
     """
     excess = np.empty_like(reference)
-    uncapped = np.empty(reference.shape[2:], f32)
-    for r in range(N_RISK_AGES):
-        for c in range(reference.shape[1]):
-            _interpolate(pafs[r, c], reference[r, c], first, uncapped if cap else excess[r, c])
-            if cap:
-                _cap(uncapped, reference[r, c], cap_to, excess[r, c])
+    _fill_years(pafs, reference, first, cap_to, cap, excess)
     return excess
 
 
 @kernel
-def _interpolate(pafs: Floats, reference: Floats, first: int, excess: Floats) -> None:
+def _fill_years(
+    pafs: Floats, reference: Floats, first: int, cap_to: int, cap: bool, excess: Floats
+) -> None:
+    uncapped = np.empty(reference.shape[2:], f32)
+    last_worse = np.empty(reference.shape[3], f32)
+    for r in range(N_RISK_AGES):
+        for c in range(reference.shape[1]):
+            limit, out = reference[r, c], excess[r, c]
+            _interpolate(pafs[r, c], limit, first, cap_to, uncapped if cap else out, last_worse)
+            if cap:
+                _cap(uncapped, limit, last_worse, out)
+
+
+@kernel
+def _interpolate(
+    pafs: Floats, reference: Floats, first: int, cap_to: int, excess: Floats, last_worse: Floats
+) -> None:
+    """Fill `excess`, and find each draw's last year to `cap_to` that is over the reference."""
     n_years, n_draws = excess.shape
+    last_worse[:] = ZERO
     for y in range(first + 1):
         for d in range(n_draws):
             excess[y, d] = reference[y, d]
     for y in range(first + 1, n_years):
         node = (y - first - 1) // STEP
-        weight = f32((y - first) / STEP - node)
+        weight, counts = f32((y - first) / STEP - node), f32(y <= cap_to)
         for d in range(n_draws):
             paf = pafs[node, d] + weight * (pafs[node + 1, d] - pafs[node, d])
-            excess[y, d] = paf / (ONE - paf)
+            own = paf / (ONE - paf)
+            # By arithmetic, since `if` would compile to masked stores, which are slow.
+            last_worse[d] += counts * f32(own > reference[y, d]) * (f32(y) - last_worse[d])
+            excess[y, d] = own
 
 
 @kernel
-def _cap(uncapped: Floats, reference: Floats, cap_to: int, excess: Floats) -> None:
+def _cap(uncapped: Floats, reference: Floats, last_worse: Floats, excess: Floats) -> None:
     n_years, n_draws = excess.shape
-    last_worse = np.zeros(n_draws, f32)
-    for y in range(min(cap_to + 1, n_years)):
-        for d in range(n_draws):
-            worse = f32(y) if uncapped[y, d] > reference[y, d] else ZERO
-            last_worse[d] = max(last_worse[d], worse)
     for y in range(n_years):
         for d in range(n_draws):
-            # Choosing between the two arrays would compile to masked loads, which are slow.
             out_of_reach = _HUGE if f32(y) <= last_worse[d] else ZERO
             excess[y, d] = min(uncapped[y, d] + out_of_reach, reference[y, d])
 
 
 @kernel
-def shares_by_age(shares: Floats) -> Floats:
-    """Return `[group, age, year, draw]` from the cohorts' shares.
+def shares_by_age(shares: Floats, first: int, n_years: int) -> Floats:
+    """Return `[group, age, year, draw]` from the cohorts' shares, which start in year `first`.
 
     Between nodes an age group holds parts of two cohorts, as the younger ages into it.
     """
-    n_cohorts, n_years, _, n_draws = shares.shape
+    n_draws = shares.shape[3]
     by_age = np.zeros((3, N_AGES, n_years, n_draws), f32)
-    for k in range(n_cohorts):
-        for y in range(min(n_years, STEP * (n_cohorts - k))):
-            a, moved = SMOKING + k + y // STEP, f32(y % STEP / STEP)
-            for g in range(3):
+    for g in range(3):
+        for a in range(SMOKING, N_AGES):
+            for y in range(n_years - first):
+                k, moved = a - SMOKING - y // STEP, f32(y % STEP / STEP)
+                staying, arriving = (ONE - moved) * f32(k >= 0), moved * f32(k >= 1)
+                own, younger = max(k, 0), max(k - 1, 0)
                 for d in range(n_draws):
-                    by_age[g, a, y, d] += (ONE - moved) * shares[k, y, g, d]
-                if a + 1 < N_AGES:
-                    for d in range(n_draws):
-                        by_age[g, a + 1, y, d] += moved * shares[k, y, g, d]
+                    share = staying * shares[own, y, g, d] + arriving * shares[younger, y, g, d]
+                    by_age[g, a, first + y, d] = share
     return by_age

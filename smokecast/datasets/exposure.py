@@ -41,8 +41,11 @@ def point_weights(limited_means: Floats, doses: Floats) -> Floats:
 
     `limited_means` is `[..., dose]`, and `doses` rise from 0.
     """
-    above = np.diff(limited_means) / np.diff(doses)
-    return -np.diff(above, prepend=1.0, append=0.0)
+    above = (limited_means[..., 1:] - limited_means[..., :-1]) / (doses[1:] - doses[:-1])
+    weights = np.ones(limited_means.shape)
+    weights[..., 1:] = above
+    weights[..., :-1] -= above
+    return weights
 
 
 def top_doses(strata: Iterable[Stratum], base_year: int) -> dict[tuple[str, str], Floats]:

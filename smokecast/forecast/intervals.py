@@ -1,6 +1,8 @@
 """A place's measures, reduced from draws to means and 95% intervals."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -32,59 +34,57 @@ class Estimates(NamedTuple):
     draws: Floats | None = None
 
 
-def add_tallies(first: Tallies, second: Tallies) -> Tallies:
-    """Add two places, for the sexes that both have."""
-    return {sex: _add(first[sex], second[sex]) for sex in first if sex in second}
-
-
-def _add(first: Sequence[Sequence[Tally]], second: Sequence[Sequence[Tally]]) -> list[list[Tally]]:
-    blocks = zip(first, second, strict=True)
-    return [[a + b for a, b in zip(*block, strict=True)] for block in blocks]
+def add_tallies(total: Tallies, other: Tallies) -> Tallies:
+    """Add `other` into `total`, which is used up, and keep the sexes that both have."""
+    sexes = [sex for sex in total if sex in other]
+    for sex in sexes:
+        for ours, theirs in zip(chain(*total[sex]), chain(*other[sex]), strict=True):
+            ours.add(theirs)
+    return {sex: total[sex] for sex in sexes}
 
 
 def estimate(model: Model, location: str, tallies: Tallies) -> list[Estimates]:
     """Return every table's estimates for one place."""
-    by_sex = dict(tallies)
+    by_sex: dict[str, Iterable[Sequence[Tally]]] = dict(tallies)
     if len(tallies) == len(SEXES):
-        by_sex[BOTH] = _add(*tallies.values())
+        by_sex[BOTH] = (list(map(add, *pair)) for pair in zip(*tallies.values(), strict=True))
     estimates = []
     for sex, blocks in by_sex.items():
-        for table, scenario, parts in _measures(model, blocks):
-            draws = _join(parts, model.last_year_only)
+        for (table, scenario), (names, draws) in _all_draws(model, blocks).items():
             kept = draws.astype(np.float32) if model.keep_draws and table == "summary" else None
-            names = tuple(parts[0])
             estimates.append(Estimates(table, scenario, location, sex, names, _reduce(draws), kept))
     return estimates
 
 
-def _measures(
-    model: Model, blocks: Sequence[Sequence[Tally]]
-) -> Iterator[tuple[str, int, list[Measures]]]:
-    """Yield each table's name, a scenario, and its measures in each block."""
-    references, *scenarios = zip(*blocks, strict=True)
-    yearly = [measures.yearly(tally, None) for tally in references]
-    yield "summary", 0, yearly
-    for scenario, tallies in enumerate(scenarios, 1):
-        pairs = zip(tallies, references, yearly, strict=True)
-        yield "summary", scenario, [measures.yearly(own, (base, m)) for own, base, m in pairs]
-    if model.last_year_only:
-        return
-    for table, measure in (("by_cause", measures.by_cause), ("by_age", measures.by_age)):
-        yield table, 0, [measure(tally, None) for tally in references]
-        for scenario, tallies in enumerate(scenarios, 1):
-            yield table, scenario, list(map(measure, tallies, references))
+def _all_draws(
+    model: Model, blocks: Iterable[Sequence[Tally]]
+) -> dict[tuple[str, int], tuple[tuple[str, ...], Floats]]:
+    """Return names and values `[measure, year or cause or age, draw]`, by table and scenario."""
+    rows = slice(-1, None) if model.last_year_only else slice(None)
+    # Percentiles are most of the cost of a table, and twice as quick in float32.
+    kind = np.float32 if model.sampler.draws else np.float64
+    tables: dict[tuple[str, int], tuple[tuple[str, ...], Floats]] = {}
+    for draws, block in zip(model.blocks(), blocks, strict=True):
+        for key, found in _measures(model, block):
+            values = [value[rows] for value in found.values()]
+            if key not in tables:
+                shape = len(values), len(values[0]), model.sampler.size
+                tables[key] = tuple(found), np.empty(shape, kind)
+            for out, value in zip(tables[key][1], values, strict=True):
+                out[:, draws] = value
+    return tables
 
 
-def _join(parts: list[Measures], last_only: bool) -> Floats:
-    """Return `[measure, year or cause or age, draw]` with the blocks side by side."""
-    rows = slice(-1, None) if last_only else slice(None)
-    first = [next(iter(part.values()))[rows] for part in parts]
-    n_draws = sum(block.shape[1] for block in first)
-    # Sorting is most of the cost of a table, and twice as quick in float32.
-    joined = np.empty((len(parts[0]), len(first[0]), n_draws), np.float32 if n_draws > 1 else float)
-    for out, name in zip(joined, parts[0], strict=True):
-        np.concatenate([part[name][rows] for part in parts], axis=1, out=out)
-    return joined
+def _measures(model: Model, block: Sequence[Tally]) -> Iterator[tuple[tuple[str, int], Measures]]:
+    """Yield each table's name and a scenario, with its measures in one block of draws."""
+    reference, *scenarios = block
+    tables = {"summary": measures.yearly, "by_cause": measures.by_cause, "by_age": measures.by_age}
+    for table, measure in tables.items():
+        if table == "summary" or not model.last_year_only:
+            usual = measure(reference, None)
+            yield (table, 0), usual
+            for scenario, tally in enumerate(scenarios, 1):
+                yield (table, scenario), measure(tally, (reference, usual))
 
 
 def _reduce(draws: Floats) -> Floats:
@@ -92,7 +92,7 @@ def _reduce(draws: Floats) -> Floats:
 
     It sorts `draws` in place.
     """
-    mean = draws.mean(axis=-1, keepdims=True, dtype=float)
+    mean = draws.sum(axis=-1, keepdims=True) / np.float64(draws.shape[-1])
     draws.sort(axis=-1)
     rank = _BOUNDS * (draws.shape[-1] - 1)
     below, above = draws[..., np.floor(rank).astype(int)], draws[..., np.ceil(rank).astype(int)]

@@ -1,7 +1,8 @@
 """One location's forecast: the unit of work for a thread or a cluster's worker."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
@@ -17,6 +18,8 @@ from smokecast.forecast.targets import target_course
 from smokecast.scenarios.effects import Effects, Goal
 from smokecast.scenarios.schema import Scenario
 
+#: What a scenario does to one location and sex.
+Change = Goal | Effects | None
 #: A detailed table's name, the scenario, location and sex, and the rows.
 DetailRows = tuple[str, int, str, str, pd.DataFrame]
 
@@ -49,10 +52,8 @@ def forecast_location(task: Task) -> Outcome:
     for stratum in task.strata:
         details = [Detail(model) for _ in range(len(task.scenarios) + 1)] if model.detail else []
         changes = [_change(model, scenario, stratum) for scenario in task.scenarios]
-        tallies[stratum.sex] = [
-            _tally_block(model, reference, changes, details)
-            for reference in reference_blocks(model, stratum)
-        ]
+        count = partial(_tally_block, model, changes, details)
+        tallies[stratum.sex] = list(map(count, reference_blocks(model, stratum)))
         for scenario, sums in enumerate(details):
             detail += [
                 (name, scenario, location, stratum.sex, rows) for name, rows in sums.tables()
@@ -60,7 +61,7 @@ def forecast_location(task: Task) -> Outcome:
     return Outcome(estimate(model, location, tallies), detail, tallies if task.keep_tallies else {})
 
 
-def _change(model: Model, scenario: Scenario, stratum: Stratum) -> Goal | Effects | None:
+def _change(model: Model, scenario: Scenario, stratum: Stratum) -> Change:
     location, sex = stratum.location, stratum.sex
     if scenario.locations and location not in scenario.locations:
         return None
@@ -70,35 +71,27 @@ def _change(model: Model, scenario: Scenario, stratum: Stratum) -> Goal | Effect
 
 
 def _tally_block(
-    model: Model,
-    reference: Reference,
-    changes: Sequence[Goal | Effects | None],
-    details: Sequence[Detail],
+    model: Model, changes: Sequence[Change], details: Sequence[Detail], reference: Reference
 ) -> list[Tally]:
+    """Return the reference's tally, then each scenario's."""
     counter = Counter(reference, by_cause=not model.last_year_only)
-    tallies = []
-    for scenario, course in enumerate(_courses(model, reference, changes)):
-        tallies.append(counter.scenario(course) if scenario else counter.reference(course))
-        if details:
-            details[scenario].add(reference, course)
-    return tallies
-
-
-def _courses(
-    model: Model, reference: Reference, changes: Sequence[Goal | Effects | None]
-) -> Iterator[Course]:
-    """Yield the reference's course, then each scenario's."""
     baseline = Baseline(model, reference) if model.flows else None
     if baseline:
         unchanged = baseline.course()
     else:
         unchanged = Course(reference.current, reference.former, None, reference.excess)
-    yield unchanged
-    for change in changes:
+
+    def course_of(change: Change) -> Course:
         if isinstance(change, Goal):
-            yield target_course(model, reference, change, unchanged)
-        elif change and baseline:
-            yield baseline.with_policy(change)
-        else:
-            # With no target here, nobody quits "after" it, whatever else is in the run.
-            yield replace(unchanged, former_after=None, cohorts=None)
+            return target_course(model, reference, change, unchanged)
+        if change and baseline:
+            return baseline.with_policy(change)
+        # With no target here, nobody quits "after" it, whatever else is in the run.
+        return replace(unchanged, former_after=None, cohorts=None)
+
+    def tally(scenario: int, course: Course) -> Tally:
+        if details:
+            details[scenario].add(reference, course)
+        return counter.scenario(course) if scenario else counter.reference(course)
+
+    return [tally(0, unchanged), *(tally(s, course_of(c)) for s, c in enumerate(changes, 1))]

@@ -18,12 +18,15 @@ from smokecast.forecast.tally import Tally
 
 #: By measure, `[year, cause or age, draw]`.
 Measures = dict[str, Floats]
+#: The reference's tally and its measures of the same kind; None for the reference itself.
+Against = tuple[Tally, Measures] | None
+_YLLS_PER_DEATH = YLLS_PER_DEATH.astype(np.float32)[:, None]
 _UNITS = ("deaths", "ylls")
 
 
-def yearly(tally: Tally, reference: tuple[Tally, Measures] | None) -> Measures:
-    """Return the measures by year. A scenario needs the reference's tally and measures."""
-    base = reference[0].counts if reference else np.zeros_like(tally.counts)
+def yearly(tally: Tally, reference: Against) -> Measures:
+    """Return the measures by year."""
+    base = reference[0].counts if reference else np.zeros_like(tally.counts[: DEATHS + 1])
     totals, rates = sum_over_ages(tally.counts, base)
     measures = dict(zip(TOTALS, totals, strict=True))
     # Rounding in float32 can put a share that is 1 everywhere a hair over it.
@@ -55,38 +58,31 @@ def _people(people: Floats, is_scenario: bool) -> Measures:
     return measures
 
 
-def by_cause(tally: Tally, reference: Tally | None) -> Measures:
+def by_cause(tally: Tally, reference: Against) -> Measures:
     """Return the measures by cause, for the last year and the whole period."""
-    return _breakdown(tally.by_cause, reference.by_cause[0] if reference else None)
+    return _breakdown(tally.by_cause, reference)
 
 
-def by_age(tally: Tally, reference: Tally | None) -> Measures:
+def by_age(tally: Tally, reference: Against) -> Measures:
     """Return the measures by age, for the last year and the whole period."""
-    base = _periods_by_age(reference.counts[DEATHS]) if reference else None
-    totals = np.stack([_periods_by_age(tally.counts[count]) for count in (DEATHS, ATTRIBUTABLE)])
-    people = tally.counts[POPULATION, :, -1].astype(np.float64)
-    if reference:
-        people += reference.counts[POPULATION, :, -1]
+    counts = tally.counts[DEATHS : ATTRIBUTABLE + 1]
+    totals = np.empty((2, 2, 2, *counts[0, :, 0].shape), np.float32)
+    totals[:, 0, LAST_YEAR], totals[:, 0, ALL_YEARS] = counts[:, :, -1], counts.sum(axis=2)
+    np.multiply(totals[:, 0], _YLLS_PER_DEATH, out=totals[:, 1])
+    people = tally.counts[POPULATION, :, -1] + (reference[1]["population"] if reference else 0)
     prevalence = np.minimum(tally.counts[SMOKERS, :, -1] / people, 1)
-    return _breakdown(totals, base) | {"population": people, "prevalence": prevalence}
+    return _breakdown(totals, reference) | {"population": people, "prevalence": prevalence}
 
 
-def _periods_by_age(deaths: Floats) -> Floats:
-    """Return `[(deaths, YLLs), period, age, draw]` from `[age, year, draw]`."""
-    periods = np.empty((2, len(deaths), deaths.shape[2]))
-    periods[LAST_YEAR], periods[ALL_YEARS] = deaths[:, -1], deaths.sum(axis=1)
-    return np.stack([periods, periods * YLLS_PER_DEATH[:, None]])
-
-
-def _breakdown(totals: Floats, base: Floats | None) -> Measures:
+def _breakdown(totals: Floats, reference: Against) -> Measures:
     """Name the parts of `[(change, attributable), (deaths, YLLs), period, ..., draw]`."""
-    change, attributable = totals.astype(np.float64, copy=False)
+    change, attributable = totals
     measures = {}
     for period, prefix in ((LAST_YEAR, ""), (ALL_YEARS, "cumulative_")):
         for u, unit in enumerate(_UNITS):
             own = change[u, period]
-            measures[prefix + unit] = own if base is None else base[u, period] + own
+            measures[prefix + unit] = reference[1][prefix + unit] + own if reference else own
             measures[f"{prefix}attributable_{unit}"] = attributable[u, period]
-            if base is not None:
+            if reference:
                 measures[f"{prefix}{unit}_averted"] = 0 - own
     return measures

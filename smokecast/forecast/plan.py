@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from smokecast.datasets.model import Dataset
 from smokecast.datasets.names import select, selector
+from smokecast.datasets.world.strata import Strata
 from smokecast.errors import InputError
 from smokecast.forecast.ensemble import fit_ensemble
 from smokecast.forecast.model import Model
@@ -84,6 +85,8 @@ def _check_names(scenarios: Sequence[Scenario]) -> None:
 
 
 def _check_years(dataset: Dataset, locations: Sequence[str], last_year: int) -> None:
+    if isinstance(dataset.strata, Strata):  # the built-in world covers every legal year
+        return
     for location in locations:
         for sex in dataset.locations[location].sexes:
             stratum = dataset.strata[location, sex]

@@ -57,8 +57,8 @@ class Baseline:
         reference = self._reference
         rates = self._policy_rates(effects)
         run = project_rates(rates, self._track, reference.risks, self._hazards, False)
-        excess = rescale_reference(reference.excess, self._run.excess, run.excess)
-        return self._course(run, excess, _spread(abs(run.mean_rr - self._run.mean_rr)))
+        rescale_reference(reference.excess, self._run.excess, run.excess)
+        return self._course(run, run.excess, _spread(abs(run.mean_rr - self._run.mean_rr)))
 
     def _policy_rates(self, effects: Effects) -> Rates:
         initiation, quitting, quit_once = (
@@ -110,7 +110,7 @@ class Baseline:
         change = shares - self._shares
         current = np.clip(self._current + change[:, :, CURRENT], 0, 1)
         former = np.clip(self._former + change[:, :, BEFORE] + change[:, :, AFTER], 0, 1 - current)
-        flows = np.moveaxis(by_group(run.flows), 2, 0)
+        flows = np.ascontiguousarray(np.moveaxis(by_group(run.flows), 2, 0))
         flows[COULD_START, INITIATION_GROUPS.stop :] = 0
         return Course(
             current=current,

@@ -1,13 +1,19 @@
 """The reference forecast of one location and sex, a block of draws at a time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from smokecast.ages import GROUP_OF_AGE
 from smokecast.arrays import Floats, Ints
-from smokecast.cohorts.deaths import OPEN_AGE, extra_survivors, smoking_free_rates
+from smokecast.cohorts.deaths import (
+    OPEN_AGE,
+    FreeRates,
+    extra_survivors,
+    rates_in_years,
+    smoking_free_rates,
+)
 from smokecast.cohorts.jit import RISK
 from smokecast.cohorts.risk import Hazards, Risks, reference_excess
 from smokecast.datasets.model import Mortality, Stratum
@@ -40,10 +46,10 @@ class Reference:
     #: `[age, year, draw]`
     population: Floats
     rates: Floats
-    #: Smoking-free rates, `[age, cause + 1, year, draw]`.
-    free: Floats
+    free: FreeRates
     #: `1 / (RRmax - 1)`, or 0 where a cause has no SEV, `[risk age, cause, draw]`.
     per_top_excess: Floats
+    _hazards: dict[int, Hazards] = field(default_factory=dict)
 
     @property
     def n_years(self) -> int:
@@ -54,21 +60,26 @@ class Reference:
 
         It will stand for decades, so a year of war or epidemic gives way to the next.
         """
-        given = self.stratum.mortality.all_causes[RISK:]
+        if year not in self._hazards:
+            self._hazards[year] = self._find_hazards(year)
+        return self._hazards[year]
+
+    def _find_hazards(self, year: int) -> Hazards:
+        given = self.stratum.mortality.all_causes
         years = year + (given[:, year] > _CRISIS * given[:, year + 1])
-        ages = np.arange(len(years))
-        rate = self.rates[RISK + ages, years]
-        by_cause = self.free[RISK + ages, :-1, years] * (1 + self.excess[ages, :, years])
+        rate = self.rates[np.arange(len(years)), years][RISK:]
+        excess = self.excess[np.arange(len(rate)), :, years[RISK:]]
+        by_cause = rates_in_years(self.free, years)[RISK:, :-1] * (1 + excess)
         return Hazards(np.minimum(rate, 1), by_cause / np.maximum(rate, _LOWEST_RATE)[:, None])
 
-    def extra_people(self, change: Floats, row_of_age: Ints) -> Floats:
-        """Return how many more are alive, `[age, year, draw]`, after a change in death rates."""
+    def extra_survivors(self, change: Floats, row_of_age: Ints) -> Floats:
+        """Return the share by which a change in death rates raises the population."""
         open_rate = self.stratum.mortality.all_causes[-1].astype(np.float32)
-        return self.population * extra_survivors(change, row_of_age, open_rate)
+        return extra_survivors(change, row_of_age, open_rate)
 
 
 def reference_blocks(model: Model, stratum: Stratum) -> Iterator[Reference]:
-    """Yield the reference for each block of draws."""
+    """Return the reference for each block of draws, made when it is asked for."""
     sampler, mortality, years = model.sampler, stratum.mortality, slice(model.n_years)
     smokers = Smokers(model.curves, stratum.exposure, stratum.affected)
     prevalence = reference_prevalence(
@@ -83,7 +94,7 @@ def reference_blocks(model: Model, stratum: Stratum) -> Iterator[Reference]:
     top_excess = model.top_excess[stratum.sex]
     affected = stratum.affected[:, RISK:].T[..., None].astype(np.float32)
 
-    for draws in model.blocks():
+    def block(draws: slice) -> Reference:
         risks = smokers.risks(dose_error, draws)
         current, former = prevalence.block(draws)
         excess = reference_excess(risks, current, former)
@@ -92,7 +103,7 @@ def reference_blocks(model: Model, stratum: Stratum) -> Iterator[Reference]:
         # Where a draw has higher death rates it has fewer survivors, or it would count them twice.
         survivors = 1 + extra_survivors(rates - all_causes[..., None], BY_GROUP, all_causes[-1])
         top = top_excess[..., draws] * affected
-        yield Reference(
+        return Reference(
             stratum=stratum,
             draws=draws,
             smokers=smokers,
@@ -105,6 +116,8 @@ def reference_blocks(model: Model, stratum: Stratum) -> Iterator[Reference]:
             free=smoking_free_rates(carried, last_given, all_causes, error, excess),
             per_top_excess=np.divide(1, top, out=np.zeros(top.shape, np.float32), where=top > 0),
         )
+
+    return map(block, model.blocks())
 
 
 def _carry_causes(mortality: Mortality, n_years: int) -> tuple[Floats, Ints]:

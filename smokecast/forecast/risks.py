@@ -32,11 +32,19 @@ class Curves:
             power = 1 + curve.log_risk_sd * sampler.normal("risk curve", curve.cause)
             log_rr = np.log(np.maximum(curve.rr[RISK:], _LOWEST_RR))
             self.excess[:, c, : self.points[c]] = np.expm1(log_rr[..., None] * power)
+        self._blocks: dict[tuple[int, int], Floats] = {}
         #: `[years since quitting, cause]`, long enough for any life.
         self.left = np.zeros((2 * SINGLE_AGES, len(curves)))
         for c, curve in enumerate(curves):
             self.left[:YEARS_TO_NO_RISK, c] = curve.excess_left[:YEARS_TO_NO_RISK]
         self.left_after = ((self.left[:-1] + self.left[1:]) / 2).astype(np.float32)
+
+    def block(self, draws: slice) -> Floats:
+        """Return `excess` for some draws, contiguous."""
+        key = draws.start, draws.stop
+        if key not in self._blocks:
+            self._blocks[key] = np.ascontiguousarray(self.excess[..., draws])
+        return self._blocks[key]
 
     def top_excess(self, top_doses: Mapping[tuple[str, str], Floats], sex: str) -> Floats:
         """Return RRmax - 1, `[risk age, cause, draw]`."""
@@ -73,7 +81,7 @@ class Smokers:
         error = np.clip(dose_error[draws] / Z95, -1.5, 1.5).astype(np.float32)
         dose_effect = 1 + np.where(error < 0, -self._low[..., None], self._high[..., None]) * error
         curves = self._curves
-        excess = np.ascontiguousarray(curves.excess[..., draws])
+        excess = curves.block(draws)
         anchors = anchor_risks(excess, curves.points, self._weights, dose_effect, self._affected)
         return Risks(anchors, self._left_before, curves.left_after)
 

@@ -1,6 +1,7 @@
 """A whole run: from a plan to its tables."""
 
 import platform
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any
@@ -18,9 +19,12 @@ def run_plan(plan: Plan, workers: Workers, progress: Progress | None = None) -> 
     """Run the reference and every scenario."""
     result, layout = _run_batches(plan, workers, progress), Tables(plan)
     names = ("summary", "by_cause", "by_age")
-    tables = {name: layout.estimates(name, result.estimates) for name in names}
+    with ThreadPoolExecutor(1) as other_core:
+        laid_out = other_core.map(lambda name: layout.estimates(name, result.estimates), names)
+        history = history_table(plan)
+        tables = dict(zip(names, laid_out, strict=True))
     tables["milestones"] = milestones_table(tables["summary"])
-    tables["history"] = history_table(plan)
+    tables["history"] = history
     tables["locations"] = locations_table(plan)
     for name in sorted({name for name, *_ in result.detail}):
         tables[name] = layout.detail(name, result.detail)

@@ -27,16 +27,17 @@ def target_course(model: Model, reference: Reference, goal: Goal, baseline: Cour
     def excess(cap: bool) -> Floats:
         return yearly_excess(pafs, reference.excess, first, CAP_YEAR - model.base_year, cap)
 
-    def after_reference(before: Floats, then: Floats) -> Floats:
-        return np.concatenate([before[:, :first], then[:, : n_years - first]], axis=1)
-
-    by_age = shares_by_age(shares)
-    current = after_reference(reference.current, by_age[CURRENT])
-    former = after_reference(reference.former, by_age[BEFORE] + by_age[AFTER])
+    by_age = shares_by_age(shares, first, n_years)
+    current, former = by_age[CURRENT], by_age[BEFORE]
+    former += by_age[AFTER]
+    current[:, :first], former[:, :first] = (
+        reference.current[:, :first],
+        reference.former[:, :first],
+    )
     return Course(
         current=current,
         former=former,
-        former_after=after_reference(np.zeros_like(current), by_age[AFTER]),
+        former_after=by_age[AFTER],
         excess=excess(cap=True),
         flows=None if baseline.flows is None else _flows(baseline.flows, shares, quitting, first),
         uncapped=lambda: excess(cap=False),
@@ -60,8 +61,8 @@ def _flows(baseline: Floats, shares: Floats, quitting: Quitting, first: int) -> 
     quitters = np.minimum(last_year[:, :, CURRENT], quitting.pace[:, None])
     quitters[:, quitting.last_year + 1 :] = 0
     ever = last_year.sum(axis=2)
-    by_age = shares_by_age(np.stack([quitters, last_year[:, :, CURRENT], ever], axis=2))
-    by_age = by_age[:, :, 1 : baseline.shape[2] - first]
+    by_cohort = np.stack([quitters, last_year[:, :, CURRENT], ever], axis=2)
+    by_age = shares_by_age(by_cohort, first, baseline.shape[2])[:, :, first + 1 :]
     flows = baseline.copy()
     later = flows[:, :, first + 1 :]
     later[:] = 0

@@ -1,6 +1,7 @@
 """Writing figures and reports, into a folder that `folders.publish` gave."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from smokecast.report import figures, style
@@ -26,7 +27,13 @@ def write_report(
     """
     views = subjects(atlas, place)
     drawings = figures.draw_all(atlas, views, place)
-    pictures = [(drawing, style.render(drawing.sheet.figure, "png")) for drawing in drawings]
+    # Each picture is compressed on another core while the next is drawn.
+    with ThreadPoolExecutor(1) as other_core:
+        under_way = [
+            (drawing, other_core.submit(style.to_png, style.pixels(drawing.sheet.figure)))
+            for drawing in drawings
+        ]
+    pictures = [(drawing, png.result()) for drawing, png in under_way]
     if figures_in:
         figures_in.mkdir()
         for drawing, png in pictures:

@@ -20,12 +20,15 @@ from pathlib import Path
 from typing import Any, Literal
 
 import matplotlib
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.image import imsave
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import NDArray
 
 from smokecast.errors import InputError, suggest
 from smokecast.report import numbers
@@ -79,7 +82,6 @@ _SETTINGS: dict[Any, Any] = {
 }
 #: Without dates, the same results give the same bytes.
 _SAVING: dict[str, dict[str, Any]] = {
-    "png": {"pil_kwargs": {"compress_level": 3}},
     "svg": {"metadata": {"Date": None}},
     "pdf": {"metadata": {"CreationDate": None}},
 }
@@ -182,9 +184,26 @@ def formats_in(text: str) -> list[str]:
 
 def render(figure: Figure, file_format: str) -> bytes:
     """Return the content of a figure's file."""
+    if file_format == "png":
+        return to_png(pixels(figure))
     file = io.BytesIO()
     with styled():
         figure.savefig(file, format=file_format, **_SAVING[file_format])
+    return file.getvalue()
+
+
+def pixels(figure: Figure) -> NDArray[np.uint8]:
+    """Draw a figure, and return `[row, column, RGBA]`."""
+    canvas = FigureCanvasAgg(figure)
+    with styled():
+        canvas.draw()
+    return np.asarray(canvas.buffer_rgba())
+
+
+def to_png(drawn: NDArray[np.uint8]) -> bytes:
+    """Compress what `pixels` gave. It needs no settings, so any thread may do it."""
+    file = io.BytesIO()
+    imsave(file, drawn, format="png", dpi=DPI, origin="upper", pil_kwargs={"compress_level": 3})
     return file.getvalue()
 
 

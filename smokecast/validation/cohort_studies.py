@@ -7,7 +7,8 @@ import numpy as np
 
 from smokecast.ages import FIRST_RISK_AGE, GROUP_OF_AGE, SINGLE_AGES, WIDTHS
 from smokecast.arrays import Floats
-from smokecast.cohorts.jit import FORMER, RISK
+from smokecast.cohorts.deaths import rates_in_years
+from smokecast.cohorts.jit import FORMER, N_AGES, RISK
 from smokecast.datasets.model import SEXES
 from smokecast.forecast.plan import Plan
 from smokecast.forecast.reference import reference_blocks
@@ -36,7 +37,7 @@ class Lives:
         year = _YEAR - plan.model.base_year
         self._causes, self._risks = plan.dataset.causes, reference.risks
         self._people = (reference.population[:, year].mean(axis=-1) / WIDTHS)[GROUP_OF_AGE]
-        self.never = reference.free[GROUP_OF_AGE, :, year].mean(axis=-1)
+        self.never = rates_in_years(reference.free, np.full(N_AGES, year))[GROUP_OF_AGE].mean(-1)
         self.current = self.quit_at(SINGLE_AGES)
         left = self._risks.left_before[:, 0]
         self.former = self._rates(lambda age: self._anchor(age, age) * left[_quit_group(age)])

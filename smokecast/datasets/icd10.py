@@ -140,6 +140,9 @@ class Counted:
     is_complete: bool
     #: Whether a code without a row is one that nobody died of.
     is_full_list: bool
+    #: Labels that cut across another row and also have codes that no other row lists. Their
+    #: deaths are not counted, although they may not all be repeats.
+    overlapping: tuple[str, ...]
 
 
 def count_deaths(
@@ -186,7 +189,10 @@ def count_deaths(
             lacking[name] = f"'{label}' holds it together with other causes"
         elif not (is_full or _covers(listed, group.main)):
             lacking[name] = "only some of its codes are listed" if listed else "it is not listed"
-    return Counted(rows, lacking, is_full or TOTAL in labels or REST in labels, is_full)
+    unheld = _not_repeated(codes, crossing)
+    overlapping = tuple(text for text in texts if parse_codes(text) in unheld)
+    is_complete = is_full or TOTAL in labels or REST in labels
+    return Counted(rows, lacking, is_complete, is_full, overlapping)
 
 
 @dataclass(frozen=True)
@@ -272,6 +278,13 @@ def _nest(codes: list[Codes]) -> tuple[np.ndarray, np.ndarray]:
         if not crossing[outer]:
             parents[inner] = outer
     return parents, crossing
+
+
+def _not_repeated(codes: list[Codes], crossing: np.ndarray) -> set[Codes]:
+    """Return the crossing sets with codes that no counted set lists, other than a total."""
+    cut = {one for one, cuts in zip(codes, crossing, strict=True) if cuts}
+    listed = Codes.of(span for one in set(codes) - cut - {TOTAL} for span in one.spans)
+    return {one for one in cut if not one <= listed}
 
 
 def _left_over(codes: list[Codes], parents: np.ndarray, crossing: np.ndarray) -> list[Codes]:

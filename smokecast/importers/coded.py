@@ -25,6 +25,7 @@ class CodedDeaths:
         #: Columns that part the people of a cell, and are summed over.
         self.others = list(others)
         self.lacking: dict[str, str] = {}
+        self.overlapping: dict[str, None] = {}
         #: Ill-defined deaths and all deaths, where the file has all deaths.
         self.ill_defined = np.zeros(2)
         self.has_selection = False
@@ -38,7 +39,10 @@ class CodedDeaths:
         """Return the figures of rows that share one list of codes."""
         by_row = frame.set_axis(frame["row"].to_numpy())
         counted = count_deaths(by_row, [*CELL, *self.others], CAUSE_GROUPS, self.intake.sheet.name)
-        found = counted.rows.set_axis(frame.index)
+        overlaps = frame["icd10"].isin(counted.overlapping)
+        self.overlapping |= dict.fromkeys(counted.overlapping)
+        frame = self.intake.drop(frame, overlaps, "codes that partly overlap another row's")
+        found = counted.rows[~overlaps.to_numpy()].set_axis(frame.index)
         self.lacking = {**counted.lacking, **self.lacking}
         own = found["deaths"]
         is_nested = (own == 0) & (frame["counted"] > 0)
@@ -72,6 +76,12 @@ class CodedDeaths:
     def finish(self) -> None:
         """Say what the user must know of deaths counted by code."""
         entry = self.intake.entry
+        if self.overlapping:
+            entry.notes.append(
+                f"Warning: in {entry.name}, {some(map(repr, self.overlapping))} cannot be counted, "
+                "since another row has only some of the same codes. Unless these deaths are in "
+                "other rows too, they are missing: rewrite the ranges so that they do not overlap."
+            )
         if len(self.lacking) == len(CAUSE_GROUPS):
             entry.notes.append(f"{entry.name} sets none of the 32 causes apart.")
             return

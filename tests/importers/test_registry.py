@@ -101,3 +101,17 @@ def test_provinces_bring_their_population(bring):
 def test_faults_name_their_row(bring, table, words):
     with pytest.raises(InputError, match=words):
         bring(table)
+
+
+def test_ranges_that_partly_overlap_are_named_and_not_called_repeats(bring):
+    result = bring(registry({"C00-C15": 100, "C15-C16": 50, "C34": 8000}))
+    assert by_cause(result) == {LUNG: 16000}
+    assert result.says("'C15-C16' cannot be counted")
+    left_out = result.report.files[0].left_out
+    assert left_out["codes that partly overlap another row's"].deaths == 100
+    assert not any("counted again" in why and part.deaths for why, part in left_out.items())
+
+
+def test_a_range_across_rows_that_hold_all_its_codes_is_a_repeat(bring):
+    result = bring(registry({"C00-C15": 100, "C16-C26": 90, "C15-C16": 50, "C34": 8000}))
+    assert not result.says("cannot be counted")

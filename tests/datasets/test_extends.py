@@ -178,3 +178,11 @@ def test_a_check_says_what_will_be_borrowed(over_world, cli):
     outcome = cli("data", "check", over_world(prevalence=SURVEY))
     assert outcome.code == 0
     assert "the built-in world gives population, mortality and exposure" in outcome.out
+
+
+def test_a_misspelt_distribution_is_found_on_loading(over_world):
+    weights = "location,sex,measure,distribution,weight\nESP,male,pack_years,{},1\n"
+    with pytest.raises(InputError, match=r"2.*'weibul' is not a distribution.*weibull"):
+        load_dataset(over_world(ensemble_weights=weights.format("weibul")))
+    dataset = load_dataset(over_world(ensemble_weights=weights.format("Log-logistic")))
+    assert list(dataset.strata["ESP", "male"].exposure["pack_years"].ensemble) == ["log_logistic"]

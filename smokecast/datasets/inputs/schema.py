@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from smokecast.datasets.countries import fold
+from smokecast.datasets.distributions import DISTRIBUTIONS
 from smokecast.datasets.model import DOSES, MEASURES
 from smokecast.datasets.tables import (
     AGE,
@@ -54,7 +55,7 @@ def _optional(name: str, kind: Label | Number, *aliases: str) -> Column:
 
 _MEASURE = Column("measure", Label(_one_of(MEASURES, "a measure of exposure"), strict=True))
 _DOSE = Column("measure", Label(_one_of(DOSES, "a measure of dose"), strict=True))
-_DISTRIBUTION = Column("distribution", Label(lambda text: fold(text).replace(" ", "_")))
+_DISTRIBUTION = Column("distribution", Label(_one_of(DISTRIBUTIONS, "a distribution"), strict=True))
 _ANY_AGE = replace(AGE, required=False)
 _NAME = Label(merge=True)
 

@@ -13,6 +13,8 @@ from smokecast.datasets.model import CIGARETTES_PER_DAY, DOSES, PACK_YEARS, YEAR
 from smokecast.estimation.world.numerics import MID_AGES, Fit, errors, figure
 from smokecast.estimation.world.places import PUBLISHED
 
+_SURGEON_GENERAL = Path(__file__).parents[2] / "attribution" / "published" / "relative_risks.csv"
+
 #: By cause: its name in Dai's table if that differs, and the file that gives its quitting curve.
 #: Lower-case files are GBD 2019's curves, and the others are yearly decay rates.
 _CAUSES = {
@@ -114,7 +116,7 @@ def _age_slope() -> float:
     GBD 2021 also fits one age pattern of excess risk to all cardiovascular causes. Former smokers
     are left out, because their years since quitting rise with age.
     """
-    table = pd.read_csv(PUBLISHED / "surgeon_general_2014_relative_risks.csv")
+    table = pd.read_csv(_SURGEON_GENERAL)
     table = table[table["cause"].isin(["Ischemic heart disease", "Cerebrovascular disease"])]
     # Every series has the same ages, so their levels do not bear on the slope.
     return np.polyfit(table["age"].map(_BAND_AGES), np.log(table["rr_current"] - 1), 1)[0]

@@ -14,12 +14,12 @@ from smokecast.arrays import Ints
 from smokecast.csv_files import write_csv
 from smokecast.datasets.inputs.notes import Notes, some
 from smokecast.datasets.model import SEXES
-from smokecast.datasets.names import Places
 from smokecast.datasets.tables import ReadOptions, band_label
 from smokecast.datasets.world.dataset import load_world
 from smokecast.errors import InputError
 from smokecast.estimation.extra import require
 from smokecast.estimation.output import FIT, add_to_dataset, claim_dataset
+from smokecast.estimation.plotted import plotted
 from smokecast.estimation.prevalence.consumption import read_consumption
 from smokecast.estimation.prevalence.crosswalk import apply_crosswalks
 from smokecast.estimation.prevalence.overlaps import drop_totals
@@ -32,7 +32,6 @@ from smokecast.report import style
 from smokecast.sampling import Sampler
 
 _TABLE = "prevalence.csv"
-_MOST_PLOTTED = 4
 #: The series may run this many years past the surveys, either way.
 _FURTHEST = 30
 _WRONG_UNITS = 15
@@ -88,7 +87,7 @@ def estimate_prevalence(
     out, sampler, options = Path(out), Sampler(seed, draws), ReadOptions.from_flags(read)
     notes: list[str] = []
     points, geography = read_points(paths, options, notes)
-    span, shown = _years(years, points["year"]), _shown(plot, geography)
+    span, shown = _years(years, points["year"]), plotted(plot, geography.places)
     points, crosswalks = apply_crosswalks(drop_totals(points, notes), geography.places, notes)
     covariate = None
     if consumption is not None:
@@ -132,18 +131,6 @@ def _years(asked: str | tuple[int, int] | None, surveyed: pd.Series) -> Ints:
 def _all(span: Ints, points: pd.DataFrame) -> Ints:
     """Return the years to fit: surveys outside those to be written still inform them."""
     return np.arange(min(span[0], points["year"].min()), max(span[-1], points["year"].max()) + 1)
-
-
-def _shown(names: Sequence[str], geography: Geography) -> list[int]:
-    known, ids = Places(geography.places), [place.id for place in geography.places]
-    names = [names] if isinstance(names, str) else names
-    for name in names:
-        if known.find(name) is None:
-            raise InputError(f"--plot: the surveys have no location '{name}'.{known.hint(name)}")
-    shown = dict.fromkeys(ids.index(str(known.find(name))) for name in names)
-    if len(shown) > 3 * _MOST_PLOTTED:
-        raise InputError(f"--plot: one figure holds up to {3 * _MOST_PLOTTED} locations.")
-    return list(shown or range(min(len(ids), _MOST_PLOTTED)))
 
 
 def _notes(fits: Fits, geography: Geography, span: Ints) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.optimize import linprog
 
 import smokecast
 from smokecast.ages import AGES, age_index
@@ -198,3 +199,14 @@ def test_mistakes_are_named(spain, cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "statsmodels", None)
     outcome = cli("estimate", "exposure", spain, "--out", "out")
     assert (outcome.code, "smokecast[estimate]" in outcome.err) == (2, True)
+
+
+def test_an_ensemble_that_does_not_converge_is_an_error(monkeypatch):
+    # The real solver, stopped before it can finish.
+    def hurried(*args, options, **kwargs):
+        return linprog(*args, options=options | {"maxiter": 1}, **kwargs)
+
+    monkeypatch.setattr("smokecast.estimation.exposure.ensembles.linprog", hurried)
+    sample = Sample.of(40, 45, 500, np.arange(1.0, 41), np.ones(40))
+    with pytest.raises(InputError, match="ensemble for men in Spain did not converge"):
+        fit_weights([sample], "men in Spain")

@@ -46,4 +46,19 @@ def check_dataset(folder: Path | str) -> DatasetCheck:
     dataset = assemble(Path(folder), problems)
     if dataset is None:
         return DatasetCheck(tuple(problems.messages()))
-    return DatasetCheck((), dataset.notes, dataset.default_locations or tuple(dataset.locations))
+    notes = (*_borrowed_by_provinces(dataset), *dataset.notes)
+    return DatasetCheck((), notes, dataset.default_locations or tuple(dataset.locations))
+
+
+def _borrowed_by_provinces(dataset: Dataset) -> list[str]:
+    """Say what a run says from its table of locations, and so leaves out of its notes."""
+    from smokecast.datasets.inputs.notes import some
+
+    names: dict[tuple[str, ...], list[str]] = {}
+    for place in dataset.locations.values():
+        if dataset.extends and place.id not in dataset.extends.locations and place.estimated:
+            names.setdefault(place.estimated, []).append(place.name)
+    return [
+        f"For {some(places)}, these inputs are estimated or borrowed: {'; '.join(inputs)}."
+        for inputs, places in names.items()
+    ]

@@ -7,7 +7,7 @@ import pytest
 from smokecast.ages import AGES
 from smokecast.datasets.inputs.borrowing import world_lender
 from smokecast.datasets.inputs.regroup import Bands
-from smokecast.datasets.load import load_dataset
+from smokecast.datasets.load import check_dataset, load_dataset
 from smokecast.datasets.names import select
 from smokecast.errors import InputError
 
@@ -115,6 +115,10 @@ def test_provinces_borrow_from_their_parent_as_amended(over_world, world):
     assert dataset.default_locations == ("ESP", "Georgia", "León")
     assert dataset.locations["León"].sexes == ("male",)
     assert "mortality (from Spain)" in dataset.locations["León"].estimated
+    # A run prints both those flags and the notes, and a check prints only its notes.
+    assert not any("León" in note and "mortality" in note for note in dataset.notes)
+    assert "Georgia and León" in check_dataset(folder).notes[0]
+    assert "mortality (from Spain)" in check_dataset(folder).notes[0]
 
 
 def test_an_unlisted_georgia_among_provinces_is_asked_about(over_world, world):

@@ -102,8 +102,12 @@ def borrowed_tables(rows: Iterable[str]) -> list[str]:
 
 def _note_sources(job: Job) -> None:
     borrowed = borrowed_tables(job.rows)
-    if job.lender and borrowed:
-        own = some(name for name in MAIN_TABLES if name in job.rows)
-        source = "the parent country" if job.is_province else "the built-in world"
+    if not (job.lender and borrowed):
+        return
+    own = some(name for name in MAIN_TABLES if name in job.rows)
+    if job.is_province:
+        # What it borrows is listed in its location's `estimated`.
+        job.note(f"For {{}}, this dataset gives {own or 'nothing'}; the rest is the parent's.")
+    else:
         start = f"this dataset gives {own}; " if own else ""
-        job.note(f"For {{}}, {start}{source} gives {some(borrowed)}.")
+        job.note(f"For {{}}, {start}the built-in world gives {some(borrowed)}.")

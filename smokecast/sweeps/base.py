@@ -40,6 +40,8 @@ class Base:
     places: Mapping[str, KeyPath]
     #: Where each varied key is in the scenario.
     paths: Mapping[str, KeyPath]
+    #: Where a bad value is to be mended, if not where its key is named.
+    values_place: KeyPath | None = None
 
     def scenario(self, setting: Setting) -> Scenario:
         """Return the checked scenario with these values, named after them."""
@@ -76,9 +78,11 @@ class _Varied(Document):
         for key, varied in sorted(self.base.paths.items(), key=lambda item: -len(item[1])):
             if path[: len(varied)] == varied:
                 inner = "".join(f"{step}: " for step in path[len(varied) :])
-                if len(self.base.paths) > 1 and not message.startswith("unknown key"):
-                    message += self._which()
-                return self.base.sweep.error(self.base.places[key], inner + message)
+                place = self.base.places[key]
+                if not message.startswith("unknown key"):
+                    place = self.base.values_place or place
+                    message += self._which() if len(self.base.paths) > 1 else ""
+                return self.base.sweep.error(place, inner + message)
         return super().error(path, message + self._which())
 
     def _which(self) -> str:

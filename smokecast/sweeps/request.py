@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from smokecast.datasets.model import Dataset
 from smokecast.datasets.names import select, selector
@@ -22,13 +23,20 @@ class Request:
         self.sweep, self.dataset, self.detail = sweep, dataset, detail
         self._select = selector(dataset)
         self._chosen = None if locations is None else select(dataset, locations)
-        self.first = self.scenario(_first_setting(sweep))
+        self.first = self._scenario(_first_setting(sweep), "from")
         covered = self.first.locations or dataset.default_locations or dataset.locations
         count = SOLVE_TRIALS if sweep.solve else math.prod(map(len, sweep.axes.values()))
         sweep.check_size(count, len(covered), detail)
 
     def scenario(self, setting: Setting) -> Scenario:
-        scenario = self.sweep.base.scenario(setting)
+        # A search's `from` has been checked by now, so a bad value is the fault of its `to`.
+        return self._scenario(setting, "to")
+
+    def _scenario(self, setting: Setting, end: str) -> Scenario:
+        base = self.sweep.base
+        if self.sweep.solve:
+            base = replace(base, values_place=("solve", end))
+        scenario = base.scenario(setting)
         if self._chosen:
             scenario = scenario.model_copy(update={"locations": self._chosen})
         return scenario.resolve(self.dataset.base_year, self._select)

@@ -108,7 +108,8 @@ def test_a_curve_that_turns_back_is_not_given_as_a_threshold(means, text):
         ({"first": 1, "last": 0}, "must be more than"),
         ({"key": "increse"}, "solve.key: .*Did you mean 'increase'"),
         ({"key": "yearly"}, "not a number"),
-        ({"key": "fade", "last": 1.5}, "share from 0 to 1"),
+        ({"key": "fade", "last": 1.5}, "solve.to: .*share from 0 to 1"),
+        ({"key": "start", "first": 2020, "last": 2030}, "solve.from: 2020 is in the past"),
     ],
 )
 def test_a_search_that_cannot_work_is_refused(change, message):

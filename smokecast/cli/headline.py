@@ -25,31 +25,30 @@ def print_headline(results: Results, folder: Path) -> None:
     summary, info = results.summary, results.info
     last = summary[summary["year"] == info["last_year"]]
     for place in places[:_MOST_PLACES]:
-        console.print(_gains(last[last["location"] == place], atlas.sexes[place], info))
+        rows = last[last["location"] == place]
+        console.print(_gains(rows, atlas.sexes[place], info, atlas.has_intervals))
     if len(places) > _MOST_PLACES:
         console.print(f"The other {len(places) - _MOST_PLACES} locations are in summary.csv.")
-    for note in (*flagged_notes(results.locations), *info["notes"]):
+    for note in (*atlas.caveats, *flagged_notes(results.locations), *info["notes"]):
         console.print(f"Note: {note}", soft_wrap=True)
     console.print(f"\nResults are in {folder}", soft_wrap=True)
     if (folder / "report.html").exists():
         console.print(f"Open {folder / 'report.html'} for the report.", soft_wrap=True)
 
 
-def _gains(rows: pd.DataFrame, sex: str, info: dict[str, Any]) -> Table:
+def _gains(rows: pd.DataFrame, sex: str, info: dict[str, Any], bounded: bool) -> Table:
     values = rows[rows["sex"] == sex].set_index(["scenario", "measure"]).sort_index()
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     table.add_column(Text(f"{rows['location_name'].iloc[0]}, {SEX_NAMES[sex]}"), overflow="fold")
     table.add_column("Mean" if info["draws"] else "Point estimate", justify="right", no_wrap=True)
-    if info["draws"]:
+    if bounded:
         table.add_column(" 95% interval", style="dim", no_wrap=True)
     for scenario in rows["scenario"].unique():
         table.add_row(Text(scenario, style="bold"))
         for measure, (label, show) in _measures(info).items():
             if (scenario, measure) in values.index:
                 row = values.loc[scenario, measure]
-                interval = (
-                    [f" {show(row['lower'])} to {show(row['upper'])}"] if info["draws"] else []
-                )
+                interval = [f" {show(row['lower'])} to {show(row['upper'])}"] if bounded else []
                 table.add_row(f"  {label}", show(row["mean"]), *interval)
     return table
 

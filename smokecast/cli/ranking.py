@@ -13,6 +13,7 @@ from rich.text import Text
 from smokecast.api.sweep import SweepResults
 from smokecast.cli.headline import flagged_notes
 from smokecast.report import numbers
+from smokecast.report.uncertainty import caveats, has_intervals
 
 _MOST_PLACES = 4
 _BEST, _WORST = 12, 3
@@ -24,7 +25,8 @@ def print_sweep(results: SweepResults, folder: Path) -> None:
         console.print(f"\n{results.solution['text']}\n", soft_wrap=True)
     else:
         _print_rankings(console, results)
-    for note in (*flagged_notes(results.locations), *results.info["notes"]):
+    limits = caveats(results.table, results.info["draws"])
+    for note in (*limits, *flagged_notes(results.locations), *results.info["notes"]):
         console.print(f"Note: {note}", soft_wrap=True)
     console.print(f"\nResults are in {folder}", soft_wrap=True)
     for figure in sorted(folder.glob("figures/sweep*.png")):
@@ -34,15 +36,16 @@ def print_sweep(results: SweepResults, folder: Path) -> None:
 def _print_rankings(console: Console, results: SweepResults) -> None:
     ranking, info = results.ranking, results.info
     places = info["sweep"]["places"]
+    bounded = has_intervals(results.table)
     for place in places[:_MOST_PLACES]:
-        console.print(_table(results, ranking[ranking["location"] == place]))
+        console.print(_table(results, ranking[ranking["location"] == place], bounded))
     if len(places) > _MOST_PLACES:
         console.print(f"The other {len(places) - _MOST_PLACES} locations are in sweep.csv.")
-    if info["draws"]:
+    if bounded:
         console.print(f"Means and 95% intervals over {info['draws']} draws, shared by all rows.")
 
 
-def _table(results: SweepResults, ranking: pd.DataFrame) -> Table:
+def _table(results: SweepResults, ranking: pd.DataFrame, bounded: bool) -> Table:
     info, rows = results.info, results.table
     place, sex = ranking["location"].iloc[0], ranking["sex"].iloc[0]
     rows = rows[(rows["location"] == place) & (rows["sex"] == sex)]
@@ -51,7 +54,7 @@ def _table(results: SweepResults, ranking: pd.DataFrame) -> Table:
     who = "both sexes" if sex == "both" else f"{sex}s"
     in_millions = ranking["mean"].abs().max() >= 1e6
     show = _millions if in_millions else numbers.count
-    table = _headings(f"{name}, {who}", ",\nmillions" if in_millions else "", info)
+    table = _headings(f"{name}, {who}", ",\nmillions" if in_millions else "", info, bounded)
     # The scenarios are in the order of the grid, and its values are as they were written.
     names = [scenario["name"] for scenario in info["scenarios"]]
     labels = dict(zip(names, product(*info["sweep"]["values"].values()), strict=True))
@@ -65,7 +68,7 @@ def _table(results: SweepResults, ranking: pd.DataFrame) -> Table:
                 str(row.rank),
                 *map(Text, labels[row.scenario]),
                 show(row.mean),
-                *([interval] if info["draws"] else []),
+                *([interval] if bounded else []),
                 numbers.percent(prevalence[row.scenario]),
             )
     return table
@@ -78,7 +81,7 @@ def _millions(count: float) -> str:
     return f"{round(millions, places) + 0.0:,.{places}f}"
 
 
-def _headings(title: str, unit: str, info: dict[str, Any]) -> Table:
+def _headings(title: str, unit: str, info: dict[str, Any], bounded: bool) -> Table:
     table = Table(
         title=Text(f"\n{title}", style="bold"),
         title_justify="left",
@@ -92,7 +95,7 @@ def _headings(title: str, unit: str, info: dict[str, Any]) -> Table:
         table.add_column(Text(f"{parent}{dot}\n{last}".strip()), justify="right", overflow="fold")
     year = info["last_year"]
     table.add_column(f"Years of\nlife saved\nby {year}{unit}", justify="right", overflow="fold")
-    if info["draws"]:
+    if bounded:
         table.add_column("95% interval", justify="right", style="dim", overflow="fold")
     table.add_column(f"Smoking\nin {year}", justify="right", overflow="fold")
     return table

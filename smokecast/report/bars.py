@@ -43,7 +43,7 @@ def by_cause(view: View) -> Sheet:
             _later(view, "from some causes"),
             _PARKINSONS * (has_target and "Parkinson's disease" in causes),
             captions.intervals(view.atlas, _WHISKERS),
-            "The sum of the smaller causes has none." if rest and view.atlas.draws else "",
+            "The sum of the smaller causes has none." if rest and view.atlas.has_intervals else "",
             captions.left_out(view, [key.label for key in keys]),
         ],
         _HEADINGS,
@@ -51,7 +51,7 @@ def by_cause(view: View) -> Sheet:
     sheet = Sheet(view, caption, _height(len(labels), keys))
     for axes, panel in zip(sheet.panels, tables, strict=True):
         values = np.array([_cause_rows(table, top, rest) for table in panel])
-        _rows(sheet, axes, labels, values, view.atlas.draws > 0)
+        _rows(sheet, axes, labels, values, view.atlas.has_intervals)
     return sheet
 
 
@@ -82,7 +82,7 @@ def by_age(view: View) -> Sheet:
         tables = [view.breakdown("age", measure, key.label).loc[FIRST_RISK_AGE:] for key in keys]
         ages, values = tables[0].index.to_numpy(), np.array(tables)
         if as_bars:
-            _bars(axes, ages + 0.4, 4.2, values, keys, view.atlas.draws > 0, upright=True)
+            _bars(axes, ages + 0.4, 4.2, values, keys, view.atlas.has_intervals, upright=True)
         else:
             for key, means in zip(caption.keys, values[..., 0], strict=True):
                 axes.plot(ages + 2.5, means, marker="o", markersize=3, **key.pen)
@@ -131,7 +131,7 @@ def ranking(view: View, places: Sequence[str], what: str, is_about_one: bool) ->
         labels = [f"{n}. {atlas.label(place)}{marks[place]}" for place, n in rank.items()]
         values = np.array([read(key.label).loc[list(rank)] for key in keys])
         own = list(rank).index(view.place) if is_about_one else None
-        _rows(sheet, axes, labels, values, atlas.draws > 0, bold=own)
+        _rows(sheet, axes, labels, values, atlas.has_intervals, bold=own)
     return sheet
 
 

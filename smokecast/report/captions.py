@@ -13,7 +13,10 @@ MOST_SCENARIOS = len(style.PALETTE)
 
 def intervals(atlas: Atlas, marks: str) -> str:
     """Return how a figure marks its intervals, or that it has none."""
-    return marks if atlas.draws else "Point estimates: this run has no uncertainty intervals."
+    if atlas.has_intervals:
+        return marks
+    what = "One random draw" if atlas.draws == 1 else "Point estimates"
+    return f"{what}: this run has no uncertainty intervals."
 
 
 def saved(view: View) -> str:

@@ -10,6 +10,7 @@ from smokecast.errors import InputError
 from smokecast.folders import safe_name
 from smokecast.forecast.results import REFERENCE, Forecast
 from smokecast.report.completeness import require_whole
+from smokecast.report.uncertainty import caveats, has_intervals
 
 BOUNDS = ["mean", "lower", "upper"]
 #: Gains per head are per this many people, of all ages, in the base year.
@@ -27,6 +28,7 @@ class Atlas:
         self.base_year: int = forecast.info["base_year"]
         self.last_year: int = forecast.info["last_year"]
         self.draws: int = forecast.info["draws"]
+        self.has_intervals = has_intervals(forecast.tables["summary"])
         self.scenarios: list[str] = [scenario["name"] for scenario in forecast.info["scenarios"]]
         places = forecast.tables["locations"].astype(str).set_index("location")
         places = places.sort_values("kind", key=lambda kind: kind.map(_KINDS.index), kind="stable")
@@ -76,6 +78,11 @@ class Atlas:
         world = self.places.index[self.places["kind"] == "global"]
         names = [*world, *(names[0] for names in shared if len(names) == 1)]
         return [name for name in dict.fromkeys(names) if name in self.names and name != place]
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        """How the intervals understate the uncertainty."""
+        return caveats(self._ends, self.draws)
 
     @cached_property
     def outermost(self) -> list[str]:

@@ -126,7 +126,7 @@ def life_expectancy(view: View) -> Sheet:
         [
             captions.harm(view, "lives are shorter"),
             _intervals(view),
-            "Only the gap has its interval drawn." if atlas.draws else "",
+            "Only the gap has its interval drawn." if atlas.has_intervals else "",
             "The life expectancy axis does not start at zero.",
         ],
         ["Life expectancy, years", "Gap from the reference, years"],
@@ -170,7 +170,7 @@ def _lines(
     """Draw each scenario's mean, with its interval if `series` has one, and fit the panel."""
     keys = {scenario: scenario_key(view.atlas, scenario) for scenario in series}
     crowded = len(view.atlas.scenarios) > _MOST_BANDS
-    bounded = view.atlas.draws > 0 and next(iter(series.values())).shape[1] > 1
+    bounded = view.atlas.has_intervals and next(iter(series.values())).shape[1] > 1
     for scenario, values in series.items():
         # The reference is dashed and on top, so that a scenario shows through where they agree.
         layer = 4 if scenario == REFERENCE else 3

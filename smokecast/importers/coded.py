@@ -10,11 +10,14 @@ from smokecast.datasets.icd10 import CAUSE_GROUPS, count_deaths
 from smokecast.datasets.inputs.completeness import has_sex
 from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.model import SEXES
+from smokecast.datasets.tables import band_label
 from smokecast.importers.figures import BAND, CELL, COUNT, SERIES, as_figures, numbered
 from smokecast.importers.intake import NOT_OUR_CAUSES, Intake
 from smokecast.importers.selection import EARLIER_YEARS, before_latest
 
 _SUMS = {"value": "sum", "rows": "sum", "counted": "sum", "row": "min", "file": "min"}
+#: Between two age groups with this many deaths each, a group with none is no accident.
+_MANY = 50
 
 
 class CodedDeaths:
@@ -26,6 +29,7 @@ class CodedDeaths:
         self.others = list(others)
         self.lacking: dict[str, str] = {}
         self.overlapping: dict[str, None] = {}
+        self.holes: list[str] = []
         #: Ill-defined deaths and all deaths, where the file has all deaths.
         self.ill_defined = np.zeros(2)
         self.has_selection = False
@@ -71,6 +75,7 @@ class CodedDeaths:
             self.intake.drop(frame, ~is_ours, f"{NOT_OUR_CAUSES}, or only parts of them")
         sums = pd.concat(parts).groupby([*SERIES, *BAND], observed=True).agg(_SUMS).reset_index()
         sums = _with_zeros(sums, frame, is_complete and counted.is_full_list)
+        self.holes += _holes(sums)
         return as_figures(self._with_people(sums, frame).assign(unit=COUNT))
 
     def finish(self) -> None:
@@ -81,6 +86,12 @@ class CodedDeaths:
                 f"Warning: in {entry.name}, {some(map(repr, self.overlapping))} cannot be counted, "
                 "since another row has only some of the same codes. Unless these deaths are in "
                 "other rows too, they are missing: rewrite the ranges so that they do not overlap."
+            )
+        if self.holes:
+            entry.notes.append(
+                f"Warning: {entry.name} gives no deaths for {some(self.holes)}, but many at the "
+                "ages on each side. They are written as 0: look for rows that are missing, or "
+                "that have other codes."
             )
         if len(self.lacking) == len(CAUSE_GROUPS):
             entry.notes.append(f"{entry.name} sets none of the 32 causes apart.")
@@ -131,6 +142,17 @@ def _with_zeros(sums: pd.DataFrame, frame: pd.DataFrame, is_full_list: bool) -> 
         absent = series[~series["series"].isin(held) & (is_inside | is_given)]
         zeros.append(absent.assign(age=start, age_end=end, value=0.0, rows=0.0, counted=0.0))
     return pd.concat([sums, *zeros], ignore_index=True)
+
+
+def _holes(sums: pd.DataFrame) -> list[str]:
+    """Name the age groups with no deaths that lie between two with many."""
+    sums = sums.sort_values(["series", "age"])
+    deaths = sums.groupby("series")["value"]
+    holes = sums[(sums["value"] == 0) & (deaths.shift() >= _MANY) & (deaths.shift(-1) >= _MANY)]
+    return [
+        f"{row['subject']} ({row['location']}, {row['sex']}, {band_label(*row[BAND])})"
+        for _, row in holes.iterrows()
+    ]
 
 
 def _has_band(series: pd.DataFrame, frame: pd.DataFrame, start: float) -> np.ndarray:

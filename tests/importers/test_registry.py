@@ -115,3 +115,10 @@ def test_ranges_that_partly_overlap_are_named_and_not_called_repeats(bring):
 def test_a_range_across_rows_that_hold_all_its_codes_is_a_repeat(bring):
     result = bring(registry({"C00-C15": 100, "C16-C26": 90, "C15-C16": 50, "C34": 8000}))
     assert not result.says("cannot be counted")
+
+
+@pytest.mark.parametrize("deaths, warns", [(1500, True), (3, False)])
+def test_an_absent_row_between_many_deaths_is_not_a_silent_zero(bring, deaths, warns):
+    table = registry({"C34": deaths, "I20-I25": 2000}, age=["55-59", "60-64", "65-69"])
+    result = bring(table.query("not (icd10 == 'C34' and age == '60-64')"))
+    assert bool(result.says(f"gives no deaths for {LUNG} (ESP, male, 60-64)")) == warns

@@ -46,4 +46,4 @@ def _ratios(dataset: Dataset, id_: str, country: str, is_imported: np.ndarray) -
             rates, people = stratum.mortality, built_in.population[:, 0]
             causes = rates.causes[is_imported, :, 0].sum(axis=0)
             deaths[rank] += causes @ people, rates.all_causes[:, 0] @ people
-    return np.divide(*deaths, out=np.ones(2), where=deaths[1] > 0)
+    return np.divide(deaths[0], deaths[1], out=np.ones(2), where=deaths[1] > 0)

@@ -95,7 +95,7 @@ def test_races_are_summed_and_suppressed_cells_are_reported(bring):
                   deaths=[900, 100, "Suppressed"])  # fmt: skip
     result = bring(text)
     assert deaths_by_cause(result) == {HEART: 1000}
-    assert result.says("1 rows of")
+    assert result.says("marked so: 1)")
     assert deaths_by_cause(bring(text, read=["suppressed=5"])) == {HEART: 1005}
 
 

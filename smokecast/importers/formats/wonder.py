@@ -256,7 +256,7 @@ def _without_thin(intake: Intake, frame: pd.DataFrame) -> pd.DataFrame:
     frame = intake.drop(frame, is_thin, why)
     if intake.options.suppressed is None and len(frame):
         shown, name = int(frame["deaths"].isna().sum()), intake.entry.name
-        cells = f" ({shown:,} rows of {name} are marked so)" if shown else ""
+        cells = f" (rows of {name} marked so: {shown:,})" if shown else ""
         share = small[~is_thin].sum() / max(adults[~is_thin].sum(), 1)
         size = (
             f" Counts under {2 * _HIDDEN_UNDER} hold {share:.1%} of adults' deaths in {name}, and "

@@ -1,5 +1,6 @@
 """Whole `smokecast` processes, timed as a user would see them."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -47,6 +48,8 @@ def smokecast(
 
     It must succeed, unless it is to be refused with a message that contains `refusal`.
     """
+    # An install compiles the package's bytecode; a checkout may not have it.
+    compileall.compile_dir(Path(__file__).parents[1] / "smokecast", quiet=1)
     command = [str(argument) for argument in arguments]
     return min(_once(command, files or {}, refusal) for _ in range(repeats))
 

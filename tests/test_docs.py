@@ -7,7 +7,9 @@ cannot run here.
 
 import os
 import re
+import shlex
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -31,6 +33,7 @@ def is_run(block):
 
 
 def shell(command):
+    command = re.sub("^smokecast ", f"{shlex.quote(sys.executable)} -m smokecast ", command)
     done = subprocess.run(["bash", "-ec", command], capture_output=True, text=True)
     assert done.returncode == 0, f"{command}\n{done.stderr}"
     return done.stdout
@@ -38,7 +41,7 @@ def shell(command):
 
 def run_commands(code, cli):
     for command in code.replace("\\\n", " ").splitlines():
-        if command.startswith("smokecast "):
+        if command.startswith("smokecast ") and not re.search("[>|]", command):
             # The shell splits the words; the command runs here, where the engine is loaded.
             words = shell(f"printf '%s\\0' {command}").split("\0")[1:-1]
             outcome = cli(*words)

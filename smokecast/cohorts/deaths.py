@@ -87,8 +87,8 @@ def _remove_smoking(
 
 def rates_in_years(free: FreeRates, years: Ints) -> Floats:
     """Return smoking-free rates `[age, cause, draw]`, in one year for each age."""
-    age, cause = np.indices(free.last_given.shape, sparse=True)
     year, last = years[:, None], free.last_given
+    age, cause = np.arange(N_AGES)[:, None], np.arange(last.shape[1])
     level = free.level[age, (year > last).astype(int), year]
     unexposed = free.unexposed[age, cause, np.minimum(year, last)]
     return free.carried[age, cause, year][..., None] * unexposed * level

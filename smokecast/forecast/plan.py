@@ -90,16 +90,15 @@ def _check_years(dataset: Dataset, locations: Sequence[str], last_year: int) -> 
     for location in locations:
         for sex in dataset.locations[location].sexes:
             stratum = dataset.strata[location, sex]
-            given = {"population": stratum.population, "mortality": stratum.mortality.all_causes}
-            for table, values in given.items():
-                end = dataset.base_year + values.shape[1] - 1
-                if end < last_year:
-                    earlier = f"set 'end_year: {end}', " if end > dataset.base_year else ""
-                    raise InputError(
-                        f"The {table} table of '{dataset.name}' ends in {end} for {location} "
-                        f"({sex}), but the forecast runs to {last_year}. Add rows for "
-                        f"{last_year}, {earlier}or put 'extends: world' in dataset.yaml."
-                    )
+            given = min(stratum.population.shape[1], stratum.mortality.all_causes.shape[1])
+            end = dataset.base_year + given - 1
+            if end < last_year:
+                earlier = f"set 'end_year: {end}', " if end > dataset.base_year else ""
+                raise InputError(
+                    f"In '{dataset.name}', population or all-cause mortality ends in {end} for "
+                    f"{location} ({sex}), but the forecast runs to {last_year}. Give both tables "
+                    f"rows for {last_year}, {earlier}or put 'extends: world' in dataset.yaml."
+                )
 
 
 def _check_kept_draws(model: Model, n_locations: int, n_scenarios: int) -> None:

@@ -76,6 +76,11 @@ def _read_info(folder: Path) -> dict[str, Any]:
             f"{path} has format {info['format']}, and this smokecast reads format {FORMAT}. "
             "Upgrade smokecast."
         )
+    if "sweep" in info:
+        raise InputError(
+            f"{folder} holds a sweep, whose results are in sweep.csv and figures/. For a report, "
+            "run one of its scenarios with 'smokecast run'."
+        )
     if "summary" not in info.get("tables", ()):
         raise InputError(f"{folder} holds no forecast. Give a folder that 'smokecast run' wrote.")
     return info

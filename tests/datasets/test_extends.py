@@ -94,6 +94,13 @@ def test_sound_shares_from_a_pandemic_year_are_not_refused(over_world):
     assert (mortality.causes[..., 1].sum(axis=0) <= mortality.all_causes[:, 1] * 1.000001).all()
 
 
+@pytest.mark.parametrize("former", [0, 0.1])
+def test_zeros_for_unknown_former_smoking_get_a_warning(over_world, former):
+    table = by_age(year=2019, current=0.2, former=former).query("age >= 20")
+    notes = load_dataset(over_world(prevalence=table)).notes
+    assert any("is a former smoker" in note for note in notes) == (former == 0)
+
+
 def test_borrowed_causes_make_room_for_given_ones(over_world):
     dataset = load_dataset(over_world(mortality=by_age(cause=LUNG, share=0.7)))
     mortality = dataset.strata[SPAIN].mortality

@@ -52,6 +52,12 @@ def build_prevalence(job: Job, demography: Demography) -> Prevalence:
     current, former = (_series(job, by_year, status, years, demography) for status in _FIRST_AGES)
     if not lent and last < job.base_year:
         job.note(f"Prevalence in {{}} ends in {last}, so its {job.base_year} level is a forecast.")
+    if current.shares.any() and not former.shares.any():
+        job.note(
+            "Warning: nobody in {} is a former smoker, which understates the burden and can cut "
+            "the gains by more than half. If the figures are not known, leave the column out and "
+            "put 'extends: world' in dataset.yaml."
+        )
     _note_steps(job, current.shares, years)
     return Prevalence(
         first,

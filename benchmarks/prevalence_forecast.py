@@ -4,9 +4,10 @@ from time import process_time
 
 from smokecast.datasets.world import load_world
 from smokecast.forecast.ensemble import fit_ensemble, reference_prevalence
+from smokecast.forecast.model import BLOCK
 from smokecast.sampling import Sampler
 
-DRAWS, BLOCK, LAST_YEAR = 500, 128, 2052
+DRAWS, LAST_YEAR = 500, 2052
 
 
 def main() -> None:

@@ -5,7 +5,10 @@ from time import perf_counter
 from benchmarks.commands import POLICY, PUBLISHED, REGION, TARGET, warm_up, world_run
 from benchmarks.processes import environment, smokecast
 from benchmarks.tables import Table, at_least
+from smokecast.datasets.model import SEXES, Stratum
+from smokecast.forecast.location import change_in, tally_block
 from smokecast.forecast.plan import Plan
+from smokecast.forecast.reference import reference_blocks
 from smokecast.forecast.stream import stream_batches
 from smokecast.forecast.workers import open_workers
 from tests.numpy_model.cases import plan_of
@@ -17,6 +20,22 @@ def _forecast_seconds(plan: Plan, threads: int) -> float:
     with environment({"NUMBA_NUM_THREADS": str(threads)}), open_workers() as workers:
         start = perf_counter()
         list(stream_batches(plan, [plan.scenarios], workers))
+        return perf_counter() - start
+
+
+def _engine_seconds(plan: Plan, threads: int) -> float:
+    """Time the engine alone: every stratum's tallies, with no intervals or aggregates."""
+    model = plan.model
+
+    def tally(stratum: Stratum) -> None:
+        changes = [change_in(model, scenario, stratum) for scenario in plan.scenarios]
+        for reference in reference_blocks(model, stratum):
+            tally_block(model, changes, [], reference)
+
+    strata = [plan.dataset.strata[location, sex] for location in plan.locations for sex in SEXES]
+    with environment({"NUMBA_NUM_THREADS": str(threads)}), open_workers() as workers:
+        start = perf_counter()
+        list(workers.map(tally, strata, len(strata)))
         return perf_counter() - start
 
 
@@ -36,13 +55,14 @@ def threads(quick: bool) -> list[Table]:
     }
     rows = []
     for name, plan in plans.items():
-        turns = [[_forecast_seconds(plan, n) for n in (1, 2)] for _ in range(repeats)]
-        rows.append(_row(name, *map(min, zip(*turns, strict=True))))
-    note = f"The first two rows time the forecast of {REGION}, from inputs to intervals."
+        for part, seconds in (("engine", _engine_seconds), ("with intervals", _forecast_seconds)):
+            turns = [[seconds(plan, n) for n in (1, 2)] for _ in range(repeats)]
+            rows.append(_row(f"{name}: {part}", *map(min, zip(*turns, strict=True))))
+    note = f"The forecasts are of {REGION}. Its own intervals come last, on one thread."
     if not quick:
         with environment({"NUMBA_NUM_THREADS": "1"}):
             one = smokecast("run", TARGET)
         rows.append(_row("The world, whole process", one.seconds, world_run().seconds, None))
-        note += " A whole process also starts, writes and draws, on one thread."
+        note += " A whole process also starts, writes and draws, mostly on one thread."
     header = ["Work", "`NUMBA_NUM_THREADS=1`", "`=2`", "Times faster", "Target"]
     return [Table("Threads", header, rows, note)]

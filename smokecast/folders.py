@@ -10,6 +10,7 @@ import json
 import re
 import shutil
 from collections.abc import Collection, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -78,7 +79,9 @@ def publish(folder: Path, *, add: bool = False, replace: Collection[str] = ()) -
 
 def _move_in(staging: Path, folder: Path, add: bool, replace: Collection[str]) -> None:
     files = [path for path in staging.rglob("*") if path.is_file()]
-    new = {path.relative_to(staging).as_posix(): _digest(path) for path in files}
+    with ThreadPoolExecutor() as threads:  # a world run's tables are hundreds of megabytes
+        digests = zip(files, threads.map(_digest, files), strict=True)
+    new = {path.relative_to(staging).as_posix(): digest for path, digest in digests}
     _refuse_foreign(folder, (name for name in new if name not in replace))
     old = _written(folder)
     outdated = [name for name in old if (name in new or not add) and _is_ours(folder, name, old)]

@@ -6,8 +6,11 @@ import pytest
 
 import smokecast
 from smokecast.forecast import stream
+from smokecast.forecast.model import BLOCK
 
 KEYS = ["scenario", "location", "sex", "year", "measure"]
+#: More than one block.
+DRAWS = BLOCK + 12
 POLICY = {
     "name": "Package",
     "policies": [
@@ -37,7 +40,7 @@ def results():
         LATE,
         POLICY,
         locations=["Australasia", "TUV"],
-        draws=140,
+        draws=DRAWS,
         seed=3,
         detail=True,
         keep_draws=True,
@@ -116,13 +119,15 @@ def test_a_late_target_is_the_reference_until_it_starts(results):
 @pytest.mark.parametrize("threads", ["1", "3"])
 def test_a_country_does_not_depend_on_threads_or_company(results, monkeypatch, threads):
     monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
-    alone = smokecast.run("elimination2050.yaml", locations="NZL,ESP", draws=140, seed=3)
+    alone = smokecast.run("elimination2050.yaml", locations="NZL,ESP", draws=DRAWS, seed=3)
     same_rows(alone.summary.query("location == 'NZL'"), results.summary)
 
 
 def test_results_do_not_depend_on_batches(results, monkeypatch):
     monkeypatch.setattr(stream, "_TASK_BYTES", 1)
-    again = smokecast.run("elimination2050.yaml", LATE, POLICY, locations="NZL", draws=140, seed=3)
+    again = smokecast.run(
+        "elimination2050.yaml", LATE, POLICY, locations="NZL", draws=DRAWS, seed=3
+    )
     same_rows(again.summary, results.summary)
     same_rows(again.by_cause, results.by_cause, [*KEYS, "cause"])
 

@@ -2,6 +2,7 @@
 
 import ctypes
 import gc
+import os
 import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,6 +19,8 @@ def tuned_process() -> Iterator[None]:
     if platform.libc_ver()[0] == "glibc":
         for setting, value in _KEEP_FREED_MEMORY.items():
             ctypes.CDLL(None).mallopt(setting, value)
+    # Every matrix here is small. Idle BLAS threads would spin on the cores that the run needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make objects that live to the end. Searching them for garbage, as they are made and
     # again at exit, costs a sixth of a one-country run.
     gc.set_threshold(1_000_000)

@@ -65,10 +65,11 @@ def _project(quitting: Quitting, rr: Floats, rate: Floats) -> Floats:
     n_cohorts, n_draws = quitting.pace.shape
     n_nodes = rr.shape[1]
     n_years = STEP * (n_nodes - 1) + 1
-    shares = np.zeros((n_cohorts, n_years, 3, n_draws), f32)
+    shares = np.empty((n_cohorts, n_years, 3, n_draws), f32)
     rr_now, mean_rr = np.empty((3, n_draws), f32), np.empty(n_draws, f32)
     for k in range(n_cohorts):
         now, pace = quitting.start[k].copy(), quitting.pace[k]
+        shares[k, STEP * (n_cohorts - k) :] = ZERO
         for y in range(min(n_years, STEP * (n_cohorts - k))):
             node, r = y // STEP, SMOKING + k + y // STEP - RISK
             if 0 < y <= quitting.last_year:

@@ -51,8 +51,8 @@ def forecast_location(task: Task) -> Outcome:
     tallies, detail = {}, []
     for stratum in task.strata:
         details = [Detail(model) for _ in range(len(task.scenarios) + 1)] if model.detail else []
-        changes = [_change(model, scenario, stratum) for scenario in task.scenarios]
-        count = partial(_tally_block, model, changes, details)
+        changes = [change_in(model, scenario, stratum) for scenario in task.scenarios]
+        count = partial(tally_block, model, changes, details)
         tallies[stratum.sex] = list(map(count, reference_blocks(model, stratum)))
         for scenario, sums in enumerate(details):
             detail += [
@@ -61,7 +61,7 @@ def forecast_location(task: Task) -> Outcome:
     return Outcome(estimate(model, location, tallies), detail, tallies if task.keep_tallies else {})
 
 
-def _change(model: Model, scenario: Scenario, stratum: Stratum) -> Change:
+def change_in(model: Model, scenario: Scenario, stratum: Stratum) -> Change:
     location, sex = stratum.location, stratum.sex
     if scenario.locations and location not in scenario.locations:
         return None
@@ -70,7 +70,7 @@ def _change(model: Model, scenario: Scenario, stratum: Stratum) -> Change:
     return scenario.effects(location, sex, model.base_year, model.last_year, model.sampler)
 
 
-def _tally_block(
+def tally_block(
     model: Model, changes: Sequence[Change], details: Sequence[Detail], reference: Reference
 ) -> list[Tally]:
     """Return the reference's tally, then each scenario's."""

@@ -1,5 +1,7 @@
 """From tallies to the measures that the tables show, draw by draw."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from smokecast.ages import YLLS_PER_DEATH
@@ -26,7 +28,7 @@ _UNITS = ("deaths", "ylls")
 
 def yearly(tally: Tally, reference: Against) -> Measures:
     """Return the measures by year."""
-    base = reference[0].counts if reference else np.zeros_like(tally.counts[: DEATHS + 1])
+    base = reference[0].counts if reference else _nothing(tally.counts[: DEATHS + 1].shape)
     totals, rates = sum_over_ages(tally.counts, base)
     measures = dict(zip(TOTALS, totals, strict=True))
     # Rounding in float32 can put a share that is 1 everywhere a hair over it.
@@ -41,6 +43,11 @@ def yearly(tally: Tally, reference: Against) -> Measures:
         gain = measures["life_expectancy"] - reference[1]["life_expectancy"]
         measures["life_expectancy_gain"] = gain
     return measures
+
+
+@lru_cache(maxsize=4)
+def _nothing(shape: tuple[int, ...]) -> Floats:
+    return np.zeros(shape, np.float32)
 
 
 def _people(people: Floats, is_scenario: bool) -> Measures:

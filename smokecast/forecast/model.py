@@ -13,8 +13,8 @@ from smokecast.sampling import Sampler
 
 #: The cap searches to this year whatever the run's last, so that results do not depend on it.
 CAP_YEAR = 2050
-#: Draws worked on at once: enough to fill the vector units, few enough to stay in the cache.
-BLOCK = 128
+#: Draws worked on at once: enough to outweigh the cost of calls, few enough to bound memory.
+BLOCK = 256
 
 
 @dataclass(frozen=True)

@@ -17,14 +17,15 @@ from smokecast.version import __version__
 
 def run_plan(plan: Plan, workers: Workers, progress: Progress | None = None) -> Forecast:
     """Run the reference and every scenario."""
-    result, layout = _run_batches(plan, workers, progress), Tables(plan)
-    names = ("summary", "by_cause", "by_age")
-    with ThreadPoolExecutor(1) as other_core:
-        laid_out = other_core.map(lambda name: layout.estimates(name, result.estimates), names)
-        history = history_table(plan)
+    layout, names = Tables(plan), ("summary", "by_cause", "by_age")
+    # The work around the stream would otherwise leave all cores but one idle.
+    with ThreadPoolExecutor(len(names)) as threads:
+        history = threads.submit(history_table, plan)
+        result = _run_batches(plan, workers, progress)
+        laid_out = threads.map(lambda name: layout.estimates(name, result.estimates), names)
         tables = dict(zip(names, laid_out, strict=True))
     tables["milestones"] = milestones_table(tables["summary"])
-    tables["history"] = history
+    tables["history"] = history.result()
     tables["locations"] = locations_table(plan)
     for name in sorted({name for name, *_ in result.detail}):
         tables[name] = layout.detail(name, result.detail)

@@ -1,6 +1,5 @@
 """`smokecast estimate`: the group, and its commands for surveys and exposure."""
 
-import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
@@ -65,8 +64,6 @@ def exposure(
     read: ReadFlag = None,
 ) -> None:
     """Fit distributions of dose, pack-years and years since quitting."""
-    # The mixed models use many small matrices, on which BLAS's threads cost more than they save.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from smokecast.estimation.exposure.estimate import estimate_exposure
 
     estimate = estimate_exposure(surveys, out, supply=supply, plot=plot or (), read=read or ())

@@ -122,17 +122,20 @@ def compare(repeats: int) -> Table:
 
     def row(name: str, stages: list[str], goal: float | None = None) -> list[str]:
         seconds = [sum(clock.best[stage] for stage in stages) for clock in clocks]
-        ratio = min(seconds[1:]) / seconds[0]
-        times = [f"{1000 * value:.1f} ms" for value in seconds]
-        return [name, *times, f"{ratio:.1f}", at_least(ratio, goal) if goal else ""]
+        cells = [name, f"{1000 * seconds[0]:.1f} ms"]
+        for rival in seconds[1:]:
+            ratio = rival / seconds[0]
+            verdict = f" ({at_least(ratio, goal)})" if goal else ""
+            cells += [f"{1000 * rival:.1f} ms", f"{ratio:.1f}{verdict}"]
+        return cells
 
     stages = list(clocks[0].best)
     return Table(
         "The engine against NumPy",
-        ["Stage", "Engine", "NumPy, float32", "NumPy, float64", "Times faster", "Target"],
+        ["Stage", "Engine", "NumPy, float32", "Times faster", "NumPy, float64", "Times faster"],
         [*(row(stage, [stage]) for stage in stages), row("All", stages, TARGET_RATIO)],
-        f"Spanish men to 2050, {BLOCK} draws, one thread, best of {repeats}. The ratio is to the "
-        f"quicker NumPy. In every draw of every yearly measure, the engine is within {double:.0e} "
+        f"Spanish men to 2050, {BLOCK} draws, one thread, best of {repeats}. "
+        f"In every draw of every yearly measure, the engine is within {double:.0e} "
         f"of float64 NumPy and {single:.0e} of float32, as a share of the measure's largest value.",
     )
 

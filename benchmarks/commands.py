@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.processes import Cost, environment, smokecast
 from benchmarks.tables import Table, at_most
-from smokecast.cohorts.jit import N_RISK_AGES
+from smokecast.cohorts.axes import N_RISK_AGES
 from smokecast.datasets.world import load_world
 from smokecast.forecast.model import BLOCK, CAP_YEAR
 from smokecast.sampling import MAX_DRAWS

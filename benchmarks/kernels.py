@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from multiprocessing import get_context
 from time import process_time
@@ -13,12 +14,11 @@ import numpy as np
 from benchmarks.processes import environment
 from benchmarks.tables import BenchmarkError, Table, at_least
 from smokecast.forecast import measures
-from smokecast.forecast.course import Course
-from smokecast.forecast.model import BLOCK
+from smokecast.forecast.course import unchanged
 from smokecast.forecast.plan import Plan
 from smokecast.forecast.policies import Baseline
-from smokecast.forecast.reference import reference_blocks
-from smokecast.forecast.tally import Counter
+from smokecast.forecast.reference import Reference, reference_blocks
+from smokecast.forecast.tally import Counter, Tally
 from smokecast.forecast.targets import target_course
 from tests.numpy_model.cases import changes_of, inputs_of, plan_of
 from tests.numpy_model.forecast import gains
@@ -28,6 +28,7 @@ from tests.numpy_model.risks import Risks
 from tests.numpy_model.target import target
 
 STRATUM = ("ESP", "male")
+DRAWS = 256
 SCENARIOS = ("elimination2050.yaml", "combined_package.yaml")
 #: The largest difference allowed in any draw, as a share of the measure's largest value.
 TOLERANCE = 1e-3
@@ -44,35 +45,46 @@ Measures = dict[str, np.ndarray]
 
 
 class Stages:
-    """Keeps the best processor time of each stage over several runs."""
+    """Keeps the best processor time of each stage over several turns."""
 
     def __init__(self) -> None:
-        self.best: dict[str, float] = defaultdict(lambda: np.inf)
+        self._turns: list[dict[str, float]] = []
 
-    def time(self, stage: str, work: Callable[[], Any]) -> Any:
+    def next_turn(self) -> "Stages":
+        self._turns.append(defaultdict(float))
+        return self
+
+    def time(self, stage: str, work: Callable[..., Any], *arguments: Any) -> Any:
         start = process_time()
-        result = work()
-        self.best[stage] = min(self.best[stage], process_time() - start)
+        result = work(*arguments)
+        self._turns[-1][stage] += process_time() - start
         return result
+
+    def best(self, stage: str) -> float:
+        return min(turn[stage] for turn in self._turns)
 
 
 def engine(plan: Plan, stages: Stages) -> list[Measures]:
     model, stratum = plan.model, plan.dataset.strata[STRATUM]
     goal, effects = changes_of(plan, *STRATUM)
+    first, *tallies = (Tally.empty(replace(model, flows=False)) for _ in range(3))
 
-    def count() -> list[Measures]:
-        counter = Counter(reference, by_cause=True)
-        tally = counter.reference(unchanged)
-        usual = measures.yearly(tally, None)
-        return [usual, *(measures.yearly(counter.scenario(c), (tally, usual)) for c in courses)]
+    def block(reference: Reference) -> None:
+        counter = stages.time(DEATHS, Counter, reference, True)
+        stages.time(DEATHS, counter.count, unchanged(reference), first, True)
+        course = stages.time(TARGET, target_course, model, reference, goal, None)
+        stages.time(DEATHS, counter.count, course, tallies[0], False)
+        course = stages.time(POLICY, lambda: Baseline(model, reference).with_policy(effects))
+        stages.time(DEATHS, counter.count, replace(course, flows=None), tallies[1], False)
 
-    (reference,) = stages.time(REFERENCE, lambda: list(reference_blocks(model, stratum)))
-    unchanged = Course(reference.current, reference.former, None, reference.excess)
-    courses = [
-        stages.time(TARGET, lambda: target_course(model, reference, goal, unchanged)),
-        stages.time(POLICY, lambda: Baseline(model, reference).with_policy(effects)),
-    ]
-    return stages.time(DEATHS, count)
+    def measure() -> list[Measures]:
+        usual = measures.yearly(first, None)
+        return [usual, *(measures.yearly(tally, (first, usual)) for tally in tallies)]
+
+    blocks = stages.time(REFERENCE, reference_blocks, model, stratum)
+    while reference := stages.time(REFERENCE, next, blocks, None):
+        block(reference)
+    return stages.time(DEATHS, measure)
 
 
 def numpy_version(plan: Plan, stages: Stages, dtype: type) -> list[Measures]:
@@ -111,17 +123,19 @@ def largest_difference(ours: list[Measures], theirs: list[Measures]) -> float:
 
 
 def compare(repeats: int) -> Table:
-    plan = plan_of(SCENARIOS, locations=STRATUM[0], draws=BLOCK)
+    plan = plan_of(SCENARIOS, locations=STRATUM[0], draws=DRAWS)
     versions: list[Callable[[Plan, Stages], list[Measures]]] = [engine]
     versions += [partial(numpy_version, dtype=dtype) for dtype in (np.float32, np.float64)]
     clocks = [Stages() for _ in versions]
     # Taking turns shares out whatever else the machine is doing. The first turn compiles.
     for _ in range(repeats + 1):
-        ours, *theirs = (run(plan, clock) for run, clock in zip(versions, clocks, strict=True))
+        ours, *theirs = (
+            run(plan, clock.next_turn()) for run, clock in zip(versions, clocks, strict=True)
+        )
     single, double = (largest_difference(ours, results) for results in theirs)
 
     def row(name: str, stages: list[str], goal: float | None = None) -> list[str]:
-        seconds = [sum(clock.best[stage] for stage in stages) for clock in clocks]
+        seconds = [sum(clock.best(stage) for stage in stages) for clock in clocks]
         cells = [name, f"{1000 * seconds[0]:.1f} ms"]
         for rival in seconds[1:]:
             ratio = rival / seconds[0]
@@ -129,12 +143,12 @@ def compare(repeats: int) -> Table:
             cells += [f"{1000 * rival:.1f} ms", f"{ratio:.1f}{verdict}"]
         return cells
 
-    stages = list(clocks[0].best)
+    stages = [REFERENCE, TARGET, POLICY, DEATHS]
     return Table(
         "The engine against NumPy",
         ["Stage", "Engine", "NumPy, float32", "Times faster", "NumPy, float64", "Times faster"],
         [*(row(stage, [stage]) for stage in stages), row("All", stages, TARGET_RATIO)],
-        f"Spanish men to 2050, {BLOCK} draws, one thread, best of {repeats}. "
+        f"Spanish men to 2050, {DRAWS} draws, one thread, best of {repeats}. "
         f"In every draw of every yearly measure, the engine is within {double:.0e} "
         f"of float64 NumPy and {single:.0e} of float32, as a share of the measure's largest value.",
     )

@@ -11,6 +11,7 @@ import pandas as pd
 
 import smokecast
 from smokecast.arrays import Floats
+from smokecast.cohorts.tiles import untiled
 from smokecast.datasets.load import load_dataset
 from smokecast.forecast.plan import make_plan
 from smokecast.forecast.policies import Baseline
@@ -52,8 +53,8 @@ def us_rates(data: Path | None) -> Rates:
     for sex in ("male", "female"):
         ours = Baseline(model, next(reference_blocks(model, world.strata["USA", sex]))).rates
         columns[f"{sex.title()}, ours"] = {
-            "Initiation": ours.initiation[:, -len(years) :, 0],
-            "Quitting": ours.quitting[:, -len(years) :, 0],
+            "Initiation": untiled(ours.initiation)[-len(years) :, :, 0].T,
+            "Quitting": untiled(ours.quitting)[-len(years) :, :, 0].T,
         }
         if data:
             sheets = {"Initiation": f"{sex}s_init", "Quitting": f"{sex}s_cess"}

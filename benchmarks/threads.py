@@ -1,14 +1,14 @@
 """Two threads against one."""
 
+from functools import partial
 from time import perf_counter
 
 from benchmarks.commands import POLICY, PUBLISHED, REGION, TARGET, warm_up, world_run
 from benchmarks.processes import environment, smokecast
 from benchmarks.tables import Table, at_least
-from smokecast.datasets.model import SEXES, Stratum
-from smokecast.forecast.location import change_in, tally_block
+from smokecast.datasets.model import SEXES
+from smokecast.forecast.location import tally_stratum
 from smokecast.forecast.plan import Plan
-from smokecast.forecast.reference import reference_blocks
 from smokecast.forecast.stream import stream_batches
 from smokecast.forecast.workers import open_workers
 from tests.numpy_model.cases import plan_of
@@ -25,13 +25,7 @@ def _forecast_seconds(plan: Plan, threads: int) -> float:
 
 def _engine_seconds(plan: Plan, threads: int) -> float:
     """Time the engine alone: every stratum's tallies, with no intervals or aggregates."""
-    model = plan.model
-
-    def tally(stratum: Stratum) -> None:
-        changes = [change_in(model, scenario, stratum) for scenario in plan.scenarios]
-        for reference in reference_blocks(model, stratum):
-            tally_block(model, changes, [], reference)
-
+    tally = partial(tally_stratum, plan.model, scenarios=plan.scenarios)
     strata = [plan.dataset.strata[location, sex] for location in plan.locations for sex in SEXES]
     with environment({"NUMBA_NUM_THREADS": str(threads)}), open_workers() as workers:
         start = perf_counter()

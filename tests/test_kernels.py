@@ -9,20 +9,14 @@ import pytest
 from scipy import integrate, stats
 
 from smokecast.ages import AGES, WIDTHS
-from smokecast.cohorts.deaths import extra_survivors
-from smokecast.cohorts.jit import log
+from smokecast.cohorts.flows import single_ages
 from smokecast.cohorts.life_table import life_expectancy
+from smokecast.cohorts.survivors import fill_survivors, new_ageing
+from smokecast.cohorts.tiles import constant, scratch, tiled, untiled
+from smokecast.cohorts.views import tile_of
 from smokecast.datasets.exposure import limited_mean, point_weights
 from smokecast.datasets.model import Exposure
-from smokecast.forecast.flows import by_group, single_ages
-from smokecast.forecast.reference import BY_GROUP
 from smokecast.sampling import Sampler
-
-
-def test_log_is_as_good_as_float32():
-    values = np.geomspace(1e-6, 1e6, 2001).astype(np.float32)
-    found = [log(value) for value in values]
-    np.testing.assert_allclose(found, np.log(values.astype(float)), rtol=2e-7, atol=1e-7)
 
 
 def test_life_expectancy_matches_an_integrated_gompertz_curve():
@@ -45,9 +39,11 @@ def test_life_expectancy_falls_with_any_rate_however_high():
 
 
 def test_survivors_carry_one_years_gain_along_its_cohorts():
-    change = np.zeros((len(AGES), 8, 1), np.float32)
-    change[AGES == 50, 1] = -0.02
-    extra = extra_survivors(change, BY_GROUP, np.full(8, 0.3, np.float32))[..., 0]
+    change, found = np.zeros((8, len(AGES), 1)), scratch(8, len(AGES))
+    change[1, AGES == 50] = -0.02
+    arguments = tiled(change), constant(1, 8, 100), new_ageing(np.full(8, 0.3)), found
+    fill_survivors(*tile_of(arguments, 0))
+    extra = untiled(found)[..., 0].T
     assert extra[AGES == 50, 1] == pytest.approx(np.expm1(0.01))
     assert extra[AGES == 50, 3] == pytest.approx(np.expm1(0.02) * 3 / 5)
     assert extra[AGES == 55, 6] == pytest.approx(np.expm1(0.02))
@@ -64,10 +60,10 @@ def test_a_curves_mean_over_a_gamma_is_exact(mean, sd):
 
 def test_single_ages_keep_each_groups_mean():
     rng = np.random.default_rng(0)
-    shares = (rng.uniform(0, 0.6, (len(AGES), 3, 50)) * (AGES >= 10)[:, None, None]).astype("f4")
-    smooth = single_ages(shares)
-    assert smooth.min() >= 0 and not smooth[:10].any()
-    np.testing.assert_allclose(by_group(smooth), shares, atol=1e-6)
+    shares = rng.uniform(0, 0.6, (3, len(AGES), 50)) * (AGES >= 10)[:, None]
+    smooth = untiled(single_ages(tiled(shares), tiled(0 * shares), 3).current, 50)
+    assert smooth.min() >= 0 and not smooth[:, :10].any()
+    np.testing.assert_allclose(smooth.reshape(3, -1, 5, 50).mean(axis=2), shares[:, 1:], atol=1e-6)
 
 
 def test_draws_are_centred_and_belong_to_their_name():

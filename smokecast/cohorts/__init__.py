@@ -1,1 +1,1 @@
-"""The compiled engine: arrays in, arrays out, with draws on the last axis."""
+"""The compiled engine: arrays in, arrays out."""

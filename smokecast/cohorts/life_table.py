@@ -6,7 +6,8 @@ import numpy as np
 
 from smokecast.ages import WIDTHS, YEARS_BEFORE_DEATH
 from smokecast.arrays import Floats
-from smokecast.cohorts.jit import N_AGES, kernel, scalar
+from smokecast.cohorts.axes import N_AGES
+from smokecast.cohorts.jit import inline, kernel
 
 #: Nobody is expected to live more than 20 years past 95, even where no death was recorded.
 _LOWEST_OPEN_RATE = 0.05
@@ -32,7 +33,7 @@ def life_expectancy(rates: Floats) -> Floats:
     return left
 
 
-@scalar
+@inline
 def _through_five_years(rate: Any, left_after: Any) -> Any:
     """Return the years left on entering a five-year group, by Reed and Merrell's formula.
 

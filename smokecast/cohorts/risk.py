@@ -2,31 +2,19 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from smokecast.arrays import Floats, Ints
-from smokecast.cohorts.jit import (
-    AFTER,
-    BEFORE,
-    CURRENT,
-    FORMER,
-    N_RISK_AGES,
-    ONE,
-    RISK,
-    TINY,
-    ZERO,
-    f32,
-    kernel,
-    log,
-)
+from smokecast.cohorts.axes import AFTER, BEFORE, CURRENT, N_RISK_AGES, OWN, RISK
+from smokecast.cohorts.jit import inline
+from smokecast.cohorts.lanes import TINY, Lanes, exp, lanes, log, maximum, where
+from smokecast.cohorts.tiles import Draws, empty, over_tiles
 
 
 class Risks(NamedTuple):
     """What smoking does to one location and sex."""
 
     #: The excess risk at each age of those who smoke as today's smokers of `quit age` do,
-    #: `[risk age, quit age, cause, draw]`. Not set where `quit age` is the older.
-    anchors: Floats
+    #: `[risk age, quit age, cause]`. Not set where `quit age` is the older.
+    anchors: Draws
     #: The share of it left among those who had quit by the base year, as years pass,
     #: `[quit age (in the base year), years, cause]`.
     left_before: Floats
@@ -37,101 +25,131 @@ class Risks(NamedTuple):
 class Hazards(NamedTuple):
     """Mortality in the year that a projection starts from."""
 
-    #: The all-cause rate, at most 1, `[risk age, draw]`.
-    rate: Floats
-    #: Each cause's share of it, `[risk age, cause, draw]`.
-    shares: Floats
+    #: The all-cause rate, at most 1, `[risk age]`.
+    rate: Draws
+    #: Each cause's share of it, `[risk age, cause]`.
+    shares: Draws
 
 
-@kernel
-def anchor_risks(
-    curves: Floats, points: Ints, weights: Floats, dose_effect: Floats, affected: Floats
-) -> Floats:
-    """Average the curves over each age group's doses, and return `Risks.anchors`.
+class Doses(NamedTuple):
+    """How much one location and sex smokes, set against the risk curves."""
 
-    Args:
-        curves: excess risk `[risk age, cause, point, draw]`.
-        points: how many of those points each cause uses.
-        weights: `[quit age, cause, point]`.
-        dose_effect: the factor for each draw's error in dose, `[quit age, cause, draw]`.
-        affected: `[risk age, cause]`.
+    #: How many points each cause's curve has.
+    points: Ints
+    #: The weights that average a curve over an age group's doses, `[quit age, cause, point]`.
+    weights: Floats
+    #: The relative change in excess risk at each end of the dose's interval, `[quit age, cause]`.
+    low: Floats
+    high: Floats
+    #: `[risk age, cause]`
+    affected: Floats
+
+
+class Shares(NamedTuple):
+    """Smoking under a scenario, `[year, age]`. `former` includes `former_after`."""
+
+    current: Draws
+    former: Draws
+    former_after: Draws
+
+
+class Groups(NamedTuple):
+    """A cohort's shares, or its all-cause relative risks."""
+
+    current: Lanes
+    before: Lanes
+    after: Lanes
+
+
+@inline
+def groups_at(values: Draws) -> Groups:
+    return Groups(values[CURRENT], values[BEFORE], values[AFTER])
+
+
+@inline
+def set_groups(values: Draws, groups: Groups) -> None:
+    values[CURRENT], values[BEFORE], values[AFTER] = groups
+
+
+@inline
+def never_smokers(shares: Groups) -> Lanes:
+    return maximum(1 - shares.current - shares.before - shares.after, 0)
+
+
+@over_tiles
+def fill_anchors(curves: Draws, doses: Doses, error: Lanes, anchors: Draws) -> None:
+    """Average the excess risk `[risk age, cause, point]` over each age group's doses.
+
+    `error` is -1 and 1 at the ends of the dose's interval.
     """
-    n_quit_ages, n_causes, n_draws = dose_effect.shape
-    anchors = np.empty((N_RISK_AGES, n_quit_ages, n_causes, n_draws), f32)
-    mean = np.empty(n_draws, f32)
     for r in range(N_RISK_AGES):
-        for c in range(n_causes):
-            for q in range(r + RISK - FORMER + 1):
-                for d in range(n_draws):
-                    mean[d] = ZERO
-                for p in range(points[c]):
-                    weight = weights[q, c, p] * affected[r, c]
-                    for d in range(n_draws):
-                        mean[d] += weight * curves[r, c, p, d]
-                for d in range(n_draws):
-                    anchors[r, q, c, d] = mean[d] * dose_effect[q, c, d]
-    return anchors
+        for q in range(r + OWN + 1):
+            for c in range(anchors.shape[2]):
+                mean = lanes(0)
+                for p in range(doses.points[c]):
+                    mean += doses.weights[q, c, p] * curves[r, c, p]
+                effect = 1 + where(error < 0, -doses.low[q, c], doses.high[q, c]) * error
+                anchors[r, q, c] = mean * effect * doses.affected[r, c]
 
 
-def reference_excess(risks: Risks, current: Floats, former: Floats) -> Floats:
-    """Return the mean excess risk `[risk age, cause, year, draw]` from `[age, year, draw]`."""
-    excess = np.empty((N_RISK_AGES, risks.anchors.shape[2], *current.shape[1:]), f32)
+@over_tiles
+def fill_per_top_excess(top: Draws, affected: Floats, per_top: Draws) -> None:
+    """Fill in `1 / (RRmax - 1)`, or 0 where a cause has no SEV. Axes are `[risk age, cause]`."""
+    for r in range(N_RISK_AGES):
+        for c in range(top.shape[1]):
+            excess = top[r, c] * affected[r, c]
+            per_top[r, c] = where(excess > 0, 1 / maximum(excess, TINY), 0)
+
+
+def reference_excess(risks: Risks, current: Draws, former: Draws) -> Draws:
+    """Return the mean excess risk `[year, risk age, cause]` from shares `[year, age]`."""
+    excess = empty(current, current.shape[1], N_RISK_AGES, risks.anchors.shape[-1])
     _fill_reference(risks, current, former, excess)
     return excess
 
 
-@kernel
-def _fill_reference(risks: Risks, current: Floats, former: Floats, excess: Floats) -> None:
-    anchors = risks.anchors
-    _, n_causes, n_years, n_draws = excess.shape
-    for r in range(N_RISK_AGES):
-        a, q = r + RISK, r + RISK - FORMER
-        for c in range(n_causes):
-            left = risks.left_before[q, 0, c]
-            for y in range(n_years):
-                for d in range(n_draws):
-                    exposed = current[a, y, d] + former[a, y, d] * left
-                    excess[r, c, y, d] = anchors[r, q, c, d] * exposed
+@over_tiles
+def _fill_reference(risks: Risks, current: Draws, former: Draws, excess: Draws) -> None:
+    for y in range(len(excess)):
+        for r in range(N_RISK_AGES):
+            a, q = r + RISK, r + OWN
+            smokers, quitters, left = current[y, a], former[y, a], risks.left_before[q, 0]
+            for c in range(excess.shape[2]):
+                excess[y, r, c] = risks.anchors[r, q, c] * (smokers + quitters * left[c])
 
 
-@kernel
-def all_cause_risk(excess: Floats, factors: Floats, shares: Floats, out: Floats) -> None:
-    """Fill `out[draw]` with the geometric mean of `1 + excess * factor`, weighted by deaths.
-
-    `excess` and `shares` are `[cause, draw]`; `factors` is `[cause]`.
-    """
-    n_causes, n_draws = excess.shape
-    for d in range(n_draws):
-        out[d] = ZERO
-    for c in range(n_causes):
-        factor = factors[c]
-        for d in range(n_draws):
-            out[d] += shares[c, d] * log(max(ONE + excess[c, d] * factor, TINY))
-    for d in range(n_draws):
-        out[d] = np.exp(out[d])
+@inline
+def log_all_cause_risk(excess: Draws, factor: Lanes, shares: Draws) -> Lanes:
+    """Return the mean over causes of `log(1 + excess * factor)`, weighted by deaths."""
+    total = lanes(0)
+    for c in range(len(shares)):
+        total += shares[c] * log(maximum(1 + excess[c] * factor, TINY))
+    return total
 
 
-@kernel
-def survive(shares: Floats, rr: Floats, rate: Floats, mean_rr: Floats) -> None:
-    """Apply a year of differential mortality to `shares`, and rescale them.
+@inline
+def all_cause_risk(excess: Draws, factors: Floats, shares: Draws) -> Lanes:
+    """Return the geometric mean of the causes' risks, with a factor on each one's excess."""
+    total = lanes(0)
+    for c in range(len(shares)):
+        total += shares[c] * log(maximum(1 + excess[c] * factors[c], TINY))
+    return exp(total)
 
-    `shares` and `rr` are `[group, draw]`. `mean_rr[draw]` receives the mean risk before deaths.
-    """
-    for d in range(len(rate)):
-        never = max(ONE - shares[CURRENT, d] - shares[BEFORE, d] - shares[AFTER, d], ZERO)
-        mean_rr[d] = never + (
-            shares[CURRENT, d] * rr[CURRENT, d]
-            + shares[BEFORE, d] * rr[BEFORE, d]
-            + shares[AFTER, d] * rr[AFTER, d]
-        )
-    for d in range(len(rate)):
-        never_rate = rate[d] / mean_rr[d]
-        never = max(ONE - shares[CURRENT, d] - shares[BEFORE, d] - shares[AFTER, d], ZERO)
-        # The floor leaves the shares as they are if a rate of 1 would kill every group.
-        current = shares[CURRENT, d] * max(ONE - never_rate * rr[CURRENT, d], TINY)
-        before = shares[BEFORE, d] * max(ONE - never_rate * rr[BEFORE, d], TINY)
-        after = shares[AFTER, d] * max(ONE - never_rate * rr[AFTER, d], TINY)
-        rescale = ONE / (never * max(ONE - never_rate, TINY) + current + before + after)
-        shares[CURRENT, d] = current * rescale
-        shares[BEFORE, d] = before * rescale
-        shares[AFTER, d] = after * rescale
+
+@inline
+def mean_risk(shares: Groups, rr: Groups) -> Lanes:
+    smokers = shares.current * rr.current + shares.before * rr.before + shares.after * rr.after
+    return never_smokers(shares) + smokers
+
+
+@inline
+def survive(shares: Groups, rr: Groups, rate: Lanes) -> Groups:
+    """Return the shares after a year of differential mortality."""
+    never_rate = rate / mean_risk(shares, rr)
+    # The floor leaves the shares as they are if a rate of 1 would kill every group.
+    never = never_smokers(shares) * maximum(1 - never_rate, TINY)
+    current = shares.current * maximum(1 - never_rate * rr.current, TINY)
+    before = shares.before * maximum(1 - never_rate * rr.before, TINY)
+    after = shares.after * maximum(1 - never_rate * rr.after, TINY)
+    rescale = 1 / (never + current + before + after)
+    return Groups(current * rescale, before * rescale, after * rescale)

@@ -6,276 +6,170 @@ Years and nodes count from the year before the scenario starts. Cohort `k` is ag
 
 from typing import NamedTuple
 
-import numpy as np
-
-from smokecast.arrays import Floats
-from smokecast.cohorts.jit import (
-    AFTER,
-    BEFORE,
-    CURRENT,
-    FORMER,
-    N_AGES,
-    N_RISK_AGES,
-    ONE,
-    RISK,
-    SMOKING,
-    TINY,
-    ZERO,
-    f32,
-    kernel,
+from smokecast.cohorts.axes import AFTER, CURRENT, FORMER, N_AGES, N_RISK_AGES, OWN, RISK, SMOKING
+from smokecast.cohorts.jit import inline
+from smokecast.cohorts.lanes import TINY, Lanes, clip, exp, lanes, maximum, where
+from smokecast.cohorts.risk import (
+    Groups,
+    Hazards,
+    Risks,
+    all_cause_risk,
+    groups_at,
+    log_all_cause_risk,
+    set_groups,
+    survive,
 )
-from smokecast.cohorts.risk import Hazards, Risks, all_cause_risk, survive
+from smokecast.cohorts.tiles import Draws, clear, empty, over_tiles, scratch
+from smokecast.cohorts.waves import Five, add_some_waves
 
 STEP = 5
-_HUGE = f32(1e30)
-_SMALLEST_WAVE = f32(1e-6)
+N_COHORTS = N_AGES - SMOKING
+_SMALLEST_WAVE = 1e-6
 #: Smokers left by rounding alone quit with the rest, so that a target of 0 is met on time.
-_LAST_FEW = f32(1.0002)
+_LAST_FEW = 1.0002
 
 
 class Quitting(NamedTuple):
     """Where the cohorts start, and how they quit."""
 
-    #: `[cohort, group, draw]`
-    start: Floats
-    #: The share of the cohort that quits each year, `[cohort, draw]`.
-    pace: Floats
+    #: The reference's shares `[year, age]`, and the year of them that is year 0 here.
+    current: Draws
+    former: Draws
+    first: int
+    #: Each year up to the last, `pace` times a cohort's first excess over `floor` quits.
+    floor: float
+    pace: float
     last_year: int
 
 
-def project_target(
-    quitting: Quitting, risks: Risks, hazards: Hazards, n_nodes: int
-) -> tuple[Floats, Floats]:
-    """Return shares `[cohort, year, group, draw]` and PAFs `[risk age, cause, node, draw]`.
+class Projection(NamedTuple):
+    #: `[cohort, year, group]`
+    shares: Draws
+    #: `[node, risk age, cause]`
+    pafs: Draws
 
-    Mortality needs the risks of new quitters, which need the shares. So the first pass has
-    quitting alone, and the second adds mortality at the risks of the first.
+
+def project_target(quitting: Quitting, risks: Risks, hazards: Hazards, n_nodes: int) -> Projection:
+    """Move the cohorts to the last node."""
+    like, by_node = hazards.rate, (n_nodes, *hazards.shares.shape[1:])
+    out = Projection(empty(like, N_COHORTS, STEP * (n_nodes - 1) + 1, 3), empty(like, *by_node))
+    rr = scratch(n_nodes, N_RISK_AGES, 3)
+    _project_target(quitting, risks, hazards, rr, scratch(*by_node), out)
+    return out
+
+
+@over_tiles
+def _project_target(
+    quitting: Quitting, risks: Risks, hazards: Hazards, rr: Draws, after: Draws, out: Projection
+) -> None:
+    # Mortality needs the risks of new quitters, which need the shares. So the first pass has
+    # quitting alone, and the second adds mortality at the risks of the first.
+    for second in range(2):
+        if second:
+            _fill_group_risks(risks, after, hazards.shares, rr)
+        clear(after)
+        for k in range(N_COHORTS):
+            _project(quitting, k, second > 0, rr, hazards.rate, out.shares[k])
+            _add_quitters(out.shares[k], k, risks, quitting.last_year, after)
+    _fill_pafs(out.shares, risks, after, out.pafs)
+
+
+@inline
+def pace_of(quitting: Quitting, k: int) -> Lanes:
+    """Return the share of a cohort that quits each year."""
+    smokers = quitting.current[quitting.first, SMOKING + k]
+    return maximum(smokers - quitting.floor, 0) * quitting.pace
+
+
+@inline
+def _project(quitting: Quitting, k: int, die: bool, rr: Draws, rate: Draws, shares: Draws) -> None:
+    """Fill in one cohort's `shares[year, group]`. `rr` is `[node, risk age, group]`."""
+    a, first = SMOKING + k, quitting.first
+    now = Groups(quitting.current[first, a], quitting.former[first, a], lanes(0))
+    pace = pace_of(quitting, k)
+    clear(shares)
+    for y in range(min(len(shares), STEP * (N_COHORTS - k))):
+        node, r = y // STEP, a + y // STEP - RISK
+        if 0 < y <= quitting.last_year:
+            quit = where(now.current <= pace * _LAST_FEW, now.current, pace)
+            now = Groups(now.current - quit, now.before, now.after + quit)
+        if die and y > 0 and r >= 0:
+            rr_now = _blend(rr[node, r], rr[min(node + 1, len(rr) - 1), r], y % STEP / STEP)
+            now = survive(now, rr_now, rate[r])
+        set_groups(shares[y], now)
+
+
+@inline
+def _blend(first: Draws, second: Draws, weight: float) -> Groups:
+    old, new = groups_at(first), groups_at(second)
+    return Groups(
+        old.current + weight * (new.current - old.current),
+        old.before + weight * (new.before - old.before),
+        old.after + weight * (new.after - old.after),
+    )
+
+
+@inline
+def _add_quitters(shares: Draws, k: int, risks: Risks, last_year: int, after: Draws) -> None:
+    """Add the excess risk of one cohort's former-after smokers to `after[node, risk age, cause]`.
+
+    A wave is those who quit between two nodes. The last is cut short in a year that differs
+    between draws.
     """
-    no_risk = np.ones((N_RISK_AGES, n_nodes, 3, quitting.pace.shape[1]), f32)
-    shares = _project(quitting, no_risk, np.zeros_like(hazards.rate))
-    after = _excess_after(shares, risks, quitting.last_year)
-    shares = _project(quitting, _group_risks(risks, after, hazards.shares), hazards.rate)
-    after = _excess_after(shares, risks, quitting.last_year)
-    return shares, _node_pafs(shares, risks, after)
-
-
-@kernel
-def _project(quitting: Quitting, rr: Floats, rate: Floats) -> Floats:
-    """Move the cohorts to the last node. `rr` is `[risk age, node, group, draw]`."""
-    n_cohorts, n_draws = quitting.pace.shape
-    n_nodes = rr.shape[1]
-    n_years = STEP * (n_nodes - 1) + 1
-    shares = np.empty((n_cohorts, n_years, 3, n_draws), f32)
-    rr_now, mean_rr = np.empty((3, n_draws), f32), np.empty(n_draws, f32)
-    for k in range(n_cohorts):
-        now, pace = quitting.start[k].copy(), quitting.pace[k]
-        shares[k, STEP * (n_cohorts - k) :] = ZERO
-        for y in range(min(n_years, STEP * (n_cohorts - k))):
-            node, r = y // STEP, SMOKING + k + y // STEP - RISK
-            if 0 < y <= quitting.last_year:
-                _quit(now, pace)
-            if y > 0 and r >= 0:
-                _blend(rr[r, node], rr[r, min(node + 1, n_nodes - 1)], y % STEP, rr_now)
-                survive(now, rr_now, rate[r], mean_rr)
-            for g in range(3):
-                for d in range(n_draws):
-                    shares[k, y, g, d] = now[g, d]
-    return shares
-
-
-@kernel
-def _quit(shares: Floats, pace: Floats) -> None:
-    for d in range(len(pace)):
-        current = shares[CURRENT, d]
-        quitters = current if current <= pace[d] * _LAST_FEW else pace[d]
-        shares[CURRENT, d] = current - quitters
-        shares[AFTER, d] += quitters
-
-
-@kernel
-def _blend(first: Floats, second: Floats, years: int, out: Floats) -> None:
-    weight = f32(years / STEP)
-    for g in range(out.shape[0]):
-        for d in range(out.shape[1]):
-            out[g, d] = first[g, d] + weight * (second[g, d] - first[g, d])
-
-
-@kernel
-def _excess_after(shares: Floats, risks: Risks, last_year: int) -> Floats:
-    """Return the excess risk of former-after smokers, `[risk age, node, cause, draw]`."""
-    n_cohorts, n_years, _, n_draws = shares.shape
-    n_nodes, n_causes = n_years // STEP + 1, risks.anchors.shape[2]
-    after = np.zeros((N_RISK_AGES, n_nodes, n_causes, n_draws), f32)
-    for k in range(n_cohorts):
-        waves = _waves(shares[k, : STEP * (n_cohorts - k)], last_year)
-        total, n_waves = np.full(n_draws, TINY, f32), -(-last_year // STEP)
-        for node in range(1, len(waves) + 1):
-            for length in range(STEP):
-                for d in range(n_draws):
-                    total[d] += waves[node - 1, length, d]
-            r = SMOKING + k + node - RISK
-            if r < 0:
-                continue
-            for w in range(max(FORMER - SMOKING - k, 0), min(node, n_waves)):
-                anchors = risks.anchors[r, SMOKING + k + w - FORMER]
-                left = risks.left_after[STEP * (node - w - 1) : STEP * (node - w)]
-                _add_wave(waves[w], total, anchors, left, after[r, node])
-    return after
-
-
-@kernel
-def _waves(shares: Floats, last_year: int) -> Floats:
-    """Return one cohort's weights `[wave, years that it lasts - 1, draw]`.
-
-    The last wave is cut short in a year that differs between draws.
-    """
-    n_years, _, n_draws = shares.shape
-    waves = np.zeros(((n_years - 1) // STEP, STEP, n_draws), f32)
-    ends = np.full(n_draws, last_year, np.int32)
+    n_years = min(len(shares), STEP * (N_COHORTS - k))
+    end = lanes(last_year)
     for y in range(min(n_years - 1, last_year), -1, -1):
-        for d in range(n_draws):
-            ends[d] = y if shares[y, CURRENT, d] == ZERO else ends[d]
-    for w in range(len(waves)):
-        for d in range(n_draws):
-            years = min(ends[d] - STEP * w, STEP)
-            if years > 0:
-                rise = shares[STEP * (w + 1), AFTER, d] - shares[STEP * w, AFTER, d]
-                waves[w, years - 1, d] = max(rise, _SMALLEST_WAVE)
-    return waves
+        end = where(shares[y, CURRENT] <= 0, y, end)
+    total, n_waves = lanes(TINY), -(-last_year // STEP)
+    for node in range(1, (n_years - 1) // STEP + 1):
+        total += _size(shares, node - 1, end)
+        r = SMOKING + k + node - RISK
+        for w in range(max(FORMER - SMOKING - k, 0), min(node, n_waves) if r >= 0 else 0):
+            years = _by_year(_size(shares, w, end) / total, end - STEP * w)
+            left = risks.left_after[STEP * (node - w - 1) :]
+            anchors = risks.anchors[r, SMOKING + k + w - FORMER]
+            add_some_waves(years, STEP, left, anchors, after[node, r], True)
 
 
-@kernel
-def _add_wave(wave: Floats, total: Floats, anchors: Floats, left: Floats, out: Floats) -> None:
-    """Add a wave's part of the mean excess risk. `left` spans its five years, latest first."""
-    n_causes, n_draws = out.shape
-    weight = np.empty(n_draws, f32)
-    for length in range(1, STEP + 1):
-        in_use = False
-        for d in range(n_draws):
-            weight[d] = wave[length - 1, d] / total[d]
-            in_use |= weight[d] > ZERO
-        if not in_use:
-            continue
-        for c in range(n_causes):
-            mean_left = ZERO
-            for year in range(STEP - length, STEP):
-                mean_left += left[year, c] / f32(length)
-            for d in range(n_draws):
-                out[c, d] += weight[d] * mean_left * anchors[c, d]
+@inline
+def _size(shares: Draws, w: int, end: Lanes) -> Lanes:
+    rise = shares[STEP * (w + 1), AFTER] - shares[STEP * w, AFTER]
+    return where(end > STEP * w, maximum(rise, _SMALLEST_WAVE), 0)
 
 
-@kernel
-def _group_risks(risks: Risks, after: Floats, cause_shares: Floats) -> Floats:
-    """Return all-cause relative risks `[risk age, node, group, draw]`."""
-    _, n_nodes, n_causes, n_draws = after.shape
-    rr = np.ones((N_RISK_AGES, n_nodes, 3, n_draws), f32)
-    whole = np.ones(n_causes, f32)
+@inline
+def _by_year(wave: Lanes, length: Lanes) -> Five:
+    """Share a wave evenly among the years that it lasts, and return its five years latest first."""
+    each = wave / clip(length, 1, STEP)
+    return each * (length > 4), each * (length > 3), each * (length > 2), each * (length > 1), each
+
+
+@inline
+def _fill_group_risks(risks: Risks, after: Draws, shares: Draws, rr: Draws) -> None:
     for r in range(N_RISK_AGES):
-        own, weights = r + RISK - FORMER, cause_shares[r]
-        all_cause_risk(risks.anchors[r, own], whole, weights, rr[r, 0, CURRENT])
-        for node in range(n_nodes):
-            for d in range(n_draws):
-                rr[r, node, CURRENT, d] = rr[r, 0, CURRENT, d]
-            q = own - node
+        anchors = risks.anchors[r]
+        current = exp(log_all_cause_risk(anchors[r + OWN], lanes(1), shares[r]))
+        for node in range(len(rr)):
+            q, before, since = r + OWN - node, lanes(1), lanes(1)
             if q >= 0:
-                left = risks.left_before[q, STEP * node]
-                all_cause_risk(risks.anchors[r, q], left, weights, rr[r, node, BEFORE])
-                all_cause_risk(after[r, node], whole, weights, rr[r, node, AFTER])
-    return rr
+                before = all_cause_risk(anchors[q], risks.left_before[q, STEP * node], shares[r])
+                since = exp(log_all_cause_risk(after[node, r], lanes(1), shares[r]))
+            set_groups(rr[node, r], Groups(current, before, since))
 
 
-@kernel
-def _node_pafs(shares: Floats, risks: Risks, after: Floats) -> Floats:
-    anchors = risks.anchors
-    _, n_nodes, n_causes, n_draws = after.shape
-    pafs = np.empty((N_RISK_AGES, n_causes, n_nodes, n_draws), f32)
-    for r in range(N_RISK_AGES):
-        own, with_smokers = r + RISK - FORMER, min(n_nodes, r + RISK - SMOKING + 1)
-        pafs[r, :, with_smokers:] = ZERO
-        for node in range(with_smokers):
-            now, q = shares[r + RISK - SMOKING - node, STEP * node], max(own - node, 0)
-            for c in range(n_causes):
-                left = risks.left_before[q, STEP * node, c] if node <= own else ZERO
-                for d in range(n_draws):
-                    excess = (
-                        now[CURRENT, d] * anchors[r, own, c, d]
-                        + now[BEFORE, d] * anchors[r, q, c, d] * left
-                        + now[AFTER, d] * after[r, node, c, d]
-                    )
-                    pafs[r, c, node, d] = excess / (ONE + excess)
-    return pafs
-
-
-def yearly_excess(pafs: Floats, reference: Floats, first: int, cap_to: int, cap: bool) -> Floats:
-    """Interpolate PAFs between nodes, and return excess risk on the axes of `reference`.
-
-    The first node is year `first`. The cap takes the reference up to the last year, no later
-    than `cap_to`, in which the scenario is worse; after `cap_to` it takes the better of the two.
-    """
-    excess = np.empty_like(reference)
-    _fill_years(pafs, reference, first, cap_to, cap, excess)
-    return excess
-
-
-@kernel
-def _fill_years(
-    pafs: Floats, reference: Floats, first: int, cap_to: int, cap: bool, excess: Floats
-) -> None:
-    uncapped = np.empty(reference.shape[2:], f32)
-    last_worse = np.empty(reference.shape[3], f32)
-    for r in range(N_RISK_AGES):
-        for c in range(reference.shape[1]):
-            limit, out = reference[r, c], excess[r, c]
-            _interpolate(pafs[r, c], limit, first, cap_to, uncapped if cap else out, last_worse)
-            if cap:
-                _cap(uncapped, limit, last_worse, out)
-
-
-@kernel
-def _interpolate(
-    pafs: Floats, reference: Floats, first: int, cap_to: int, excess: Floats, last_worse: Floats
-) -> None:
-    """Fill `excess`, and find each draw's last year to `cap_to` that is over the reference."""
-    n_years, n_draws = excess.shape
-    last_worse[:] = ZERO
-    for y in range(first + 1):
-        for d in range(n_draws):
-            excess[y, d] = reference[y, d]
-    for y in range(first + 1, n_years):
-        node = (y - first - 1) // STEP
-        weight, counts = f32((y - first) / STEP - node), f32(y <= cap_to)
-        for d in range(n_draws):
-            paf = pafs[node, d] + weight * (pafs[node + 1, d] - pafs[node, d])
-            own = paf / (ONE - paf)
-            # By arithmetic, since `if` would compile to masked stores, which are slow.
-            last_worse[d] += counts * f32(own > reference[y, d]) * (f32(y) - last_worse[d])
-            excess[y, d] = own
-
-
-@kernel
-def _cap(uncapped: Floats, reference: Floats, last_worse: Floats, excess: Floats) -> None:
-    n_years, n_draws = excess.shape
-    for y in range(n_years):
-        for d in range(n_draws):
-            out_of_reach = _HUGE if f32(y) <= last_worse[d] else ZERO
-            excess[y, d] = min(uncapped[y, d] + out_of_reach, reference[y, d])
-
-
-@kernel
-def shares_by_age(shares: Floats, first: int, n_years: int) -> Floats:
-    """Return `[group, age, year, draw]` from the cohorts' shares, which start in year `first`.
-
-    Between nodes an age group holds parts of two cohorts, as the younger ages into it.
-    """
-    n_draws = shares.shape[3]
-    by_age = np.zeros((3, N_AGES, n_years, n_draws), f32)
-    for g in range(3):
-        for a in range(SMOKING, N_AGES):
-            for y in range(n_years - first):
-                k, moved = a - SMOKING - y // STEP, f32(y % STEP / STEP)
-                staying, arriving = (ONE - moved) * f32(k >= 0), moved * f32(k >= 1)
-                own, younger = max(k, 0), max(k - 1, 0)
-                for d in range(n_draws):
-                    share = staying * shares[own, y, g, d] + arriving * shares[younger, y, g, d]
-                    by_age[g, a, first + y, d] = share
-    return by_age
+@inline
+def _fill_pafs(shares: Draws, risks: Risks, after: Draws, pafs: Draws) -> None:
+    for node in range(len(pafs)):
+        for r in range(N_RISK_AGES):
+            k, q = r + RISK - SMOKING - node, r + OWN - node
+            if k < 0:  # too young to have smoked
+                clear(pafs[node, r])
+                continue
+            now = groups_at(shares[k, STEP * node])
+            former = now.before if q >= 0 else lanes(0)
+            own, then = risks.anchors[r, r + OWN], risks.anchors[r, max(q, 0)]
+            left = risks.left_before[max(q, 0), STEP * node]
+            for c in range(len(own)):
+                excess = now.current * own[c] + former * then[c] * left[c]
+                excess += now.after * after[node, r, c]
+                pafs[node, r, c] = excess / (1 + excess)

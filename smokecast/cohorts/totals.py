@@ -1,13 +1,12 @@
-"""Counts of people, and the sums over age from which every yearly measure is read."""
+"""The sums over age from which every yearly measure is read."""
 
 import numpy as np
 
 from smokecast.ages import FIRST_ADULT_AGE, FIRST_RISK_AGE, YLLS_PER_DEATH, standard_weights
 from smokecast.arrays import Floats
-from smokecast.cohorts.jit import N_AGES, SMOKING, f32, kernel
-
-#: The `count` axis. `SEV` is the all-cause SEV times the population, so that it can be summed.
-POPULATION, DEATHS, ATTRIBUTABLE, SMOKERS, SEV = range(5)
+from smokecast.cohorts.axes import N_AGES, SMOKING
+from smokecast.cohorts.counts import ATTRIBUTABLE, DEATHS, POPULATION, SEV, SMOKERS
+from smokecast.cohorts.jit import kernel
 
 #: What `sum_over_ages` returns, in order.
 TOTALS = (
@@ -21,91 +20,42 @@ TOTALS = (
     "sev",
 )
 _ALL_AGES = standard_weights()
-_ADULTS = standard_weights(FIRST_ADULT_AGE)
-_AT_RISK = standard_weights(FIRST_RISK_AGE)
+_ADULTS = standard_weights(FIRST_ADULT_AGE).astype(np.float32)
+_AT_RISK = standard_weights(FIRST_RISK_AGE).astype(np.float32)
 _PER = 100_000
 
 
 @kernel
-def count_changes(
-    population: Floats, rates: Floats, extra: Floats, change: Floats, counts: Floats
-) -> Floats:
-    """Fill in the changes in population and deaths, and return the scenario's population.
-
-    All inputs are `[age, year, draw]`: the reference's population and death rates, the share by
-    which survivors rise, and the change in death rates.
-    """
-    _, n_years, n_draws = population.shape
-    people = np.empty_like(population)
-    for a in range(N_AGES):
-        for y in range(n_years):
-            for d in range(n_draws):
-                saved = population[a, y, d] * extra[a, y, d]
-                alive = population[a, y, d] + saved
-                deaths = change[a, y, d] * alive + rates[a, y, d] * saved
-                people[a, y, d] = alive
-                counts[POPULATION, a, y, d], counts[DEATHS, a, y, d] = saved, deaths
-    return people
-
-
-@kernel
-def count_smoking(
-    people: Floats, current: Floats, burden: Floats, per_cause: Floats, counts: Floats
-) -> None:
-    """Fill in the other counts. `burden` is the attributable rate and the sum of SEVs."""
-    _, n_years, n_draws = people.shape
-    for a in range(N_AGES):
-        weight = per_cause[a]
-        for y in range(n_years):
-            for d in range(n_draws):
-                alive = people[a, y, d]
-                counts[ATTRIBUTABLE, a, y, d] = alive * burden[0, a, y, d]
-                counts[SMOKERS, a, y, d] = alive * current[a, y, d]
-                counts[SEV, a, y, d] = alive * burden[1, a, y, d] * weight
-
-
-@kernel
-def count_people(people: Floats, shares: Floats, first_age: int) -> Floats:
-    """Return the sum of `people * shares` from one age group up, `[year, draw]`."""
-    _, n_years, n_draws = people.shape
-    total = np.zeros((n_years, n_draws), f32)
-    for a in range(first_age, N_AGES):
-        for y in range(n_years):
-            for d in range(n_draws):
-                total[y, d] += people[a, y, d] * shares[a, y, d]
-    return total
-
-
-@kernel
 def sum_over_ages(counts: Floats, base: Floats) -> tuple[Floats, Floats]:
-    """Return `TOTALS` as `[total, year, draw]`, and death rates `[age, year, draw]`.
+    """Return `TOTALS` as `[tile, total, draw]`, and death rates `[age, tile, draw]`.
 
-    `counts` is `[count, age, year, draw]`. Its population and deaths are on top of `base`'s.
+    `counts` is `[tile, count, age, draw]`, and a draw here is a lane in one year. Its population
+    and deaths are on top of `base`'s.
     """
-    _, _, n_years, n_draws = counts.shape
-    totals = np.zeros((len(TOTALS), n_years, n_draws))
-    rates = np.empty((N_AGES, n_years, n_draws))
+    n_tiles, _, _, n_draws = counts.shape
+    totals = np.zeros((n_tiles, len(TOTALS), n_draws))
+    rates = np.empty((N_AGES, n_tiles, n_draws))
     # Only totals that gains are taken from need float64.
-    rest, per_head = np.zeros((4, n_years, n_draws), f32), np.empty(n_draws, f32)
-    for a in range(N_AGES):
-        ylls, adult, at_risk = YLLS_PER_DEATH[a], f32(_ADULTS[a]), f32(_AT_RISK[a])
-        for y in range(n_years):
+    rest, per_head = np.empty((4, n_draws), np.float32), np.empty(n_draws, np.float32)
+    for t in range(n_tiles):
+        rest[:] = 0
+        for a in range(N_AGES):
+            ylls = YLLS_PER_DEATH[a]
             for d in range(n_draws):
-                people = np.float64(base[POPULATION, a, y, d]) + counts[POPULATION, a, y, d]
-                deaths = np.float64(base[DEATHS, a, y, d]) + counts[DEATHS, a, y, d]
+                people = np.float64(base[t, POPULATION, a, d]) + counts[t, POPULATION, a, d]
+                deaths = np.float64(base[t, DEATHS, a, d]) + counts[t, DEATHS, a, d]
                 inverse = 1 / people
-                per_head[d], rates[a, y, d] = inverse, deaths * inverse
-                totals[0, y, d] += people
-                totals[1, y, d] += deaths
-                totals[2, y, d] += deaths * ylls
-                totals[3, y, d] += deaths * inverse * (ylls * _ALL_AGES[a] * _PER)
+                per_head[d], rates[a, t, d] = inverse, deaths * inverse
+                totals[t, 0, d] += people
+                totals[t, 1, d] += deaths
+                totals[t, 2, d] += deaths * ylls
+                totals[t, 3, d] += deaths * inverse * (ylls * _ALL_AGES[a] * _PER)
             for d in range(n_draws if a >= SMOKING else 0):
-                rest[0, y, d] += counts[ATTRIBUTABLE, a, y, d]
-                rest[1, y, d] += counts[ATTRIBUTABLE, a, y, d] * f32(ylls)
-                rest[2, y, d] += counts[SMOKERS, a, y, d] * per_head[d] * adult
-                rest[3, y, d] += counts[SEV, a, y, d] * per_head[d] * at_risk
-    for total in range(4):
-        for y in range(n_years):
+                rest[0, d] += counts[t, ATTRIBUTABLE, a, d]
+                rest[1, d] += counts[t, ATTRIBUTABLE, a, d] * np.float32(ylls)
+                rest[2, d] += counts[t, SMOKERS, a, d] * per_head[d] * _ADULTS[a]
+                rest[3, d] += counts[t, SEV, a, d] * per_head[d] * _AT_RISK[a]
+        for total in range(4):
             for d in range(n_draws):
-                totals[4 + total, y, d] = rest[total, y, d]
+                totals[t, 4 + total, d] = rest[total, d]
     return totals, rates

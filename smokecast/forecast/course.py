@@ -4,6 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from smokecast.arrays import Floats
+from smokecast.cohorts.risk import Shares
+from smokecast.cohorts.tiles import Draws, constant
+from smokecast.forecast.reference import Reference
 
 
 @dataclass(frozen=True)
@@ -20,17 +23,20 @@ class Cohorts:
 class Course:
     """Smoking and its risks in one location and sex, for a block of draws."""
 
-    #: Shares `[age, year, draw]`. `former` includes `former_after`.
-    current: Floats
-    former: Floats
-    former_after: Floats | None
-    #: `[risk age, cause, year, draw]`
-    excess: Floats
-    #: Shares that start and quit, and that could have, `[flow, age, year, draw]`.
-    flows: Floats | None = None
-    #: How a change in an age group's death rate falls on its single ages, `[single age, year,
-    #: draw]` with a mean of 1 in each group. Evenly, if None.
-    spread: Floats | None = None
+    shares: Shares
+    #: `[year, risk age, cause]`
+    excess: Draws
+    #: Shares that start and quit, and that could have, `[flow, year, age]`.
+    flows: Draws | None = None
+    #: How a change in an age group's death rate falls on its single ages, `[year, single age]`
+    #: with a mean of 1 in each group. Evenly, if None.
+    spread: Draws | None = None
     #: For the detailed tables, which few runs ask for.
-    uncapped: Callable[[], Floats] | None = None
+    uncapped: Callable[[], Draws] | None = None
     cohorts: Callable[[], Cohorts] | None = None
+
+
+def unchanged(reference: Reference, flows: Draws | None = None) -> Course:
+    """Return the reference, in which nobody quits "after" anything."""
+    nobody = constant(0, *reference.current.shape[1:])
+    return Course(Shares(reference.current, reference.former, nobody), reference.excess, flows)

@@ -7,7 +7,8 @@ import pandas as pd
 
 from smokecast.ages import AGES
 from smokecast.arrays import Floats
-from smokecast.cohorts.jit import AFTER, BEFORE, CURRENT, RISK
+from smokecast.cohorts.axes import AFTER, BEFORE, CURRENT, RISK
+from smokecast.cohorts.tiles import untiled
 from smokecast.forecast.course import Course
 from smokecast.forecast.model import Model
 from smokecast.forecast.reference import Reference
@@ -23,13 +24,13 @@ class Detail:
         self._applies = np.ones(len(model.risk_curves), bool)
 
     def add(self, reference: Reference, course: Course) -> None:
-        years = slice(self._model.n_years)
-        excess = course.excess[:, :, years]
-        uncapped = course.uncapped()[:, :, years] if course.uncapped else excess
+        n_years, n_draws = self._model.n_years, reference.n_draws
+        excess = untiled(course.excess[:, :n_years], n_draws)
+        uncapped = untiled(course.uncapped()[:, :n_years], n_draws) if course.uncapped else excess
         values: dict[str, Floats] = {
             "paf": excess / (1 + excess),
             "paf_uncapped": uncapped / (1 + uncapped),
-            "sev": np.clip(excess * reference.per_top_excess[:, :, None], 0, 1),
+            "sev": np.clip(excess * untiled(reference.per_top_excess, n_draws), 0, 1),
         }
         if course.cohorts:
             cohorts = course.cohorts()
@@ -45,7 +46,7 @@ class Detail:
         causes = pd.Categorical([curve.cause for curve in self._model.risk_curves])[self._applies]
         pafs = _grid(age=AGES[RISK:].astype(np.int16), year=years, cause=causes)
         for name in ("paf", "paf_uncapped", "sev"):
-            values = self._sums[name][:, self._applies].swapaxes(1, 2)
+            values = self._sums[name][..., self._applies].swapaxes(0, 1)
             pafs[name] = values.astype(np.float32).ravel()
         yield "pafs", pafs
         if self._cohorts:

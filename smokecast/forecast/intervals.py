@@ -1,7 +1,6 @@
 """A place's measures, reduced from draws to means and 95% intervals."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain
 from operator import add
 from typing import NamedTuple
 
@@ -14,8 +13,8 @@ from smokecast.forecast.measures import Measures
 from smokecast.forecast.model import Model
 from smokecast.forecast.tally import Tally
 
-#: By sex, `[block][scenario]`. Scenario 0 is the reference.
-Tallies = Mapping[str, Sequence[Sequence[Tally]]]
+#: By sex, `[scenario]`. Scenario 0 is the reference.
+Tallies = Mapping[str, Sequence[Tally]]
 BOTH = "both"
 _BOUNDS = np.array([0.025, 0.975])
 
@@ -38,53 +37,44 @@ def add_tallies(total: Tallies, other: Tallies) -> Tallies:
     """Add `other` into `total`, which is used up, and keep the sexes that both have."""
     sexes = [sex for sex in total if sex in other]
     for sex in sexes:
-        for ours, theirs in zip(chain(*total[sex]), chain(*other[sex]), strict=True):
+        for ours, theirs in zip(total[sex], other[sex], strict=True):
             ours.add(theirs)
     return {sex: total[sex] for sex in sexes}
 
 
 def estimate(model: Model, location: str, tallies: Tallies) -> list[Estimates]:
     """Return every table's estimates for one place."""
-    by_sex: dict[str, Iterable[Sequence[Tally]]] = dict(tallies)
+    by_sex: dict[str, Iterable[Tally]] = dict(tallies)
     if len(tallies) == len(SEXES):
-        by_sex[BOTH] = (list(map(add, *pair)) for pair in zip(*tallies.values(), strict=True))
+        by_sex[BOTH] = map(add, *tallies.values())
     estimates = []
-    for sex, blocks in by_sex.items():
-        for (table, scenario), (names, draws) in _all_draws(model, blocks).items():
+    for sex, scenarios in by_sex.items():
+        for table, scenario, found in _measures(model, scenarios):
+            names, draws = tuple(found), _stack(model, found)
             kept = draws.astype(np.float32) if model.keep_draws and table == "summary" else None
             estimates.append(Estimates(table, scenario, location, sex, names, _reduce(draws), kept))
     return estimates
 
 
-def _all_draws(
-    model: Model, blocks: Iterable[Sequence[Tally]]
-) -> dict[tuple[str, int], tuple[tuple[str, ...], Floats]]:
-    """Return names and values `[measure, year or cause or age, draw]`, by table and scenario."""
+def _measures(model: Model, scenarios: Iterable[Tally]) -> Iterator[tuple[str, int, Measures]]:
+    """Yield each table's name and a scenario, with its measures."""
+    tables = {"summary": measures.yearly}
+    if not model.last_year_only:
+        tables |= {"by_cause": measures.by_cause, "by_age": measures.by_age}
+    reference: dict[str, tuple[Tally, Measures]] = {}
+    for scenario, tally in enumerate(scenarios):
+        for table, measure in tables.items():
+            found = measure(tally, reference.get(table))
+            reference.setdefault(table, (tally, found))
+            yield table, scenario, found
+
+
+def _stack(model: Model, found: Measures) -> Floats:
+    """Return `[measure, year or cause or age, draw]`."""
     rows = slice(-1, None) if model.last_year_only else slice(None)
     # Percentiles are most of the cost of a table, and twice as quick in float32.
     kind = np.float32 if model.sampler.draws else np.float64
-    tables: dict[tuple[str, int], tuple[tuple[str, ...], Floats]] = {}
-    for draws, block in zip(model.blocks(), blocks, strict=True):
-        for key, found in _measures(model, block):
-            values = [value[rows] for value in found.values()]
-            if key not in tables:
-                shape = len(values), len(values[0]), model.sampler.size
-                tables[key] = tuple(found), np.empty(shape, kind)
-            for out, value in zip(tables[key][1], values, strict=True):
-                out[:, draws] = value
-    return tables
-
-
-def _measures(model: Model, block: Sequence[Tally]) -> Iterator[tuple[tuple[str, int], Measures]]:
-    """Yield each table's name and a scenario, with its measures in one block of draws."""
-    reference, *scenarios = block
-    tables = {"summary": measures.yearly, "by_cause": measures.by_cause, "by_age": measures.by_age}
-    for table, measure in tables.items():
-        if table == "summary" or not model.last_year_only:
-            usual = measure(reference, None)
-            yield (table, 0), usual
-            for scenario, tally in enumerate(scenarios, 1):
-                yield (table, scenario), measure(tally, (reference, usual))
+    return np.stack([values[rows] for values in found.values()], dtype=kind)
 
 
 def _reduce(draws: Floats) -> Floats:

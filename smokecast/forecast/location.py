@@ -1,13 +1,12 @@
 """One location's forecast: the unit of work for a thread or a cluster's worker."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import pandas as pd
 
 from smokecast.datasets.model import Stratum
-from smokecast.forecast.course import Course
+from smokecast.forecast.course import Course, unchanged
 from smokecast.forecast.detail import Detail
 from smokecast.forecast.intervals import Estimates, Tallies, estimate
 from smokecast.forecast.model import Model
@@ -51,9 +50,7 @@ def forecast_location(task: Task) -> Outcome:
     tallies, detail = {}, []
     for stratum in task.strata:
         details = [Detail(model) for _ in range(len(task.scenarios) + 1)] if model.detail else []
-        changes = [change_in(model, scenario, stratum) for scenario in task.scenarios]
-        count = partial(tally_block, model, changes, details)
-        tallies[stratum.sex] = list(map(count, reference_blocks(model, stratum)))
+        tallies[stratum.sex] = tally_stratum(model, stratum, task.scenarios, details)
         for scenario, sums in enumerate(details):
             detail += [
                 (name, scenario, location, stratum.sex, rows) for name, rows in sums.tables()
@@ -70,28 +67,29 @@ def change_in(model: Model, scenario: Scenario, stratum: Stratum) -> Change:
     return scenario.effects(location, sex, model.base_year, model.last_year, model.sampler)
 
 
-def tally_block(
-    model: Model, changes: Sequence[Change], details: Sequence[Detail], reference: Reference
+def tally_stratum(
+    model: Model, stratum: Stratum, scenarios: Sequence[Scenario], details: Sequence[Detail] = ()
 ) -> list[Tally]:
     """Return the reference's tally, then each scenario's."""
-    counter = Counter(reference, by_cause=not model.last_year_only)
+    changes = [change_in(model, scenario, stratum) for scenario in scenarios]
+    tallies = [Tally.empty(model) for _ in range(len(scenarios) + 1)]
+    for reference in reference_blocks(model, stratum):
+        counter = Counter(reference, by_cause=not model.last_year_only)
+        for scenario, course in enumerate(_courses(model, reference, changes)):
+            counter.count(course, tallies[scenario], is_reference=scenario == 0)
+            if details:
+                details[scenario].add(reference, course)
+    return tallies
+
+
+def _courses(model: Model, reference: Reference, changes: Sequence[Change]) -> Iterator[Course]:
     baseline = Baseline(model, reference) if model.flows else None
-    if baseline:
-        unchanged = baseline.course()
-    else:
-        unchanged = Course(reference.current, reference.former, None, reference.excess)
-
-    def course_of(change: Change) -> Course:
+    usual = baseline.course() if baseline else unchanged(reference)
+    yield usual
+    for change in changes:
         if isinstance(change, Goal):
-            return target_course(model, reference, change, unchanged)
-        if change and baseline:
-            return baseline.with_policy(change)
-        # With no target here, nobody quits "after" it, whatever else is in the run.
-        return replace(unchanged, former_after=None, cohorts=None)
-
-    def tally(scenario: int, course: Course) -> Tally:
-        if details:
-            details[scenario].add(reference, course)
-        return counter.scenario(course) if scenario else counter.reference(course)
-
-    return [tally(0, unchanged), *(tally(s, course_of(c)) for s, c in enumerate(changes, 1))]
+            yield target_course(model, reference, change, usual.flows)
+        elif change and baseline:
+            yield baseline.with_policy(change)
+        else:
+            yield unchanged(reference, usual.flows)

@@ -6,16 +6,11 @@ import numpy as np
 
 from smokecast.ages import YLLS_PER_DEATH
 from smokecast.arrays import Floats
-from smokecast.cohorts.deaths import ALL_YEARS, LAST_YEAR
+from smokecast.cohorts.counts import ALL_YEARS, ATTRIBUTABLE, DEATHS, LAST_YEAR, POPULATION, SMOKERS
+from smokecast.cohorts.lanes import LANES
 from smokecast.cohorts.life_table import life_expectancy
-from smokecast.cohorts.totals import (
-    ATTRIBUTABLE,
-    DEATHS,
-    POPULATION,
-    SMOKERS,
-    TOTALS,
-    sum_over_ages,
-)
+from smokecast.cohorts.tiles import untiled
+from smokecast.cohorts.totals import TOTALS, sum_over_ages
 from smokecast.forecast.tally import Tally
 
 #: By measure, `[year, cause or age, draw]`.
@@ -28,13 +23,20 @@ _UNITS = ("deaths", "ylls")
 
 def yearly(tally: Tally, reference: Against) -> Measures:
     """Return the measures by year."""
-    base = reference[0].counts if reference else _nothing(tally.counts[: DEATHS + 1].shape)
-    totals, rates = sum_over_ages(tally.counts, base)
-    measures = dict(zip(TOTALS, totals, strict=True))
+
+    def by_year(values: Floats) -> Floats:
+        return untiled(values.reshape(*values.shape[:-1], -1, LANES), tally.n_draws)
+
+    counts = tally.counts.by_age.view(np.float32)
+    base = reference[0].counts.by_age.view(np.float32) if reference else _nothing(counts.shape)
+    totals, rates = sum_over_ages(counts, base)
+    measures = dict(zip(TOTALS, by_year(totals), strict=True))
     # Rounding in float32 can put a share that is 1 everywhere a hair over it.
     measures |= {name: np.minimum(measures[name], 1) for name in ("prevalence", "sev")}
-    measures["life_expectancy"] = life_expectancy(rates)
-    measures |= _people(tally.people, is_scenario=reference is not None)
+    measures["life_expectancy"] = by_year(life_expectancy(rates))
+    measures |= _people(
+        untiled(tally.counts.people, tally.n_draws), is_scenario=reference is not None
+    )
     if reference:
         for unit in _UNITS:
             averted = reference[1][unit] - measures[unit]
@@ -67,17 +69,20 @@ def _people(people: Floats, is_scenario: bool) -> Measures:
 
 def by_cause(tally: Tally, reference: Against) -> Measures:
     """Return the measures by cause, for the last year and the whole period."""
-    return _breakdown(tally.by_cause, reference)
+    return _breakdown(untiled(tally.counts.by_cause, tally.n_draws), reference)
 
 
 def by_age(tally: Tally, reference: Against) -> Measures:
     """Return the measures by age, for the last year and the whole period."""
-    counts = tally.counts[DEATHS : ATTRIBUTABLE + 1]
-    totals = np.empty((2, 2, 2, *counts[0, :, 0].shape), np.float32)
-    totals[:, 0, LAST_YEAR], totals[:, 0, ALL_YEARS] = counts[:, :, -1], counts.sum(axis=2)
+    deaths = slice(DEATHS, ATTRIBUTABLE + 1)
+    last = untiled(tally.counts.by_age[..., -1], tally.n_draws)
+    all_years = tally.counts.by_age["lanes"][:, deaths].sum(axis=3)
+    totals = np.empty((2, 2, 2, *last.shape[1:]), np.float32)
+    totals[:, 0, LAST_YEAR] = last[deaths]
+    totals[:, 0, ALL_YEARS] = untiled(all_years, tally.n_draws)
     np.multiply(totals[:, 0], _YLLS_PER_DEATH, out=totals[:, 1])
-    people = tally.counts[POPULATION, :, -1] + (reference[1]["population"] if reference else 0)
-    prevalence = np.minimum(tally.counts[SMOKERS, :, -1] / people, 1)
+    people = last[POPULATION] + (reference[1]["population"] if reference else 0)
+    prevalence = np.minimum(last[SMOKERS] / people, 1)
     return _breakdown(totals, reference) | {"population": people, "prevalence": prevalence}
 
 

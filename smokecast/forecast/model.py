@@ -6,6 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from smokecast.arrays import Floats
+from smokecast.cohorts.lanes import LANES
+from smokecast.cohorts.tiles import Draws
 from smokecast.datasets.model import RiskCurve
 from smokecast.forecast.ensemble import Ensemble
 from smokecast.forecast.risks import Curves
@@ -13,8 +15,8 @@ from smokecast.sampling import Sampler
 
 #: The cap searches to this year whatever the run's last, so that results do not depend on it.
 CAP_YEAR = 2050
-#: Draws worked on at once: enough to outweigh the cost of calls, few enough to bound memory.
-BLOCK = 256
+#: Draws worked on at once: enough to outweigh the cost of calls, few enough to stay in the cache.
+BLOCK = 4 * LANES
 
 
 @dataclass(frozen=True)
@@ -50,8 +52,8 @@ class Model:
         return Curves(self.risk_curves, self.sampler)
 
     @cached_property
-    def top_excess(self) -> dict[str, Floats]:
-        """RRmax - 1 by sex, `[risk age, cause, draw]`."""
+    def top_excess(self) -> dict[str, Draws]:
+        """RRmax - 1 by sex, `[risk age, cause]`."""
         sexes = {sex for sex, _ in self.top_doses}
         return {sex: self.curves.top_excess(self.top_doses, sex) for sex in sexes}
 

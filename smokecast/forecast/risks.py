@@ -7,8 +7,9 @@ import numpy as np
 
 from smokecast.ages import SINGLE_AGES
 from smokecast.arrays import Floats
-from smokecast.cohorts.jit import FORMER, N_AGES, N_RISK_AGES, RISK
-from smokecast.cohorts.risk import Risks, anchor_risks, reference_excess
+from smokecast.cohorts.axes import FORMER, N_AGES, N_QUIT_AGES, N_RISK_AGES, RISK
+from smokecast.cohorts.risk import Doses, Risks, fill_anchors, reference_excess
+from smokecast.cohorts.tiles import Draws, empty, tiled, tiles_of, untiled
 from smokecast.datasets.exposure import limited_mean, point_weights
 from smokecast.datasets.model import YEARS_SINCE_QUIT, YEARS_TO_NO_RISK, Exposure, RiskCurve
 from smokecast.sampling import Z95, Sampler
@@ -24,35 +25,29 @@ class Curves:
     def __init__(self, curves: Sequence[RiskCurve], sampler: Sampler) -> None:
         self.curves = curves
         self.points = np.array([len(curve.doses) for curve in curves], dtype=np.int64)
-        #: `[risk age, cause, point, draw]`
-        self.excess = np.zeros(
+        excess = np.zeros(
             (N_RISK_AGES, len(curves), self.points.max(initial=1), sampler.size), np.float32
         )
         for c, curve in enumerate(curves):
             power = 1 + curve.log_risk_sd * sampler.normal("risk curve", curve.cause)
             log_rr = np.log(np.maximum(curve.rr[RISK:], _LOWEST_RR))
-            self.excess[:, c, : self.points[c]] = np.expm1(log_rr[..., None] * power)
-        self._blocks: dict[tuple[int, int], Floats] = {}
+            excess[:, c, : self.points[c]] = np.expm1(log_rr[..., None] * power)
+        #: `[risk age, cause, point]`
+        self.excess = tiled(excess)
         #: `[years since quitting, cause]`, long enough for any life.
         self.left = np.zeros((2 * SINGLE_AGES, len(curves)))
         for c, curve in enumerate(curves):
             self.left[:YEARS_TO_NO_RISK, c] = curve.excess_left[:YEARS_TO_NO_RISK]
         self.left_after = ((self.left[:-1] + self.left[1:]) / 2).astype(np.float32)
 
-    def block(self, draws: slice) -> Floats:
-        """Return `excess` for some draws, contiguous."""
-        key = draws.start, draws.stop
-        if key not in self._blocks:
-            self._blocks[key] = np.ascontiguousarray(self.excess[..., draws])
-        return self._blocks[key]
-
-    def top_excess(self, top_doses: Mapping[tuple[str, str], Floats], sex: str) -> Floats:
-        """Return RRmax - 1, `[risk age, cause, draw]`."""
-        top = np.empty_like(self.excess[:, :, 0])
+    def top_excess(self, top_doses: Mapping[tuple[str, str], Floats], sex: str) -> Draws:
+        """Return RRmax - 1, `[risk age, cause]`."""
+        top = empty(self.excess, N_RISK_AGES, len(self.curves))
         for c, curve in enumerate(self.curves):
             doses = top_doses[sex, curve.measure][RISK:, None]
             weights = point_weights(np.minimum(doses, curve.doses), curve.doses)
-            top[:, c] = np.einsum("ap,apd->ad", weights, self.excess[:, c, : self.points[c]])
+            excess = self.excess["lanes"][:, :, c, : self.points[c]]
+            top["lanes"][:, :, c] = np.einsum("ap,tapd->tad", weights, excess)
         return top
 
 
@@ -62,14 +57,13 @@ class Smokers:
     def __init__(self, curves: Curves, exposure: Mapping[str, Exposure], affected: Floats) -> None:
         self._curves = curves
         self._exposure = exposure
-        self._affected = np.ascontiguousarray(affected[:, RISK:].T, dtype=np.float32)
         errors = {
             measure: np.exp(Z95 * dose.log_sd * np.array([0.0, -1.0, 1.0]))
             for measure, dose in exposure.items()
         }
         weights = self._weights_at(errors)
-        self._weights = weights[0].astype(np.float32)
-        self._low, self._high = (self._relative_excess(weights)[1:] - 1).astype(np.float32)
+        parts = weights[0], *(self._relative_excess(weights)[1:] - 1), affected[:, RISK:].T
+        self.doses = Doses(curves.points, *(np.ascontiguousarray(p, np.float32) for p in parts))
         self._left_before = _left_before(exposure[YEARS_SINCE_QUIT], curves.left)
 
     def risks(self, dose_error: Floats, draws: slice) -> Risks:
@@ -78,11 +72,9 @@ class Smokers:
         A draw's dose acts along a broken line through the exact effects at the two ends of its
         95% interval, which spares an integral for each draw.
         """
-        error = np.clip(dose_error[draws] / Z95, -1.5, 1.5).astype(np.float32)
-        dose_effect = 1 + np.where(error < 0, -self._low[..., None], self._high[..., None]) * error
-        curves = self._curves
-        excess = curves.block(draws)
-        anchors = anchor_risks(excess, curves.points, self._weights, dose_effect, self._affected)
+        curves, error = self._curves, tiled(np.clip(dose_error[draws] / Z95, -1.5, 1.5))
+        anchors = empty(error, N_RISK_AGES, N_QUIT_AGES, len(curves.curves))
+        fill_anchors(tiles_of(curves.excess, draws), self.doses, error, anchors)
         return Risks(anchors, self._left_before, curves.left_after)
 
     @cached_property
@@ -95,7 +87,7 @@ class Smokers:
         """Return the curves' weights `[scale, quit age, cause, point]` with all doses scaled."""
         curves = self._curves.curves
         n_scales = len(scales[YEARS_SINCE_QUIT])
-        weights = np.zeros((n_scales, N_AGES - FORMER, *self._curves.excess.shape[1:3]))
+        weights = np.zeros((n_scales, N_QUIT_AGES, *self._curves.excess.shape[2:]))
         for measure in {curve.measure for curve in curves}:
             mine = {c: curve.doses for c, curve in enumerate(curves) if curve.measure == measure}
             doses, scale = np.unique(np.concatenate([*mine.values()])), scales[measure][:, None]
@@ -138,8 +130,8 @@ def reference_paf(
 ) -> Floats:
     """Return period-space PAFs `[cause, age, year]` from prevalence `[age, year]`."""
     smokers = Smokers(Curves(curves, Sampler(seed=0, draws=0)), exposure, affected)
-    shares = [np.ascontiguousarray(share[..., None], np.float32) for share in (current, former)]
-    excess = reference_excess(smokers.risks(np.zeros(1), slice(None)), *shares)[..., 0]
+    shares = (tiled(share.T[..., None]) for share in (current, former))
+    excess = untiled(reference_excess(smokers.risks(np.zeros(1), slice(0, 1)), *shares))[..., 0]
     paf = np.zeros((len(curves), N_AGES, current.shape[1]))
-    paf[:, RISK:] = (excess / (1 + excess)).swapaxes(0, 1)
+    paf[:, RISK:] = (excess / (1 + excess)).T
     return paf

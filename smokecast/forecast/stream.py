@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 
-from smokecast.cohorts.jit import N_AGES
+from smokecast.cohorts.axes import N_AGES
 from smokecast.forecast.intervals import Estimates, Tallies, add_tallies, estimate
 from smokecast.forecast.location import DetailRows, Outcome, Task, forecast_location
 from smokecast.forecast.model import Model

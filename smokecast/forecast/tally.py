@@ -1,97 +1,68 @@
 """Counts of people and deaths in each draw. They add up over sexes and locations."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
-from smokecast.ages import FIRST_ADULT_AGE, GROUP_OF_AGE, SINGLE_AGES, age_index
-from smokecast.arrays import Floats
-from smokecast.cohorts.deaths import attributable_and_sev, deaths_by_cause
-from smokecast.cohorts.jit import N_AGES, RISK
-from smokecast.cohorts.totals import DEATHS, POPULATION, count_changes, count_people, count_smoking
+from smokecast.ages import SINGLE_AGES
+from smokecast.cohorts.axes import N_FLOWS
+from smokecast.cohorts.counts import Basis, Counts, Smoking, count, new_counts
+from smokecast.cohorts.tiles import constant, empty, tiles_of
 from smokecast.forecast.course import Course
-from smokecast.forecast.reference import BY_GROUP, Reference
-
-_ADULT = age_index(FIRST_ADULT_AGE)
-_BY_SINGLE_AGE = np.arange(SINGLE_AGES)
+from smokecast.forecast.model import Model
+from smokecast.forecast.reference import Reference
 
 
 @dataclass(frozen=True)
 class Tally:
-    """One scenario in one place, for a block of draws.
+    """One scenario in one place.
 
     A scenario's population and deaths are held as changes from the reference's, because in
     float32 a small gain would be lost in the total.
     """
 
-    #: `[count, age, year, draw]`
-    counts: Floats
-    #: Adults who are never, current, former and former-after smokers, then any flows,
-    #: `[kind, year, draw]`.
-    people: Floats
-    #: As `deaths_by_cause` returns them.
-    by_cause: Floats
+    n_draws: int
+    counts: Counts
+
+    @classmethod
+    def empty(cls, model: Model) -> "Tally":
+        size, n_causes = model.sampler.size, len(model.risk_curves)
+        return cls(size, new_counts(size, model.n_years, n_causes, N_FLOWS * model.flows))
 
     def __add__(self, other: "Tally") -> "Tally":
-        return Tally(*(getattr(self, f.name) + getattr(other, f.name) for f in fields(self)))
+        total = Tally(self.n_draws, Counts._make(map(np.empty_like, self.counts)))
+        total._set_sum(self, other)
+        return total
 
     def add(self, other: "Tally") -> None:
         """Add in place."""
-        for field in fields(self):
-            own = getattr(self, field.name)
-            own += getattr(other, field.name)
+        self._set_sum(self, other)
+
+    def _set_sum(self, first: "Tally", second: "Tally") -> None:
+        for own, one, other in zip(self.counts, first.counts, second.counts, strict=True):
+            np.add(one["lanes"], other["lanes"], out=own["lanes"])
 
 
 class Counter:
-    """Tallies the reference, and scenarios against it."""
+    """Counts one block of draws into tallies: first the reference, then scenarios against it."""
 
     def __init__(self, reference: Reference, by_cause: bool) -> None:
-        self._reference, self._by_cause = reference, by_cause
-        self._burden = self._burden_of(reference.excess)
+        deaths, self._draws = reference.deaths, reference.draws
         n_causes = np.maximum((reference.stratum.affected > 0).sum(axis=0), 1)
-        self._per_cause = (1 / n_causes).astype(np.float32)
-
-    def reference(self, course: Course) -> Tally:
-        people, counts = self._reference.population, self._new_counts()
-        counts[POPULATION] = people
-        np.multiply(people, self._reference.rates, out=counts[DEATHS])
-        return self._tally(course, people, counts, self._burden, 0)
-
-    def scenario(self, course: Course) -> Tally:
-        reference, counts = self._reference, self._new_counts()
-        burden = self._burden_of(course.excess)
-        change = burden[0] - self._burden[0]
-        if course.spread is None:
-            extra = reference.extra_survivors(change, BY_GROUP)
-        else:
-            extra = reference.extra_survivors(change[GROUP_OF_AGE] * course.spread, _BY_SINGLE_AGE)
-        people = count_changes(reference.population, reference.rates, extra, change, counts)
-        return self._tally(course, people, counts, burden, RISK)
-
-    def _new_counts(self) -> Floats:
-        return np.empty((5, *self._reference.population.shape), np.float32)
-
-    def _burden_of(self, excess: Floats) -> Floats:
-        return attributable_and_sev(self._reference.free, excess, self._reference.per_top_excess)
-
-    def _tally(
-        self, course: Course, people: Floats, counts: Floats, burden: Floats, first_age: int
-    ) -> Tally:
-        """Complete `counts`, which has the population and deaths."""
-        reference = self._reference
-        count_smoking(people, course.current, burden, self._per_cause, counts)
-        first_age = first_age if self._by_cause else N_AGES
-        by_cause = deaths_by_cause(
-            reference.free, reference.excess, course.excess, people, counts[POPULATION], first_age
+        self._basis = Basis(
+            deaths=deaths,
+            excess=reference.excess,
+            attributable=empty(deaths.rates, *deaths.rates.shape[1:]),
+            per_top_excess=reference.per_top_excess,
+            per_cause=1 / n_causes,
+            by_cause=by_cause,
         )
-        return Tally(counts, _people(course, people), by_cause)
 
-
-def _people(course: Course, people: Floats) -> Floats:
-    current, former, after = (
-        np.zeros_like(people[0]) if share is None else count_people(people, share, _ADULT)
-        for share in (course.current, course.former, course.former_after)
-    )
-    never = np.maximum(people[_ADULT:].sum(axis=0) - current - former, 0)
-    flows = [] if course.flows is None else [count_people(people, f, 0) for f in course.flows]
-    return np.stack([never, current, former, after, *flows])
+    def count(self, course: Course, tally: Tally, is_reference: bool) -> None:
+        n_years = self._basis.attributable.shape[1]
+        flows = constant(0, 0, 0, 0) if course.flows is None else course.flows
+        spread = constant(1, n_years, SINGLE_AGES) if course.spread is None else course.spread
+        block = Counts._make(tiles_of(part, self._draws) for part in tally.counts)
+        count(
+            self._basis, Smoking(course.shares, course.excess, flows, spread), is_reference, block
+        )

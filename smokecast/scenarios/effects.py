@@ -24,7 +24,7 @@ class Effects:
     """The combined effect of policies.
 
     Axes are `[age, year, draw]` in float32: single ages 0-99, and years from the base year, in
-    which nothing acts. The draw axis may have length 1.
+    which nothing acts. The draw axis may have length 1, and the others may be broadcast.
     """
 
     #: Multipliers on the yearly rates.

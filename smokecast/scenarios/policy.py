@@ -113,7 +113,7 @@ def fading(level: Floats, fade: float) -> Floats:
 
 def combine(policies: Sequence[Policy], years: Ints, sampler: Sampler) -> Effects:
     """Return the product of the policies' multipliers."""
-    # Arrays stay as small as broadcasting allows until the end: most effects ignore age.
+    # Arrays stay as small as broadcasting allows: most effects ignore age.
     one: Floats = np.ones((1, 1, 1), np.float32)
     initiation = quitting = staying = dose = one
     for policy in policies:
@@ -186,5 +186,4 @@ def _times(product: Floats, factor: Floats) -> Floats:
 
 
 def _fill(values: Floats, years: Ints) -> Floats:
-    shape = (SINGLE_AGES, len(years), values.shape[2])
-    return values if values.shape == shape else np.broadcast_to(values, shape).copy()
+    return np.broadcast_to(values, (SINGLE_AGES, len(years), values.shape[2]))

@@ -7,8 +7,9 @@ import numpy as np
 
 from smokecast.ages import FIRST_RISK_AGE, GROUP_OF_AGE, SINGLE_AGES, WIDTHS
 from smokecast.arrays import Floats
-from smokecast.cohorts.deaths import rates_in_years
-from smokecast.cohorts.jit import FORMER, N_AGES, RISK
+from smokecast.cohorts.axes import FORMER, N_AGES, RISK
+from smokecast.cohorts.deaths import fill_free_rates
+from smokecast.cohorts.tiles import empty, untiled
 from smokecast.datasets.model import SEXES
 from smokecast.forecast.plan import Plan
 from smokecast.forecast.reference import reference_blocks
@@ -36,8 +37,12 @@ class Lives:
         reference = next(reference_blocks(plan.model, plan.dataset.strata[location, sex]))
         year = _YEAR - plan.model.base_year
         self._causes, self._risks = plan.dataset.causes, reference.risks
-        self._people = (reference.population[:, year].mean(axis=-1) / WIDTHS)[GROUP_OF_AGE]
-        self.never = rates_in_years(reference.free, np.full(N_AGES, year))[GROUP_OF_AGE].mean(-1)
+        self._anchors = untiled(reference.risks.anchors, reference.n_draws)
+        people = untiled(reference.deaths.population, reference.n_draws)[year].mean(axis=-1)
+        self._people = (people / WIDTHS)[GROUP_OF_AGE]
+        never = empty(reference.excess, N_AGES, len(self._causes) + 1)
+        fill_free_rates(reference.deaths, year, never)
+        self.never = untiled(never, reference.n_draws).mean(axis=-1)[GROUP_OF_AGE]
         self.current = self.quit_at(SINGLE_AGES)
         left = self._risks.left_before[:, 0]
         self.former = self._rates(lambda age: self._anchor(age, age) * left[_quit_group(age)])
@@ -66,7 +71,7 @@ class Lives:
         return float(np.interp(-0.5, -left, np.arange(len(left)) + 0.5))
 
     def _anchor(self, age: int, quit_age: int) -> Floats:
-        return self._risks.anchors[GROUP_OF_AGE[age] - RISK, _quit_group(quit_age)].mean(axis=-1)
+        return self._anchors[GROUP_OF_AGE[age] - RISK, _quit_group(quit_age)].mean(axis=-1)
 
     def _rates(self, excess: Callable[[int], Floats]) -> Floats:
         rates = self.never.copy()

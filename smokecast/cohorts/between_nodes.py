@@ -1,0 +1,108 @@
+"""A target's risks and shares by year and age, from its cohorts and nodes."""
+
+from smokecast.ages import GROUP_OF_AGE
+from smokecast.cohorts.axes import COULD_QUIT, COULD_START, N_AGES, QUIT, SMOKING
+from smokecast.cohorts.flows import INITIATION_ENDS
+from smokecast.cohorts.jit import inline
+from smokecast.cohorts.lanes import lanes, minimum, where
+from smokecast.cohorts.risk import Shares, groups_at
+from smokecast.cohorts.target import STEP, Quitting, pace_of
+from smokecast.cohorts.tiles import Draws, clear, empty, over_tiles, scratch
+from smokecast.cohorts.views import flat
+
+
+def yearly_excess(pafs: Draws, reference: Draws, first: int, cap_to: int, cap: bool) -> Draws:
+    """Interpolate PAFs between nodes, and return excess risk on the axes of `reference`.
+
+    The first node is year `first`. The cap takes the reference up to the last year, no later
+    than `cap_to`, in which the scenario is worse; after `cap_to` it takes the better of the two.
+    """
+    excess = empty(reference, *reference.shape[1:])
+    _fill_years(pafs, reference, first, cap_to, cap, scratch(*reference.shape[2:]), excess)
+    return excess
+
+
+@over_tiles
+def _fill_years(
+    pafs: Draws, reference: Draws, first: int, cap_to: int, cap: bool, worse: Draws, excess: Draws
+) -> None:
+    clear(worse)
+    years_worse = flat(worse)
+    for y in range(len(excess) - 1, -1, -1):
+        usual, out = flat(reference[y]), flat(excess[y])
+        if y <= first:
+            for i in range(len(out)):
+                out[i] = usual[i]
+            continue
+        node = (y - first - 1) // STEP
+        start, end, weight = flat(pafs[node]), flat(pafs[node + 1]), (y - first) / STEP - node
+        for i in range(len(out)):
+            paf = start[i] + weight * (end[i] - start[i])
+            own = paf / (1 - paf)
+            if cap and y <= cap_to:
+                years_worse[i] += own > usual[i]
+                own = where(years_worse[i], usual[i], own)
+            out[i] = minimum(own, usual[i]) if cap else own
+
+
+def shares_by_age(cohorts: Draws, quitting: Quitting, n_years: int) -> Shares:
+    """Return the reference's shares until `cohorts[cohort, year, group]` start, then theirs."""
+    shares = Shares(*(empty(cohorts, n_years, N_AGES) for _ in Shares._fields))
+    _fill_shares(cohorts, quitting, shares)
+    return shares
+
+
+@over_tiles
+def _fill_shares(cohorts: Draws, quitting: Quitting, out: Shares) -> None:
+    for y in range(len(out.current)):
+        since = y - quitting.first
+        for a in range(N_AGES):
+            current, former, after = lanes(0), lanes(0), lanes(0)
+            if since < 0:
+                current, former = quitting.current[y, a], quitting.former[y, a]
+            for k, part in _parts(since, a):
+                if since >= 0 and k >= 0:
+                    now = groups_at(cohorts[k, since])
+                    current += part * now.current
+                    former += part * (now.before + now.after)
+                    after += part * now.after
+            out.current[y, a], out.former[y, a], out.former_after[y, a] = current, former, after
+
+
+@inline
+def _parts(y: int, a: int) -> tuple[tuple[int, float], tuple[int, float]]:
+    """Return the two cohorts in an age group between nodes, and each one's part of it."""
+    k, moved = a - SMOKING - y // STEP, y % STEP / STEP
+    return (k, 1 - moved), (k - 1, moved)
+
+
+def flows_by_age(cohorts: Draws, quitting: Quitting, reference: Draws) -> Draws:
+    """Return the `reference`'s flows until the cohorts start, then theirs, with no uptake."""
+    flows = empty(reference, *reference.shape[1:])
+    _fill_flows(cohorts, quitting, reference, flows)
+    return flows
+
+
+@over_tiles
+def _fill_flows(cohorts: Draws, quitting: Quitting, reference: Draws, flows: Draws) -> None:
+    for y in range(flows.shape[1]):
+        since = y - quitting.first
+        for a in range(N_AGES):
+            for flow in range(len(flows)):
+                flows[flow, y, a] = reference[flow, y, a] if since <= 0 else lanes(0)
+            if since > 0:
+                _add_quitting(cohorts, quitting, y, a, flows)
+
+
+@inline
+def _add_quitting(cohorts: Draws, quitting: Quitting, y: int, a: int, flows: Draws) -> None:
+    since, ever = y - quitting.first, lanes(0)
+    for k, part in _parts(since, a):
+        if k >= 0:
+            last = groups_at(cohorts[k, since - 1])
+            ever += part * (last.current + last.before + last.after)
+            flows[COULD_QUIT, y, a] += part * last.current
+            if since <= quitting.last_year:
+                flows[QUIT, y, a] += part * minimum(last.current, pace_of(quitting, k))
+    if SMOKING <= a < GROUP_OF_AGE[INITIATION_ENDS]:
+        flows[COULD_START, y, a] = 1 - ever

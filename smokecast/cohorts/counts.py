@@ -1,0 +1,176 @@
+"""From a scenario's smoking and risks to counts of people and deaths."""
+
+from typing import NamedTuple
+
+from smokecast.ages import FIRST_ADULT_AGE, YLLS_PER_DEATH, age_index
+from smokecast.arrays import Floats
+from smokecast.cohorts.axes import N_AGES, N_RISK_AGES, RISK
+from smokecast.cohorts.deaths import Deaths, free_rates
+from smokecast.cohorts.jit import inline
+from smokecast.cohorts.lanes import clip, lanes, maximum
+from smokecast.cohorts.risk import Shares
+from smokecast.cohorts.survivors import Ageing, fill_survivors, new_ageing
+from smokecast.cohorts.tiles import Draws, clear, for_draws, over_tiles, scratch
+
+#: The `count` axis. `SEV` is the all-cause SEV times the population, so that it can be summed.
+POPULATION, DEATHS, ATTRIBUTABLE, SMOKERS, SEV = range(5)
+#: The `period` axis.
+LAST_YEAR, ALL_YEARS = range(2)
+_ADULT = age_index(FIRST_ADULT_AGE)
+_N_STATUSES = 4
+
+
+class Basis(NamedTuple):
+    """What every scenario is counted against."""
+
+    deaths: Deaths
+    #: The reference's, `[year, risk age, cause]`.
+    excess: Draws
+    #: The reference's attributable death rate, `[year, age]`. Counting the reference fills it in.
+    attributable: Draws
+    #: `1 / (RRmax - 1)`, or 0 where a cause has no SEV, `[risk age, cause]`.
+    per_top_excess: Draws
+    #: One over the number of causes that smoking affects, `[age]`.
+    per_cause: Floats
+    by_cause: bool
+
+
+class Smoking(NamedTuple):
+    """A scenario, as a `Course` describes it."""
+
+    shares: Shares
+    excess: Draws
+    flows: Draws
+    spread: Draws
+
+
+class Counts(NamedTuple):
+    """A scenario's population and deaths are changes from the reference's, which are whole."""
+
+    #: `[count, age, year]`
+    by_age: Draws
+    #: Adults who are never, current, former and former-after smokers, then flows, `[kind, year]`.
+    people: Draws
+    #: `[(change in deaths, attributable deaths), (deaths, YLLs), period, cause]`
+    by_cause: Draws
+
+
+class _Work(NamedTuple):
+    #: `[year, age]`: the attributable death rate, its change, the sum of SEVs over causes, the
+    #: share by which survivors rise, and the population.
+    attributable: Draws
+    change: Draws
+    sev: Draws
+    extra: Draws
+    people: Draws
+    ageing: Ageing
+    #: One age group's `[period, cause, (change in deaths, attributable deaths)]`.
+    sums: Draws
+
+
+def new_counts(n_draws: int, n_years: int, n_causes: int, n_flows: int) -> Counts:
+    """Return room for one scenario's counts. `n_causes` leaves out all other causes."""
+    shapes = (5, N_AGES, n_years), (_N_STATUSES + n_flows, n_years), (2, 2, 2, n_causes + 1)
+    return Counts._make(for_draws(n_draws, *shape) for shape in shapes)
+
+
+def count(basis: Basis, smoking: Smoking, is_reference: bool, counts: Counts) -> None:
+    """Fill in one scenario's counts. The reference must be the first."""
+    central = basis.deaths.central
+    n_years, _, n_causes = central.causes.shape
+    attributable, *rest = (scratch(n_years, N_AGES) for _ in range(5))
+    ageing, sums = new_ageing(central.all_causes[:, -1]), scratch(2, n_causes, 2)
+    work = _Work._make([basis.attributable if is_reference else attributable, *rest, ageing, sums])
+    _count(basis, smoking, is_reference, work, counts)
+
+
+@over_tiles
+def _count(basis: Basis, smoking: Smoking, is_reference: bool, work: _Work, counts: Counts) -> None:
+    _fill_burden(basis, smoking.excess, work)
+    fill_survivors(work.change, smoking.spread, work.ageing, work.extra)
+    _count_by_age(basis, smoking.shares.current, is_reference, work, counts.by_age)
+    _count_people(smoking.shares, smoking.flows, work.people, counts.people)
+    clear(counts.by_cause)
+    if basis.by_cause:
+        # Nothing changes at younger ages.
+        for a in range(0 if is_reference else RISK, N_AGES):
+            _sum_years(basis, smoking.excess, a, work, counts.by_age[POPULATION, a])
+            _add_age(work.sums, YLLS_PER_DEATH[a], counts.by_cause)
+
+
+@inline
+def _fill_burden(basis: Basis, excess: Draws, work: _Work) -> None:
+    for y in range(len(work.people)):
+        for a in range(RISK):
+            work.attributable[y, a] = work.change[y, a] = work.sev[y, a] = 0
+        for r in range(N_RISK_AGES):
+            a, rate, sev = r + RISK, lanes(0), lanes(0)
+            central, unexposed, level = free_rates(basis.deaths, y, a)
+            for c in range(excess.shape[2]):
+                rate += central[c] * unexposed[c] * excess[y, r, c]
+                sev += clip(excess[y, r, c] * basis.per_top_excess[r, c], 0, 1)
+            work.attributable[y, a], work.sev[y, a] = rate * level, sev
+            work.change[y, a] = work.attributable[y, a] - basis.attributable[y, a]
+
+
+@inline
+def _count_by_age(
+    basis: Basis, current: Draws, is_reference: bool, work: _Work, counts: Draws
+) -> None:
+    for a in range(N_AGES):
+        for y in range(len(work.people)):
+            usual = basis.deaths.population[y, a]
+            saved = usual * work.extra[y, a]
+            work.people[y, a] = alive = usual + saved
+            # If everyone counts as saved, the changes are the whole numbers.
+            counts[POPULATION, a, y] = saved = alive if is_reference else saved
+            counts[DEATHS, a, y] = work.change[y, a] * alive + basis.deaths.rates[y, a] * saved
+            counts[ATTRIBUTABLE, a, y] = alive * work.attributable[y, a]
+            counts[SMOKERS, a, y] = alive * current[y, a]
+            counts[SEV, a, y] = alive * work.sev[y, a] * basis.per_cause[a]
+
+
+@inline
+def _count_people(shares: Shares, flows: Draws, people: Draws, counts: Draws) -> None:
+    for y in range(len(people)):
+        adults, current, former, after = lanes(0), lanes(0), lanes(0), lanes(0)
+        for a in range(_ADULT, N_AGES):
+            adults += people[y, a]
+            current += people[y, a] * shares.current[y, a]
+            former += people[y, a] * shares.former[y, a]
+            after += people[y, a] * shares.former_after[y, a]
+        counts[0, y] = maximum(adults - current - former, 0)
+        counts[1, y], counts[2, y], counts[3, y] = current, former, after
+        for flow in range(len(flows)):
+            moved = lanes(0)
+            for a in range(N_AGES):
+                moved += people[y, a] * flows[flow, y, a]
+            counts[_N_STATUSES + flow, y] = moved
+
+
+@inline
+def _sum_years(basis: Basis, excess: Draws, a: int, work: _Work, saved: Draws) -> None:
+    """Fill in one age group's `work.sums`, with the last year kept out of `ALL_YEARS`."""
+    clear(work.sums)
+    n_at_risk = excess.shape[2] if a >= RISK else 0
+    for y in range(len(saved)):
+        sums = work.sums[LAST_YEAR if y == len(saved) - 1 else ALL_YEARS]
+        central, unexposed, level = free_rates(basis.deaths, y, a)
+        alive, extra = work.people[y, a] * level, saved[y] * level
+        for c in range(n_at_risk):
+            rate = central[c] * unexposed[c]
+            old, new = basis.excess[y, a - RISK, c], excess[y, a - RISK, c]
+            sums[c, 0] += rate * (alive * (new - old) + (1 + old) * extra)
+            sums[c, 1] += rate * alive * new
+        for c in range(n_at_risk, len(central)):
+            sums[c, 0] += central[c] * unexposed[c] * extra
+
+
+@inline
+def _add_age(sums: Draws, ylls_per_death: float, totals: Draws) -> None:
+    for c in range(sums.shape[1]):
+        for kind in range(2):
+            sums[ALL_YEARS, c, kind] += sums[LAST_YEAR, c, kind]
+            for period in range(2):
+                totals[kind, 0, period, c] += sums[period, c, kind]
+                totals[kind, 1, period, c] += sums[period, c, kind] * ylls_per_death

@@ -1,0 +1,56 @@
+"""A policy's results: the reference, plus the difference between its run and the run with none."""
+
+from smokecast.ages import FIRST_RISK_AGE, SINGLE_AGES
+from smokecast.cohorts.axes import AFTER, BEFORE, CURRENT, N_AGES, WIDTH
+from smokecast.cohorts.lanes import TINY, clip, lanes, maximum, minimum, where
+from smokecast.cohorts.risk import Shares
+from smokecast.cohorts.tiles import Draws, empty, over_tiles
+from smokecast.cohorts.views import flat
+
+
+def shift_shares(current: Draws, former: Draws, baseline: Draws, policy: Draws) -> Shares:
+    """Add the difference between two runs' `[year, age, group]` to the reference's shares."""
+    shares = Shares(*(empty(policy, *policy.shape[1:3]) for _ in Shares._fields))
+    _shift_shares(current, former, baseline, policy, shares)
+    return shares
+
+
+@over_tiles
+def _shift_shares(current: Draws, former: Draws, base: Draws, policy: Draws, out: Shares) -> None:
+    for y in range(len(policy)):
+        for a in range(N_AGES):
+            old, new = base[y, a], policy[y, a]
+            smokers = clip(current[y, a] + (new[CURRENT] - old[CURRENT]), 0, 1)
+            quitters = former[y, a] + (new[BEFORE] - old[BEFORE]) + (new[AFTER] - old[AFTER])
+            out.current[y, a], out.former[y, a] = smokers, clip(quitters, 0, 1 - smokers)
+            out.former_after[y, a] = minimum(new[AFTER], out.former[y, a])
+
+
+@over_tiles
+def rescale_reference(reference: Draws, baseline: Draws, policy: Draws) -> None:
+    """Replace `policy` by the reference's mean risk times the ratio of the runs', as excess risks.
+
+    The result stops at 0: ending all smoking removes the reference's burden and no more.
+    """
+    usual, base, own = flat(reference), flat(baseline), flat(policy)
+    for i in range(len(own)):
+        new = usual[i] + (1 + usual[i]) * (own[i] - base[i]) / (1 + base[i])
+        own[i] = where(new * usual[i] >= 0, new, 0)
+
+
+@over_tiles
+def spread_change(baseline: Draws, policy: Draws) -> None:
+    """Replace `policy`, a mean risk `[year, single age]`, by each age's part in its group's change.
+
+    So a change that only the younger cohorts of a group feel leaves the older untouched.
+    """
+    for y in range(len(policy)):
+        for first in range(0, SINGLE_AGES, WIDTH):
+            mean = lanes(0)
+            if FIRST_RISK_AGE <= first < SINGLE_AGES - WIDTH:  # the open group is one pool
+                for age in range(first, first + WIDTH):
+                    change = policy[y, age] - baseline[y, age]
+                    policy[y, age] = maximum(change, -change)
+                    mean += policy[y, age] * (1 / WIDTH)
+            for age in range(first, first + WIDTH):
+                policy[y, age] = where(mean > 0, policy[y, age] / maximum(mean, TINY), 1)

@@ -1,0 +1,123 @@
+"""`Draws`: arrays of `Lanes`, and the kernels that run over them.
+
+The draws are cut into tiles of 16, and each tile has all its values together in memory. A kernel
+is written for one tile and run on each in turn, so what it works on stays in the cache. Axes are
+given without the tile, which is first: `[year, age]` is `[tile, year, age]` to NumPy.
+"""
+
+from functools import cache, lru_cache
+from hashlib import sha256
+from importlib.resources import files
+from math import prod
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from smokecast.arrays import Floats
+from smokecast.cohorts.jit import Function, inline, kernel
+from smokecast.cohorts.lanes import LANES
+from smokecast.cohorts.views import DTYPE, count_tiles, flat, tile_of
+
+Draws = NDArray[Any]
+
+
+# glibc hands freed memory back to the system, and faulting it in again for each block would double
+# the engine's time. Once it has seen an array this large freed, it keeps twice as much.
+np.empty(31 << 20, np.uint8)
+
+
+def _allocate(n_tiles: int, shape: tuple[int, ...]) -> Draws:
+    # NumPy does not start an array on a cache line, and lanes that straddle two are slow.
+    size = DTYPE.itemsize
+    memory = np.empty((n_tiles * prod(shape) + 1) * size, np.uint8)
+    return np.ndarray((n_tiles, *shape), DTYPE, memory, -memory.ctypes.data % size)
+
+
+def for_draws(n_draws: int, *shape: int) -> Draws:
+    """Return room for so many draws."""
+    return _allocate(-(-n_draws // LANES), shape)
+
+
+def empty(like: Draws, *shape: int) -> Draws:
+    """Return room for the same draws as `like` has."""
+    return _allocate(len(like), shape)
+
+
+def scratch(*shape: int) -> Draws:
+    """Return room for a kernel's own use. It has one tile, which all tiles take in turn."""
+    return _allocate(1, shape)
+
+
+def tiled(values: Floats) -> Draws:
+    """Return `[..., draw]` as tiles. The last draw fills up the last tile.
+
+    So a single draw gives a single tile, which a kernel uses for every tile.
+    """
+    *shape, n_draws = values.shape
+    whole, rest = divmod(n_draws, LANES)
+    draws = for_draws(n_draws, *shape)
+    by_tile = np.moveaxis(draws["lanes"], 0, -2)
+    by_tile[..., :whole, :] = values[..., : whole * LANES].reshape(*shape, whole, LANES)
+    if rest:
+        by_tile[..., whole, :] = values[..., np.minimum(np.arange(LANES) - rest, -1)]
+    return draws
+
+
+def tiles_of(values: Draws, draws: slice) -> Draws:
+    """Return the tiles of some draws, the first of which must start a tile."""
+    return values[draws.start // LANES : -(-draws.stop // LANES)]
+
+
+@lru_cache(maxsize=16)
+def constant(value: float, *shape: int) -> Draws:
+    """Return the same value everywhere, for kernels to read."""
+    return tiled(np.full((*shape, 1), value))
+
+
+def untiled(draws: Draws, n_draws: int | None = None) -> Floats:
+    """Return `[..., draw]` from `Draws` or from numbers `[tile, ..., lane]`.
+
+    Without `n_draws`, the draws that fill up the last tile come too.
+    """
+    values = draws["lanes"] if draws.dtype == DTYPE else draws
+    by_tile = values.transpose(*range(1, values.ndim - 1), 0, -1)
+    return by_tile.reshape(*by_tile.shape[:-2], len(draws) * LANES)[..., :n_draws]
+
+
+@inline
+def clear(draws: Draws) -> None:
+    """Set all values to 0, inside a kernel."""
+    values = flat(draws)
+    for i in range(len(values)):
+        values[i] = 0
+
+
+def over_tiles(function: Function) -> Function:
+    """Compile a function of one tile into a kernel that runs it on every tile.
+
+    `Draws` may be arguments, or fields of named tuples. Inside, they can be indexed by integers
+    that are not negative, and have a `shape` and a length.
+    """
+    body, source = inline(function), _source_digest()
+
+    def each_tile(*arguments: Any) -> None:
+        # Numba's cache is keyed on what a kernel encloses, and cannot see into what it calls.
+        _ = source
+        for t in range(count_tiles(arguments)):
+            body(*tile_of(arguments, t))
+
+    each_tile.__qualname__ = function.__qualname__
+    compiled = kernel(each_tile)
+    # The body is part of that key too, and must be found under its name to be the same each time.
+    function.__qualname__ += ".body"
+    compiled.body = body  # type: ignore[attr-defined]
+    return cast(Function, compiled)
+
+
+@cache
+def _source_digest() -> str:
+    """Return a digest of all the code that is compiled into kernels."""
+    package = files("smokecast")
+    modules = [package / "ages.py", *sorted((package / "cohorts").iterdir(), key=str)]
+    return sha256(b"".join(m.read_bytes() for m in modules if m.name.endswith(".py"))).hexdigest()

@@ -1,0 +1,54 @@
+"""What a policy's change in cigarettes a day does to smokers' risks."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from smokecast.ages import FIRST_SMOKING_AGE, GROUP_OF_AGE, SINGLE_AGES
+from smokecast.arrays import Floats
+from smokecast.cohorts.axes import FORMER
+from smokecast.cohorts.cohort_risks import Dose
+from smokecast.datasets.model import CIGARETTES_PER_DAY, PACK_YEARS, Exposure
+from smokecast.forecast.model import Model
+from smokecast.forecast.reference import Reference
+from smokecast.forecast.risks import DOSE_SCALES
+
+_PACK = 20
+#: Those who quit younger than the first quit age have no risk for a dose to change.
+_QUIT_AGE = np.maximum(GROUP_OF_AGE - FORMER, 0)
+
+
+def same_dose(model: Model) -> Dose:
+    return Dose(False, np.ones((model.n_years, SINGLE_AGES, len(model.risk_curves)), np.float32))
+
+
+def changed_dose(model: Model, reference: Reference, cigarettes: Floats) -> Dose:
+    """Return the effect of a multiplier on cigarettes a day, `[single age, year]`."""
+    pack_years = _pack_year_scale(reference.stratum.exposure, cigarettes)
+    measures, effect = [curve.measure for curve in model.risk_curves], same_dose(model).effect
+    for measure, scale in ((CIGARETTES_PER_DAY, cigarettes.T), (PACK_YEARS, pack_years.T)):
+        causes = np.equal(measures, measure)
+        response = reference.smokers.dose_response[..., causes]
+        place = np.interp(scale, DOSE_SCALES, np.arange(len(DOSE_SCALES)))
+        below = np.minimum(place.astype(int), len(DOSE_SCALES) - 2)
+        low, high = response[below, _QUIT_AGE], response[below + 1, _QUIT_AGE]
+        changed = low + (high - low) * (place - below)[..., None]
+        effect[..., causes] = np.where(scale[..., None] == 1, 1, changed)
+    return Dose(True, effect)
+
+
+def _pack_year_scale(exposure: Mapping[str, Exposure], dose: Floats) -> Floats:
+    """Return the multiplier on pack-years: only the years smoked under the policy change."""
+    if PACK_YEARS not in exposure:
+        return np.ones_like(dose)
+    pack_years = exposure[PACK_YEARS].mean[GROUP_OF_AGE]
+    if CIGARETTES_PER_DAY in exposure:
+        yearly = exposure[CIGARETTES_PER_DAY].mean[GROUP_OF_AGE] / _PACK
+    else:
+        yearly = pack_years / np.maximum(np.arange(SINGLE_AGES) - FIRST_SMOKING_AGE, 1)
+    smoked, change = np.zeros((2, *dose.shape))
+    for year in range(1, dose.shape[1]):
+        smoked[1:, year] = smoked[:-1, year - 1] + yearly[1:]
+        change[1:, year] = change[:-1, year - 1] + yearly[1:] * (dose[1:, year] - 1)
+    # A cohort's pack-years cannot be fewer than those it has smoked since the base year.
+    return 1 + change / np.maximum(np.maximum(smoked, pack_years[:, None]), 1e-9)

@@ -15,6 +15,7 @@ from benchmarks.processes import environment
 from benchmarks.tables import BenchmarkError, Table, at_least
 from smokecast.forecast import measures
 from smokecast.forecast.course import unchanged
+from smokecast.forecast.levers import Levers
 from smokecast.forecast.plan import Plan
 from smokecast.forecast.policies import Baseline
 from smokecast.forecast.reference import Reference, reference_blocks
@@ -67,6 +68,7 @@ class Stages:
 def engine(plan: Plan, stages: Stages) -> list[Measures]:
     model, stratum = plan.model, plan.dataset.strata[STRATUM]
     goal, effects = changes_of(plan, *STRATUM)
+    levers = stages.time(POLICY, Levers, effects)
     first, *tallies = (Tally.empty(replace(model, flows=False)) for _ in range(3))
 
     def block(reference: Reference) -> None:
@@ -74,7 +76,7 @@ def engine(plan: Plan, stages: Stages) -> list[Measures]:
         stages.time(DEATHS, counter.count, unchanged(reference), first, True)
         course = stages.time(TARGET, target_course, model, reference, goal, None)
         stages.time(DEATHS, counter.count, course, tallies[0], False)
-        course = stages.time(POLICY, lambda: Baseline(model, reference).with_policy(effects))
+        course = stages.time(POLICY, lambda: Baseline(model, reference).with_policy(levers))
         stages.time(DEATHS, counter.count, replace(course, flows=None), tallies[1], False)
 
     def measure() -> list[Measures]:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from smokecast.cohorts.lanes import LANES, clip, exp, lanes, log, where
-from smokecast.cohorts.tiles import empty, over_tiles, scratch, tiled, tiles_of, untiled
+from smokecast.cohorts.lanes import LANES, TINY, clip, lanes, where
+from smokecast.cohorts.logarithms import exp, sum_of_logs
+from smokecast.cohorts.tiles import constant, empty, over_tiles, scratch, tiled, tiles_of, untiled
 from smokecast.cohorts.views import count_tiles, tile_of
 
 
@@ -25,19 +26,19 @@ either_way = pytest.mark.parametrize("call", [compiled, uncompiled])
 
 
 @over_tiles
-def log_and_exp(values, out):
-    out[0], out[1] = log(values[0]), exp(values[1])
+def log_and_exp(excess, weights, powers, room, out):
+    out[0], out[1] = sum_of_logs(excess, lanes(1), weights, room), exp(powers)
 
 
 @either_way
 def test_log_and_exp_are_as_good_as_float32(call):
-    values = np.float32([np.geomspace(1e-30, 1e30, 20_001), np.linspace(-87, 87, 20_001)])
-    values[0, ::2] = np.linspace(0.5, 2, 10_001)
-    out = empty(tiled(values), 2)
-    call(log_and_exp, tiled(values), out)
-    logs, exps = untiled(out, values.shape[1])
-    np.testing.assert_allclose(logs, np.log(values[0].astype(float)), rtol=4e-7)
-    np.testing.assert_allclose(exps, np.exp(values[1].astype(float)), rtol=2e-7)
+    excess = np.float32([-5, *np.linspace(-1, 2, 10_000), *np.geomspace(1, 1e30, 10_000)])
+    powers = np.linspace(-87, 87, len(excess), dtype=np.float32)
+    out = empty(tiled(excess), 2)
+    call(log_and_exp, tiled(excess[None]), constant(1, 1), tiled(powers), scratch(1), out)
+    logs, exps = untiled(out, len(excess))
+    np.testing.assert_allclose(logs, np.log(np.maximum(1 + excess, TINY), dtype=float), rtol=4e-7)
+    np.testing.assert_allclose(exps, np.exp(powers, dtype=float), rtol=2e-7)
 
 
 class Inputs(NamedTuple):
@@ -87,9 +88,9 @@ COMPILATIONS = """
 import sys
 from smokecast.cohorts import tiles
 tiles._source_digest = lambda: sys.argv[1]
-from smokecast.cohorts.difference import rescale_reference
-rescale_reference(*(tiles.constant(1, 2) for _ in range(3)))
-print(len(rescale_reference.stats.cache_misses))
+from smokecast.cohorts.difference import spread_change
+spread_change(tiles.scratch(0, 0), tiles.scratch(0, 0))
+print(len(spread_change.stats.cache_misses))
 """
 
 

@@ -1,7 +1,7 @@
 """A target's risks and shares by year and age, from its cohorts and nodes."""
 
 from smokecast.ages import GROUP_OF_AGE
-from smokecast.cohorts.axes import COULD_QUIT, COULD_START, N_AGES, QUIT, SMOKING
+from smokecast.cohorts.axes import COULD_QUIT, COULD_START, N_AGES, N_FLOWS, QUIT, SMOKING
 from smokecast.cohorts.flows import INITIATION_ENDS
 from smokecast.cohorts.jit import inline
 from smokecast.cohorts.lanes import lanes, minimum, where
@@ -85,11 +85,11 @@ def flows_by_age(cohorts: Draws, quitting: Quitting, reference: Draws) -> Draws:
 
 @over_tiles
 def _fill_flows(cohorts: Draws, quitting: Quitting, reference: Draws, flows: Draws) -> None:
-    for y in range(flows.shape[1]):
+    for y in range(len(flows)):
         since = y - quitting.first
         for a in range(N_AGES):
-            for flow in range(len(flows)):
-                flows[flow, y, a] = reference[flow, y, a] if since <= 0 else lanes(0)
+            for flow in range(N_FLOWS):
+                flows[y, a, flow] = reference[y, a, flow] if since <= 0 else lanes(0)
             if since > 0:
                 _add_quitting(cohorts, quitting, y, a, flows)
 
@@ -101,8 +101,8 @@ def _add_quitting(cohorts: Draws, quitting: Quitting, y: int, a: int, flows: Dra
         if k >= 0:
             last = groups_at(cohorts[k, since - 1])
             ever += part * (last.current + last.before + last.after)
-            flows[COULD_QUIT, y, a] += part * last.current
+            flows[y, a, COULD_QUIT] += part * last.current
             if since <= quitting.last_year:
-                flows[QUIT, y, a] += part * minimum(last.current, pace_of(quitting, k))
+                flows[y, a, QUIT] += part * minimum(last.current, pace_of(quitting, k))
     if SMOKING <= a < GROUP_OF_AGE[INITIATION_ENDS]:
-        flows[COULD_START, y, a] = 1 - ever
+        flows[y, a, COULD_START] = 1 - ever

@@ -35,8 +35,12 @@ class State(NamedTuple):
     kept: Draws
     #: What the residual flow has added to this year's wave, `[single age]`.
     joined: Draws
+    #: The log all-cause risk of former-after smokers, `[single age]`.
+    log_rr: Draws
     #: Room for `Risks.left_after` times the effect of a dose.
     dosed: Floats
+    #: For any one step's own use, `[cause]`.
+    room: Draws
 
 
 def new_state(risks: Risks, n_cohorts: int, n_years: int) -> State:
@@ -46,7 +50,9 @@ def new_state(risks: Risks, n_cohorts: int, n_years: int) -> State:
         excess=scratch(WIDTH, risks.left_after.shape[1]),
         kept=scratch(SINGLE_AGES),
         joined=scratch(SINGLE_AGES),
+        log_rr=scratch(SINGLE_AGES),
         dosed=np.empty_like(risks.left_after),
+        room=scratch(risks.left_after.shape[1]),
     )
 
 

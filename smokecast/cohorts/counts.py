@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 from smokecast.ages import FIRST_ADULT_AGE, YLLS_PER_DEATH, age_index
 from smokecast.arrays import Floats
-from smokecast.cohorts.axes import N_AGES, N_RISK_AGES, RISK
+from smokecast.cohorts.axes import N_AGES, RISK
 from smokecast.cohorts.deaths import Deaths, free_rates
 from smokecast.cohorts.jit import inline
 from smokecast.cohorts.lanes import clip, lanes, maximum
 from smokecast.cohorts.risk import Shares
-from smokecast.cohorts.survivors import Ageing, fill_survivors, new_ageing
+from smokecast.cohorts.survivors import Ageing, age_a_year, new_ageing
 from smokecast.cohorts.tiles import Draws, clear, for_draws, over_tiles, scratch
+from smokecast.cohorts.views import prefetch
 
 #: The `count` axis. `SEV` is the all-cause SEV times the population, so that it can be summed.
 POPULATION, DEATHS, ATTRIBUTABLE, SMOKERS, SEV = range(5)
@@ -18,6 +19,8 @@ POPULATION, DEATHS, ATTRIBUTABLE, SMOKERS, SEV = range(5)
 LAST_YEAR, ALL_YEARS = range(2)
 _ADULT = age_index(FIRST_ADULT_AGE)
 _N_STATUSES = 4
+#: Risks are read an age at a time, which the processor does not foresee: it is told years ahead.
+_AHEAD = 1
 
 
 class Basis(NamedTuple):
@@ -51,7 +54,7 @@ class Counts(NamedTuple):
     by_age: Draws
     #: Adults who are never, current, former and former-after smokers, then flows, `[kind, year]`.
     people: Draws
-    #: `[(change in deaths, attributable deaths), (deaths, YLLs), period, cause]`
+    #: `[period, cause, (change in deaths, attributable deaths), (deaths, YLLs)]`
     by_cause: Draws
 
 
@@ -63,32 +66,33 @@ class _Work(NamedTuple):
     sev: Draws
     extra: Draws
     people: Draws
-    ageing: Ageing
     #: One age group's `[period, cause, (change in deaths, attributable deaths)]`.
     sums: Draws
+    ageing: Ageing
 
 
 def new_counts(n_draws: int, n_years: int, n_causes: int, n_flows: int) -> Counts:
     """Return room for one scenario's counts. `n_causes` leaves out all other causes."""
-    shapes = (5, N_AGES, n_years), (_N_STATUSES + n_flows, n_years), (2, 2, 2, n_causes + 1)
+    shapes = (5, N_AGES, n_years), (_N_STATUSES + n_flows, n_years), (2, n_causes + 1, 2, 2)
     return Counts._make(for_draws(n_draws, *shape) for shape in shapes)
 
 
 def count(basis: Basis, smoking: Smoking, is_reference: bool, counts: Counts) -> None:
     """Fill in one scenario's counts. The reference must be the first."""
     central = basis.deaths.central
-    n_years, _, n_causes = central.causes.shape
-    attributable, *rest = (scratch(n_years, N_AGES) for _ in range(5))
-    ageing, sums = new_ageing(central.all_causes[:, -1]), scratch(2, n_causes, 2)
-    work = _Work._make([basis.attributable if is_reference else attributable, *rest, ageing, sums])
+    attributable, *rest = (scratch(*central.all_causes.shape) for _ in range(5))
+    sums, ageing = scratch(2, central.causes.shape[2], 2), new_ageing(central.all_causes[:, -1])
+    work = _Work._make([basis.attributable if is_reference else attributable, *rest, sums, ageing])
     _count(basis, smoking, is_reference, work, counts)
 
 
 @over_tiles
 def _count(basis: Basis, smoking: Smoking, is_reference: bool, work: _Work, counts: Counts) -> None:
-    _fill_burden(basis, smoking.excess, work)
-    fill_survivors(work.change, smoking.spread, work.ageing, work.extra)
-    _count_by_age(basis, smoking.shares.current, is_reference, work, counts.by_age)
+    for a in range(N_AGES):
+        _fill_burden(basis, smoking.excess, a, work)
+    for y in range(len(work.people)):
+        age_a_year(work.ageing, y, work.change[y], smoking.spread[y], work.extra[y])
+    _count_ages(basis, smoking.shares.current, is_reference, work, counts.by_age)
     _count_people(smoking.shares, smoking.flows, work.people, counts.people)
     clear(counts.by_cause)
     if basis.by_cause:
@@ -99,22 +103,21 @@ def _count(basis: Basis, smoking: Smoking, is_reference: bool, work: _Work, coun
 
 
 @inline
-def _fill_burden(basis: Basis, excess: Draws, work: _Work) -> None:
+def _fill_burden(basis: Basis, excess: Draws, a: int, work: _Work) -> None:
+    r = a - RISK
     for y in range(len(work.people)):
-        for a in range(RISK):
-            work.attributable[y, a] = work.change[y, a] = work.sev[y, a] = 0
-        for r in range(N_RISK_AGES):
-            a, rate, sev = r + RISK, lanes(0), lanes(0)
-            central, unexposed, level = free_rates(basis.deaths, y, a)
-            for c in range(excess.shape[2]):
-                rate += central[c] * unexposed[c] * excess[y, r, c]
-                sev += clip(excess[y, r, c] * basis.per_top_excess[r, c], 0, 1)
-            work.attributable[y, a], work.sev[y, a] = rate * level, sev
-            work.change[y, a] = work.attributable[y, a] - basis.attributable[y, a]
+        central, unexposed, level = free_rates(basis.deaths, y, a)
+        rate, sev = lanes(0), lanes(0)
+        for c in range(excess.shape[2] if r >= 0 else 0):
+            prefetch(excess, (y + _AHEAD, r, c))
+            rate += central[c] * unexposed[c] * excess[y, r, c]
+            sev += clip(excess[y, r, c] * basis.per_top_excess[r, c], 0, 1)
+        work.attributable[y, a], work.sev[y, a] = rate * level, sev
+        work.change[y, a] = work.attributable[y, a] - basis.attributable[y, a]
 
 
 @inline
-def _count_by_age(
+def _count_ages(
     basis: Basis, current: Draws, is_reference: bool, work: _Work, counts: Draws
 ) -> None:
     for a in range(N_AGES):
@@ -141,10 +144,10 @@ def _count_people(shares: Shares, flows: Draws, people: Draws, counts: Draws) ->
             after += people[y, a] * shares.former_after[y, a]
         counts[0, y] = maximum(adults - current - former, 0)
         counts[1, y], counts[2, y], counts[3, y] = current, former, after
-        for flow in range(len(flows)):
+        for flow in range(flows.shape[2]):
             moved = lanes(0)
             for a in range(N_AGES):
-                moved += people[y, a] * flows[flow, y, a]
+                moved += people[y, a] * flows[y, a, flow]
             counts[_N_STATUSES + flow, y] = moved
 
 
@@ -152,15 +155,16 @@ def _count_people(shares: Shares, flows: Draws, people: Draws, counts: Draws) ->
 def _sum_years(basis: Basis, excess: Draws, a: int, work: _Work, saved: Draws) -> None:
     """Fill in one age group's `work.sums`, with the last year kept out of `ALL_YEARS`."""
     clear(work.sums)
-    n_at_risk = excess.shape[2] if a >= RISK else 0
+    r, n_at_risk = a - RISK, excess.shape[2] if a >= RISK else 0
     for y in range(len(saved)):
         sums = work.sums[LAST_YEAR if y == len(saved) - 1 else ALL_YEARS]
         central, unexposed, level = free_rates(basis.deaths, y, a)
         alive, extra = work.people[y, a] * level, saved[y] * level
         for c in range(n_at_risk):
-            rate = central[c] * unexposed[c]
-            old, new = basis.excess[y, a - RISK, c], excess[y, a - RISK, c]
-            sums[c, 0] += rate * (alive * (new - old) + (1 + old) * extra)
+            prefetch(basis.excess, (y + _AHEAD, r, c))
+            prefetch(excess, (y + _AHEAD, r, c))
+            rate, old, new = central[c] * unexposed[c], basis.excess[y, r, c], excess[y, r, c]
+            sums[c, 0] += rate * (alive * (new - old) + (extra + old * extra))
             sums[c, 1] += rate * alive * new
         for c in range(n_at_risk, len(central)):
             sums[c, 0] += central[c] * unexposed[c] * extra
@@ -172,5 +176,5 @@ def _add_age(sums: Draws, ylls_per_death: float, totals: Draws) -> None:
         for kind in range(2):
             sums[ALL_YEARS, c, kind] += sums[LAST_YEAR, c, kind]
             for period in range(2):
-                totals[kind, 0, period, c] += sums[period, c, kind]
-                totals[kind, 1, period, c] += sums[period, c, kind] * ylls_per_death
+                totals[period, c, kind, 0] += sums[period, c, kind]
+                totals[period, c, kind, 1] += sums[period, c, kind] * ylls_per_death

@@ -10,9 +10,10 @@ from smokecast.ages import SINGLE_AGES
 from smokecast.arrays import Floats, Ints
 from smokecast.cohorts.axes import N_AGES, N_RISK_AGES, RISK
 from smokecast.cohorts.jit import inline
-from smokecast.cohorts.lanes import TINY, Lanes, exp, lanes, maximum, minimum
+from smokecast.cohorts.lanes import TINY, Lanes, lanes, maximum, minimum
+from smokecast.cohorts.logarithms import exp
 from smokecast.cohorts.risk import Hazards
-from smokecast.cohorts.survivors import Ageing, fill_survivors, new_ageing
+from smokecast.cohorts.survivors import Ageing, age_a_year, new_ageing
 from smokecast.cohorts.tiles import Draws, constant, empty, over_tiles, scratch
 
 #: An empty age group keeps its death rate in the life table by holding this many people.
@@ -60,8 +61,8 @@ def reference_deaths(central: Central, error: Draws, excess: Draws) -> Deaths:
         unexposed=empty(error, central.last_given.max() + 2, N_AGES, n_causes),
         level=empty(error, n_years, N_AGES),
     )
-    evenly, ageing = constant(1, n_years, SINGLE_AGES), new_ageing(central.all_causes[:, -1])
-    _fill_deaths(error, excess, evenly, ageing, scratch(n_years, N_AGES), deaths)
+    evenly, ageing = constant(1, SINGLE_AGES), new_ageing(central.all_causes[:, -1])
+    _fill_deaths(error, excess, evenly, ageing, scratch(N_AGES), deaths)
     return deaths
 
 
@@ -74,11 +75,10 @@ def _fill_deaths(
         for a in range(N_AGES):
             factor = exp(central.log_sd[y, a] * error)
             deaths.rates[y, a] = central.all_causes[y, a] * factor
-            change[y, a] = central.all_causes[y, a] * (factor - 1)
+            change[a] = central.all_causes[y, a] * (factor - 1)
             deaths.level[y, a] = factor * _remove_smoking(deaths, excess, y, a)
-    # Where a draw has higher death rates it has fewer survivors, or it would count them twice.
-    fill_survivors(change, evenly, ageing, people)
-    for y in range(len(people)):
+        # Where a draw has higher death rates it has fewer survivors, or it would count them twice.
+        age_a_year(ageing, y, change, evenly, people[y])
         for a in range(N_AGES):
             people[y, a] = maximum(central.population[y, a] * (1 + people[y, a]), FEWEST_PEOPLE)
 

@@ -2,10 +2,10 @@
 
 from smokecast.ages import FIRST_RISK_AGE, SINGLE_AGES
 from smokecast.cohorts.axes import AFTER, BEFORE, CURRENT, N_AGES, WIDTH
+from smokecast.cohorts.jit import inline
 from smokecast.cohorts.lanes import TINY, clip, lanes, maximum, minimum, where
 from smokecast.cohorts.risk import Shares
 from smokecast.cohorts.tiles import Draws, empty, over_tiles
-from smokecast.cohorts.views import flat
 
 
 def shift_shares(current: Draws, former: Draws, baseline: Draws, policy: Draws) -> Shares:
@@ -26,16 +26,18 @@ def _shift_shares(current: Draws, former: Draws, base: Draws, policy: Draws, out
             out.former_after[y, a] = minimum(new[AFTER], out.former[y, a])
 
 
-@over_tiles
-def rescale_reference(reference: Draws, baseline: Draws, policy: Draws) -> None:
-    """Replace `policy` by the reference's mean risk times the ratio of the runs', as excess risks.
+@inline
+def rescale_reference(reference: Draws, baseline: Draws, policy: Draws, differs: bool) -> None:
+    """Replace `policy[cause]` by the reference's mean risk times the ratio of the runs'.
 
-    The result stops at 0: ending all smoking removes the reference's burden and no more.
+    All are excess risks. The result stops at 0: ending all smoking removes the reference's burden
+    and no more. Unless the policy `differs`, it need not be set.
     """
-    usual, base, own = flat(reference), flat(baseline), flat(policy)
-    for i in range(len(own)):
-        new = usual[i] + (1 + usual[i]) * (own[i] - base[i]) / (1 + base[i])
-        own[i] = where(new * usual[i] >= 0, new, 0)
+    for c in range(len(policy)):
+        new = usual = reference[c]
+        if differs:
+            new += (1 + usual) * (policy[c] - baseline[c]) / (1 + baseline[c])
+        policy[c] = where(new * usual >= 0, new, 0)
 
 
 @over_tiles

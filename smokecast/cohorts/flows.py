@@ -7,8 +7,8 @@ import numpy as np
 from smokecast.ages import FIRST_FORMER_AGE, FIRST_RISK_AGE, FIRST_SMOKING_AGE, SINGLE_AGES
 from smokecast.cohorts.axes import N_AGES, N_RISK_AGES, OWN, WIDTH
 from smokecast.cohorts.jit import inline
-from smokecast.cohorts.lanes import Lanes, clip, exp, lanes, maximum, minimum
-from smokecast.cohorts.risk import Hazards, Risks, all_cause_risk, log_all_cause_risk
+from smokecast.cohorts.lanes import Lanes, clip, lanes, maximum, minimum
+from smokecast.cohorts.risk import Hazards, Risks, all_cause_risk, scaled_risk
 from smokecast.cohorts.tiles import Draws, empty, over_tiles, scratch
 
 #: Policies act on initiation under this age. Later uptake is part of the residual flow.
@@ -93,17 +93,17 @@ def _edge_below(means: Draws, a: int) -> Lanes:
 
 def standing_risks(risks: Risks, hazards: Hazards, n_years: int) -> Standing:
     rr = Standing(empty(hazards.rate, N_RISK_AGES), empty(hazards.rate, n_years, SINGLE_AGES))
-    _fill_standing(risks, hazards.shares, rr)
+    _fill_standing(risks, hazards.shares, scratch(hazards.shares.shape[-1]), rr)
     return rr
 
 
 @over_tiles
-def _fill_standing(risks: Risks, shares: Draws, rr: Standing) -> None:
+def _fill_standing(risks: Risks, shares: Draws, room: Draws, rr: Standing) -> None:
     for age in range(FIRST_RISK_AGE, SINGLE_AGES):
         r, into = divmod(age - FIRST_RISK_AGE, WIDTH)
         anchors = risks.anchors[r]
         if not into:
-            rr.current[r] = exp(log_all_cause_risk(anchors[r + OWN], lanes(1), shares[r]))
+            rr.current[r] = all_cause_risk(anchors[r + OWN], shares[r], room)
         for y in range(len(rr.before)):
             q, into_then = divmod(age - y - FIRST_FORMER_AGE, WIDTH)
             if q < 0:
@@ -111,7 +111,9 @@ def _fill_standing(risks: Risks, shares: Draws, rr: Standing) -> None:
             elif into and into_then:  # in the same group as the next cohort, now and then
                 rr.before[y, age] = rr.before[y, age - 1]
             else:
-                rr.before[y, age] = all_cause_risk(anchors[q], risks.left_before[q, y], shares[r])
+                rr.before[y, age] = scaled_risk(
+                    anchors[q], risks.left_before[q, y], shares[r], room
+                )
 
 
 def implied_rates(track: Track, standing: Standing, death_rate: Draws) -> Rates:

@@ -26,7 +26,7 @@ TINY = 1e-30
 Lanes = Any
 
 VECTOR = ir.VectorType(ir.FloatType(), LANES)
-_INTEGERS = ir.VectorType(ir.IntType(32), LANES)
+INTEGERS = ir.VectorType(ir.IntType(32), LANES)
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
@@ -46,7 +46,7 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
 def _broadcast(context: Any, builder: Any, source: Any, target: Any, number: Any) -> Any:
     single = context.cast(builder, number, source, types.float32)
     first = builder.insert_element(VECTOR(ir.Undefined), single, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, _INTEGERS(0))
+    return builder.shuffle_vector(first, first, INTEGERS(0))
 
 
 def lanes(number: float) -> Lanes:
@@ -62,7 +62,7 @@ lower_builtin(lanes, types.Number)(
 )
 
 
-def _compiled(n_operands: int, emit: Callable[..., Any]) -> Callable[[Any], Any]:
+def compiled(n_operands: int, emit: Callable[..., Any]) -> Callable[[Any], Any]:
     """Give a function its form on lanes. `emit(builder, *vectors)` writes the instructions."""
 
     def result(*operands: Any) -> Any:
@@ -104,18 +104,18 @@ def _choice(symbol: str) -> Callable[..., Any]:
 
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     for _in_place in ("", "i"):
-        _compiled(2, _arithmetic(_instruction))(getattr(operator, _in_place + _name))
+        compiled(2, _arithmetic(_instruction))(getattr(operator, _in_place + _name))
 for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}.items():
-    _compiled(2, _comparison(_symbol))(getattr(operator, _name))
-_compiled(1, _arithmetic("fneg"))(operator.neg)
+    compiled(2, _comparison(_symbol))(getattr(operator, _name))
+compiled(1, _arithmetic("fneg"))(operator.neg)
 
 
-@_compiled(2, _choice("<"))
+@compiled(2, _choice("<"))
 def minimum(first: Lanes, second: Lanes) -> Lanes:
     return np.minimum(first, second)
 
 
-@_compiled(2, _choice(">"))
+@compiled(2, _choice(">"))
 def maximum(first: Lanes, second: Lanes) -> Lanes:
     return np.maximum(first, second)
 
@@ -124,7 +124,7 @@ def _emit_where(builder: Any, condition: Any, chosen: Any, otherwise: Any) -> An
     return builder.select(_test(builder, "!=", condition, VECTOR(0.0)), chosen, otherwise)
 
 
-@_compiled(3, _emit_where)
+@compiled(3, _emit_where)
 def where(condition: Lanes, chosen: Lanes, otherwise: Lanes) -> Lanes:
     return np.asarray(np.where(condition, chosen, otherwise), np.float32)
 
@@ -132,66 +132,3 @@ def where(condition: Lanes, chosen: Lanes, otherwise: Lanes) -> Lanes:
 @inline
 def clip(value: Lanes, lowest: Lanes, highest: Lanes) -> Lanes:
     return minimum(maximum(value, lowest), highest)
-
-
-# The C library's logarithm and exponential take one value at a time. These split off a power of
-# two, which is a float's top bits, and need only a short polynomial for the rest.
-_FRACTION_BITS = 23
-_ONE_BITS, _ROOT_HALF_BITS = (int(np.float32(x).view(np.int32)) for x in (1, 0.5**0.5))
-_LOG_2 = float(np.log(2))
-#: The first bits of log 2, whose multiples are exact in float32.
-_SHORT_LOG_2 = round(_LOG_2 * 512) / 512
-#: Adding this to a float32 leaves no bits for its fraction.
-_ROUNDER = 1.5 * 2**_FRACTION_BITS
-# log((1 + s) / (1 - s)) / s as a quadratic in s**2, through the Chebyshev nodes of its range.
-_NODES = (2**0.5 - 1) ** 2 * np.cos(np.pi * np.array([1, 3, 5]) / 12)
-_L2, _L1, _L0 = map(float, np.linalg.solve(np.vander(_NODES**2), 2 * np.arctanh(_NODES) / _NODES))
-
-
-def _emit_nearest_power(builder: Any, value: Any) -> Any:
-    bits = builder.add(builder.bitcast(value, _INTEGERS), _INTEGERS(_ONE_BITS - _ROOT_HALF_BITS))
-    return builder.bitcast(builder.and_(bits, _INTEGERS(-(1 << _FRACTION_BITS))), VECTOR)
-
-
-def _emit_exponent_bits(builder: Any, power: Any) -> Any:
-    bits = builder.sub(builder.bitcast(power, _INTEGERS), _INTEGERS(_ONE_BITS))
-    return builder.sitofp(bits, VECTOR)
-
-
-def _emit_two_to_the(builder: Any, exponent: Any) -> Any:
-    bits = builder.shl(builder.fptosi(exponent, _INTEGERS), _INTEGERS(_FRACTION_BITS))
-    return builder.bitcast(builder.add(bits, _INTEGERS(_ONE_BITS)), VECTOR)
-
-
-@_compiled(1, _emit_nearest_power)
-def _nearest_power_of_two(value: Lanes) -> Lanes:
-    return np.exp2(np.round(np.log2(value)))
-
-
-@_compiled(1, _emit_exponent_bits)
-def _exponent_bits(power: Lanes) -> Lanes:
-    return np.log2(power) * 2**_FRACTION_BITS
-
-
-@_compiled(1, _emit_two_to_the)
-def _two_to_the(exponent: Lanes) -> Lanes:
-    return np.exp2(exponent)
-
-
-@inline
-def log(value: Lanes) -> Lanes:
-    """Return the natural logarithm of positive values, to within rounding."""
-    power = _nearest_power_of_two(value)
-    s = (value - power) / (value + power)
-    z = s * s
-    return s * (_L0 + z * (_L1 + z * _L2)) + _exponent_bits(power) * (_LOG_2 / 2**_FRACTION_BITS)
-
-
-@inline
-def exp(value: Lanes) -> Lanes:
-    """Return the exponential, to within rounding. It levels off where float32 ends."""
-    value = clip(value, -87, 87)
-    exponent = (value * (1 / _LOG_2) + _ROUNDER) - _ROUNDER
-    x = (value - exponent * _SHORT_LOG_2) - exponent * (_LOG_2 - _SHORT_LOG_2)
-    tail = 1 / 24 + x * (1 / 120 + x * (1 / 720 + x * (1 / 5040)))
-    return _two_to_the(exponent) * (1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * tail))))

@@ -7,6 +7,7 @@ residual flow follows.
 from typing import NamedTuple
 
 from smokecast.ages import FIRST_RISK_AGE, FIRST_SMOKING_AGE, GROUP_OF_AGE, SINGLE_AGES
+from smokecast.arrays import Flags
 from smokecast.cohorts.axes import (
     AFTER,
     COULD_QUIT,
@@ -17,6 +18,7 @@ from smokecast.cohorts.axes import (
     OWN,
     QUIT,
     RISK,
+    SMOKING,
     STARTED,
     WIDTH,
 )
@@ -30,23 +32,36 @@ from smokecast.cohorts.cohort_risks import (
     sum_waves,
     waves_at_risk,
 )
+from smokecast.cohorts.difference import rescale_reference
 from smokecast.cohorts.flows import INITIATION_ENDS, Rates, Standing, Track
 from smokecast.cohorts.jit import inline
-from smokecast.cohorts.lanes import TINY, Lanes, exp, lanes, minimum
-from smokecast.cohorts.residual import NOBODY, follow_current, follow_former
+from smokecast.cohorts.lanes import TINY, Lanes, lanes, minimum
+from smokecast.cohorts.logarithms import exp, sum_of_logs
+from smokecast.cohorts.residual import N_RESIDUALS, NOBODY, follow_current, follow_former
 from smokecast.cohorts.risk import (
     Groups,
     Hazards,
     Risks,
-    all_cause_risk,
     groups_at,
-    log_all_cause_risk,
     mean_risk,
     never_smokers,
+    scaled_risk,
     set_groups,
     survive,
 )
-from smokecast.cohorts.tiles import Draws, clear, empty, over_tiles, scratch
+from smokecast.cohorts.tiles import Draws, clear, empty, over_tiles
+from smokecast.cohorts.views import prefetch
+
+
+class Found(NamedTuple):
+    """What the run with no policy leaves for the others."""
+
+    #: `[year, single age, residual]`
+    residual: Draws
+    #: The log all-cause risk of former-after smokers, `[year, single age]`.
+    log_rr: Draws
+    #: `[year, risk age, cause]`
+    excess: Draws
 
 
 class Setting(NamedTuple):
@@ -57,8 +72,9 @@ class Setting(NamedTuple):
     risks: Risks
     hazards: Hazards
     standing: Standing
-    #: `[year, single age, residual]`
-    residual: Draws
+    #: The reference's excess risk, `[year, risk age, cause]`.
+    reference: Draws
+    found: Found
 
 
 class Policy(NamedTuple):
@@ -70,6 +86,9 @@ class Policy(NamedTuple):
     #: The share of smokers who quit at once, on top of the quit rate.
     quit_once: Draws
     dose: Dose
+    #: Whether any of a group's cohorts has met a change yet, `[year, age]`. Until then its risks
+    #: are those that were found with no policy.
+    reached: Flags
 
 
 class Run(NamedTuple):
@@ -78,13 +97,22 @@ class Run(NamedTuple):
     #: `[year, age, group]`
     shares: Draws
     #: Shares summed over each five cohorts from `youngest_cohort`, `[year, cohort, group]`.
+    #: Only a run in `detail` has any years of it.
     cohorts: Draws
-    #: `[flow, year, age]`
+    #: `[year, age, flow]`
     flows: Draws
     #: The mean all-cause relative risk, `[year, single age]`, from 30.
     mean_rr: Draws
-    #: `[year, risk age, cause]`
+    #: `[year, risk age, cause]`. A policy's is rescaled to the reference.
     excess: Draws
+
+
+def room_to_find(reference: Draws, n_years: int) -> Found:
+    return Found(
+        residual=empty(reference, n_years, SINGLE_AGES, N_RESIDUALS),
+        log_rr=empty(reference, n_years, SINGLE_AGES),
+        excess=empty(reference, n_years, *reference.shape[2:]),
+    )
 
 
 def youngest_cohort(n_years: int) -> int:
@@ -92,40 +120,38 @@ def youngest_cohort(n_years: int) -> int:
     return (FIRST_SMOKING_AGE - n_years + 1) // WIDTH * WIDTH
 
 
-def project_rates(setting: Setting, policy: Policy, find: bool) -> Run:
-    """Run every cohort. With `find`, fill in `setting.residual` on the way."""
-    like, (n_years, _, n_causes) = setting.residual, policy.dose.effect.shape
+def project_rates(setting: Setting, policy: Policy, find: bool, detail: bool) -> Run:
+    """Run every cohort. With `find`, fill in `setting.found` on the way."""
+    like, (n_years, _, n_causes) = setting.reference, policy.dose.effect.shape
     n_cohorts = SINGLE_AGES - youngest_cohort(n_years)
     run = Run(
         shares=empty(like, n_years, N_AGES, 3),
-        cohorts=empty(like, n_years, n_cohorts // WIDTH, 3),
-        flows=empty(like, N_FLOWS, n_years, N_AGES),
+        cohorts=empty(like, n_years if detail else 0, n_cohorts // WIDTH, 3),
+        flows=empty(like, n_years, N_AGES, N_FLOWS),
         mean_rr=empty(like, n_years, SINGLE_AGES),
-        excess=empty(like, n_years, N_RISK_AGES, n_causes),
+        excess=setting.found.excess if find else empty(like, n_years, N_RISK_AGES, n_causes),
     )
     state = new_state(setting.risks, n_cohorts, n_years)
-    _project_cohorts(setting, policy, find, state, scratch(SINGLE_AGES), run)
+    _project_cohorts(setting, policy, find, state, run)
     return run
 
 
 @over_tiles
-def _project_cohorts(
-    setting: Setting, policy: Policy, find: bool, state: State, log_rr: Draws, run: Run
-) -> None:
+def _project_cohorts(setting: Setting, policy: Policy, find: bool, state: State, run: Run) -> None:
     _begin(setting.track, state, run)
     for y in range(len(run.excess)):
+        # Each step takes an age group's five cohorts in turn, which the processor overlaps.
         for first in range(FIRST_SMOKING_AGE, SINGLE_AGES, WIDTH):
-            # Each step takes an age group's five cohorts in turn, which the processor overlaps.
+            a = GROUP_OF_AGE[first]
             if y > 0:
-                _start_and_quit(state, setting.rates, policy, y, first, run.flows)
-                if first >= FIRST_RISK_AGE:
-                    _find_quitters_risk(state, setting, policy.dose, y, first, log_rr)
+                _start_and_quit(state, setting.rates, policy, y, first, run.flows[y, a])
+                if a >= RISK:
+                    log_rr = _quitters_risk(state, setting, policy, y, first, find, run)
                     _die(state, setting, policy.dose, y, first, log_rr, run.mean_rr[y])
-                _follow(state, setting.track, setting.residual[y], y, first, find)
+                _follow(state, setting.track, setting.found.residual[y], y, first, find)
             _record(state, y, first, run)
-            if first >= FIRST_RISK_AGE:
-                mean = run.excess[y, GROUP_OF_AGE[first] - RISK]
-                fill_mean(state, setting.risks, policy.dose, y, first, mean)
+            if a >= RISK:
+                _record_risks(state, setting, policy, y, first, find, run.excess[y, a - RISK])
 
 
 @inline
@@ -133,9 +159,12 @@ def _begin(track: Track, state: State, run: Run) -> None:
     clear(state.shares)
     clear(state.waves)
     clear(state.excess)
-    clear(run.shares)
     clear(run.cohorts)
-    clear(run.flows)
+    clear(run.flows[0])
+    for y in range(len(run.shares)):
+        for a in range(SMOKING):
+            clear(run.shares[y, a])
+            clear(run.flows[y, a])
     for age in range(FIRST_SMOKING_AGE, SINGLE_AGES):
         shares = Groups(track.current[0, age], track.former[0, age], lanes(0))
         set_groups(state.shares[cohort_of(state, 0, age)], shares)
@@ -146,19 +175,19 @@ def _begin(track: Track, state: State, run: Run) -> None:
 def _start_and_quit(
     state: State, rates: Rates, policy: Policy, y: int, first: int, flows: Draws
 ) -> None:
-    a = GROUP_OF_AGE[first]
+    clear(flows)
     for age in range(first, first + WIDTH):
         k = cohort_of(state, y, age)
         now, started = groups_at(state.shares[k]), lanes(0)
         if age < INITIATION_ENDS:
             never = never_smokers(now)
             started = never * minimum(rates.initiation[y, age] * _at(policy.initiation, y, age), 1)
-            flows[STARTED, y, a] += started * (1 / WIDTH)
-            flows[COULD_START, y, a] += never * (1 / WIDTH)
+            flows[STARTED] += started * (1 / WIDTH)
+            flows[COULD_START] += never * (1 / WIDTH)
         quitting = minimum(rates.quitting[y, age] * _at(policy.quitting, y, age), 1)
         quit = now.current * (quitting + (1 - quitting) * _at(policy.quit_once, y, age))
-        flows[QUIT, y, a] += quit * (1 / WIDTH)
-        flows[COULD_QUIT, y, a] += now.current * (1 / WIDTH)
+        flows[QUIT] += quit * (1 / WIDTH)
+        flows[COULD_QUIT] += now.current * (1 / WIDTH)
         after = Groups(now.current - quit + started, now.before, now.after + quit)
         set_groups(state.shares[k], after)
         state.waves[k, slot_of(state, y)], state.kept[age] = quit, 1
@@ -170,15 +199,36 @@ def _at(effect: Draws, y: int, age: int) -> Lanes:
 
 
 @inline
-def _find_quitters_risk(
-    state: State, setting: Setting, dose: Dose, y: int, first: int, log_rr: Draws
-) -> None:
-    """Fill `log_rr[single age]` with the log all-cause risk of former-after smokers."""
-    shares = setting.hazards.shares[GROUP_OF_AGE[first] - RISK]
+def _quitters_risk(
+    state: State, setting: Setting, policy: Policy, y: int, first: int, find: bool, run: Run
+) -> Draws:
+    """Return `Found.log_rr` in this run and year, set for one age group."""
+    a = GROUP_OF_AGE[first]
+    if not policy.reached[y, a]:
+        return setting.found.log_rr[y]
+    log_rr, shares = setting.found.log_rr[y] if find else state.log_rr, setting.hazards.shares
     for age in range(first, first + WIDTH):
+        _fetch_ahead(setting, y, age, run)
         per_head = 1 / (state.shares[cohort_of(state, y, age), AFTER] + NOBODY)
-        sum_waves(state, setting.risks, dose, y, age)
-        log_rr[age] = log_all_cause_risk(state.excess[age - first], per_head, shares)
+        sum_waves(state, setting.risks, policy.dose, y, age)
+        log_rr[age] = sum_of_logs(state.excess[age - first], per_head, shares[a - RISK], state.room)
+    return log_rr
+
+
+@inline
+def _fetch_ahead(setting: Setting, y: int, age: int, run: Run) -> None:
+    """Ask for a cohort's part of what the next steps need, while the waves keep us busy."""
+    r, into = divmod(age - FIRST_RISK_AGE, WIDTH)
+    for c in range(into, run.excess.shape[2], WIDTH):
+        prefetch(run.excess, (y, r, c))
+        prefetch(setting.found.excess, (y, r, c))
+        prefetch(setting.reference, (y, r, c))
+    for part in range(N_RESIDUALS):
+        prefetch(setting.found.residual, (y, age, part))
+    prefetch(setting.standing.before, (y, age))
+    prefetch(setting.track.current, (y, age))
+    prefetch(setting.track.former, (y, age))
+    prefetch(setting.rates.quitting, (y, age + WIDTH))
 
 
 @inline
@@ -189,7 +239,7 @@ def _die(
     own, smokers = setting.risks.anchors[r, r + OWN], setting.standing.current[r]
     for age in range(first, first + WIDTH):
         if dose.changes:
-            smokers = all_cause_risk(own, dose.effect[y, age], hazards.shares[r])
+            smokers = scaled_risk(own, dose.effect[y, age], hazards.shares[r], state.room)
         shares = state.shares[cohort_of(state, y, age)]
         now = groups_at(shares)
         rr = Groups(smokers, setting.standing.before[y, age], exp(log_rr[age]))
@@ -219,8 +269,24 @@ def _follow(state: State, track: Track, residual: Draws, y: int, first: int, fin
 
 @inline
 def _record(state: State, y: int, first: int, run: Run) -> None:
-    for age in range(first, first + WIDTH):
-        k = cohort_of(state, y, age)
-        for g in range(3):
-            run.shares[y, GROUP_OF_AGE[first], g] += state.shares[k, g] * (1 / WIDTH)
-            run.cohorts[y, k // WIDTH, g] += state.shares[k, g]
+    youngest = cohort_of(state, y, first)
+    for g in range(3):
+        total = lanes(0)
+        for k in range(youngest, youngest + WIDTH):
+            total += state.shares[k, g]
+        run.shares[y, GROUP_OF_AGE[first], g] = total * (1 / WIDTH)
+    if len(run.cohorts):
+        for k in range(youngest, youngest + WIDTH):
+            for g in range(3):
+                run.cohorts[y, k // WIDTH, g] += state.shares[k, g]
+
+
+@inline
+def _record_risks(
+    state: State, setting: Setting, policy: Policy, y: int, first: int, find: bool, excess: Draws
+) -> None:
+    r, reached = GROUP_OF_AGE[first] - RISK, policy.reached[y, GROUP_OF_AGE[first]]
+    if reached:
+        fill_mean(state, setting.risks, policy.dose, y, first, excess)
+    if not find:
+        rescale_reference(setting.reference[y, r], setting.found.excess[y, r], excess, reached)

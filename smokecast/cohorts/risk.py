@@ -5,7 +5,8 @@ from typing import NamedTuple
 from smokecast.arrays import Floats, Ints
 from smokecast.cohorts.axes import AFTER, BEFORE, CURRENT, N_RISK_AGES, OWN, RISK
 from smokecast.cohorts.jit import inline
-from smokecast.cohorts.lanes import TINY, Lanes, exp, lanes, log, maximum, where
+from smokecast.cohorts.lanes import TINY, Lanes, lanes, maximum, where
+from smokecast.cohorts.logarithms import exp, sum_of_logs
 from smokecast.cohorts.tiles import Draws, empty, over_tiles
 
 
@@ -119,21 +120,17 @@ def _fill_reference(risks: Risks, current: Draws, former: Draws, excess: Draws) 
 
 
 @inline
-def log_all_cause_risk(excess: Draws, factor: Lanes, shares: Draws) -> Lanes:
-    """Return the mean over causes of `log(1 + excess * factor)`, weighted by deaths."""
-    total = lanes(0)
-    for c in range(len(shares)):
-        total += shares[c] * log(maximum(1 + excess[c] * factor, TINY))
-    return total
+def all_cause_risk(excess: Draws, shares: Draws, room: Draws) -> Lanes:
+    """Return the geometric mean of the causes' risks, weighted by their `shares` of deaths."""
+    return exp(sum_of_logs(excess, lanes(1), shares, room))
 
 
 @inline
-def all_cause_risk(excess: Draws, factors: Floats, shares: Draws) -> Lanes:
-    """Return the geometric mean of the causes' risks, with a factor on each one's excess."""
-    total = lanes(0)
+def scaled_risk(excess: Draws, factors: Floats, shares: Draws, room: Draws) -> Lanes:
+    """Return the all-cause risk with a factor on each cause's excess."""
     for c in range(len(shares)):
-        total += shares[c] * log(maximum(1 + excess[c] * factors[c], TINY))
-    return exp(total)
+        room[c] = excess[c] * factors[c]
+    return all_cause_risk(room, shares, room)
 
 
 @inline

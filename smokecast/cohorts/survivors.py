@@ -4,16 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smokecast.ages import AGES, GROUP_OF_AGE, WIDTHS
+from smokecast.ages import AGES, WIDTHS
 from smokecast.arrays import Floats
 from smokecast.cohorts.jit import inline
-from smokecast.cohorts.lanes import Lanes
+from smokecast.cohorts.lanes import Lanes, lanes
 from smokecast.cohorts.tiles import Draws, clear, scratch
 
 OPEN_AGE = int(AGES[-1])
-#: Each single age's part in its group. The open group is one pool.
-_WEIGHTS = 1 / WIDTHS[GROUP_OF_AGE[: OPEN_AGE + 1]]
-_WEIGHTS[OPEN_AGE] = 1
+#: The open group is one pool.
+_WIDTHS = np.append(WIDTHS[:-1], 1)
 
 
 class Ageing(NamedTuple):
@@ -24,30 +23,30 @@ class Ageing(NamedTuple):
 
 
 def new_ageing(open_rate: Floats) -> Ageing:
-    """Return what `fill_survivors` needs, from the death rate at 95+ in each year."""
+    """Return what `age_a_year` needs, from the death rate at 95+ in each year."""
     return Ageing(-np.expm1(-open_rate), scratch(len(open_rate) + OPEN_AGE + 1))
 
 
 @inline
-def fill_survivors(change: Draws, spread: Draws, ageing: Ageing, extra: Draws) -> None:
-    """Fill `extra[year, age]` with the share by which a `change` raises the mid-year population.
+def age_a_year(ageing: Ageing, y: int, change: Draws, spread: Draws, extra: Draws) -> None:
+    """Fill `extra[age]` with the share by which changes in death rates raise a year's population.
 
-    `spread[year, single age]` multiplies the change of each age's group.
+    Years must come in order. `spread[single age]` multiplies the `change[age]` of each age's group.
     """
-    carried = ageing.cohorts
-    clear(carried)
-    clear(extra)
-    for y in range(len(extra)):
-        # Each year's ages are a window that slides towards the unborn.
-        newborn = len(extra) - 1 - y
-        pool, entering = newborn + OPEN_AGE, ageing.renewal[y]
-        carried[pool] = carried[pool + 1] * (1 - entering) + carried[pool] * entering
-        for age in range(OPEN_AGE + 1):
-            k, a = newborn + age, GROUP_OF_AGE[age]
-            gain = _half_year_gain(change[y, a] * spread[y, age])
-            mid_year = carried[k] + (1 + carried[k]) * gain
-            extra[y, a] += _WEIGHTS[age] * mid_year
-            carried[k] = mid_year + (1 + mid_year) * gain
+    # Each year's ages are a window on the cohorts, which slides towards the unborn.
+    carried, newborn = ageing.cohorts, len(ageing.renewal) - 1 - y
+    if y == 0:
+        clear(carried)
+    pool, entering = newborn + OPEN_AGE, ageing.renewal[y]
+    carried[pool] = carried[pool + 1] * (1 - entering) + carried[pool] * entering
+    for a in range(len(extra)):
+        total = lanes(0)
+        for age in range(AGES[a], AGES[a] + _WIDTHS[a]):
+            start, gain = carried[newborn + age], _half_year_gain(change[a] * spread[age])
+            mid_year = start + (1 + start) * gain
+            carried[newborn + age] = mid_year + (1 + mid_year) * gain
+            total += mid_year
+        extra[a] = total * (1 / _WIDTHS[a])
 
 
 @inline

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from smokecast.cohorts.axes import AFTER, CURRENT, FORMER, N_AGES, N_RISK_AGES, OWN, RISK, SMOKING
 from smokecast.cohorts.jit import inline
-from smokecast.cohorts.lanes import TINY, Lanes, clip, exp, lanes, maximum, where
+from smokecast.cohorts.lanes import TINY, Lanes, clip, lanes, maximum, where
 from smokecast.cohorts.risk import (
     Groups,
     Hazards,
     Risks,
     all_cause_risk,
     groups_at,
-    log_all_cause_risk,
+    scaled_risk,
     set_groups,
     survive,
 )
@@ -49,29 +49,38 @@ class Projection(NamedTuple):
     pafs: Draws
 
 
+class _Work(NamedTuple):
+    #: All-cause relative risks, `[node, risk age, group]`.
+    rr: Draws
+    #: The excess risk of former-after smokers, `[node, risk age, cause]`.
+    after: Draws
+    #: `[cause]`
+    room: Draws
+
+
 def project_target(quitting: Quitting, risks: Risks, hazards: Hazards, n_nodes: int) -> Projection:
     """Move the cohorts to the last node."""
     like, by_node = hazards.rate, (n_nodes, *hazards.shares.shape[1:])
     out = Projection(empty(like, N_COHORTS, STEP * (n_nodes - 1) + 1, 3), empty(like, *by_node))
-    rr = scratch(n_nodes, N_RISK_AGES, 3)
-    _project_target(quitting, risks, hazards, rr, scratch(*by_node), out)
+    work = _Work(scratch(n_nodes, N_RISK_AGES, 3), scratch(*by_node), scratch(by_node[-1]))
+    _project_target(quitting, risks, hazards, work, out)
     return out
 
 
 @over_tiles
 def _project_target(
-    quitting: Quitting, risks: Risks, hazards: Hazards, rr: Draws, after: Draws, out: Projection
+    quitting: Quitting, risks: Risks, hazards: Hazards, work: _Work, out: Projection
 ) -> None:
     # Mortality needs the risks of new quitters, which need the shares. So the first pass has
     # quitting alone, and the second adds mortality at the risks of the first.
     for second in range(2):
         if second:
-            _fill_group_risks(risks, after, hazards.shares, rr)
-        clear(after)
+            _fill_group_risks(risks, hazards.shares, work)
+        clear(work.after)
         for k in range(N_COHORTS):
-            _project(quitting, k, second > 0, rr, hazards.rate, out.shares[k])
-            _add_quitters(out.shares[k], k, risks, quitting.last_year, after)
-    _fill_pafs(out.shares, risks, after, out.pafs)
+            _project(quitting, k, second > 0, work.rr, hazards.rate, out.shares[k])
+            _add_quitters(out.shares[k], k, risks, quitting.last_year, work.after)
+    _fill_pafs(out.shares, risks, work.after, out.pafs)
 
 
 @inline
@@ -83,7 +92,7 @@ def pace_of(quitting: Quitting, k: int) -> Lanes:
 
 @inline
 def _project(quitting: Quitting, k: int, die: bool, rr: Draws, rate: Draws, shares: Draws) -> None:
-    """Fill in one cohort's `shares[year, group]`. `rr` is `[node, risk age, group]`."""
+    """Fill in one cohort's `shares[year, group]`."""
     a, first = SMOKING + k, quitting.first
     now = Groups(quitting.current[first, a], quitting.former[first, a], lanes(0))
     pace = pace_of(quitting, k)
@@ -145,15 +154,17 @@ def _by_year(wave: Lanes, length: Lanes) -> Five:
 
 
 @inline
-def _fill_group_risks(risks: Risks, after: Draws, shares: Draws, rr: Draws) -> None:
+def _fill_group_risks(risks: Risks, shares: Draws, work: _Work) -> None:
+    rr, after = work.rr, work.after
     for r in range(N_RISK_AGES):
-        anchors = risks.anchors[r]
-        current = exp(log_all_cause_risk(anchors[r + OWN], lanes(1), shares[r]))
+        anchors, room = risks.anchors[r], work.room
+        current = all_cause_risk(anchors[r + OWN], shares[r], room)
         for node in range(len(rr)):
             q, before, since = r + OWN - node, lanes(1), lanes(1)
             if q >= 0:
-                before = all_cause_risk(anchors[q], risks.left_before[q, STEP * node], shares[r])
-                since = exp(log_all_cause_risk(after[node, r], lanes(1), shares[r]))
+                left = risks.left_before[q, STEP * node]
+                before = scaled_risk(anchors[q], left, shares[r], room)
+                since = all_cause_risk(after[node, r], shares[r], room)
             set_groups(rr[node, r], Groups(current, before, since))
 
 

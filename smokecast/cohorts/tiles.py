@@ -5,6 +5,7 @@ is written for one tile and run on each in turn, so what it works on stays in th
 given without the tile, which is first: `[year, age]` is `[tile, year, age]` to NumPy.
 """
 
+from ctypes import addressof, c_char
 from functools import cache, lru_cache
 from hashlib import sha256
 from importlib.resources import files
@@ -31,7 +32,9 @@ def _allocate(n_tiles: int, shape: tuple[int, ...]) -> Draws:
     # NumPy does not start an array on a cache line, and lanes that straddle two are slow.
     size = DTYPE.itemsize
     memory = np.empty((n_tiles * prod(shape) + 1) * size, np.uint8)
-    return np.ndarray((n_tiles, *shape), DTYPE, memory, -memory.ctypes.data % size)
+    return np.ndarray(
+        (n_tiles, *shape), DTYPE, memory, -addressof(c_char.from_buffer(memory.data)) % size
+    )
 
 
 def for_draws(n_draws: int, *shape: int) -> Draws:
@@ -57,7 +60,7 @@ def tiled(values: Floats) -> Draws:
     *shape, n_draws = values.shape
     whole, rest = divmod(n_draws, LANES)
     draws = for_draws(n_draws, *shape)
-    by_tile = np.moveaxis(draws["lanes"], 0, -2)
+    by_tile = _tile_beside_lane(draws["lanes"])
     by_tile[..., :whole, :] = values[..., : whole * LANES].reshape(*shape, whole, LANES)
     if rest:
         by_tile[..., whole, :] = values[..., np.minimum(np.arange(LANES) - rest, -1)]
@@ -65,8 +68,8 @@ def tiled(values: Floats) -> Draws:
 
 
 def tiles_of(values: Draws, draws: slice) -> Draws:
-    """Return the tiles of some draws, the first of which must start a tile."""
-    return values[draws.start // LANES : -(-draws.stop // LANES)]
+    """Return the tiles of some draws, the first of which must start a tile, or the only tile."""
+    return values[draws.start // LANES : -(-draws.stop // LANES)] if len(values) > 1 else values
 
 
 @lru_cache(maxsize=16)
@@ -80,9 +83,12 @@ def untiled(draws: Draws, n_draws: int | None = None) -> Floats:
 
     Without `n_draws`, the draws that fill up the last tile come too.
     """
-    values = draws["lanes"] if draws.dtype == DTYPE else draws
-    by_tile = values.transpose(*range(1, values.ndim - 1), 0, -1)
+    by_tile = _tile_beside_lane(draws["lanes"] if draws.dtype == DTYPE else draws)
     return by_tile.reshape(*by_tile.shape[:-2], len(draws) * LANES)[..., :n_draws]
+
+
+def _tile_beside_lane(values: Floats) -> Floats:
+    return values.transpose(*range(1, values.ndim - 1), 0, -1)
 
 
 @inline

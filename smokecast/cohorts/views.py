@@ -10,6 +10,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import from_dtype, types
 from numba.core import cgutils
 from numba.extending import (
@@ -55,6 +56,10 @@ def _view(values: Any) -> Any:
 def flat(view: Any) -> Any:
     """Return a view of the same values on one axis."""
     return _View(view._values.reshape(-1, LANES))
+
+
+def prefetch(view: Any, index: Any) -> None:
+    """Start bringing some lanes into the cache. It changes nothing, and any index will do."""
 
 
 def count_tiles(value: Any) -> int:
@@ -119,6 +124,7 @@ def _tile_type(kind: Any) -> Any:
 type_callable(count_tiles)(lambda _: lambda value: types.intp)
 type_callable(tile_of)(lambda _: lambda value, t: _tile_type(value))
 type_callable(flat)(lambda _: lambda view: _ViewType(1))
+type_callable(prefetch)(lambda _: lambda view, index: types.void)
 type_callable(len)(lambda _: lambda view: types.intp if isinstance(view, _ViewType) else None)
 type_callable(operator.getitem)(lambda _: _indexed_type)
 type_callable(operator.setitem)(
@@ -133,7 +139,7 @@ def _address(builder: Any, data: Any, shape: list[Any], index: list[Any]) -> Any
     for axis, size in enumerate(shape[1:], 1):
         offset = builder.mul(offset, size)
         offset = builder.add(offset, index[axis]) if axis < len(index) else offset
-    return builder.gep(builder.bitcast(data, VECTOR.as_pointer()), [offset], inbounds=True)
+    return builder.gep(builder.bitcast(data, VECTOR.as_pointer()), [offset])
 
 
 def _lanes_or_view(context: Any, builder: Any, address: Any, shape: list[Any]) -> Any:
@@ -161,6 +167,16 @@ def _get(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 def _set(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     lanes = context.cast(builder, arguments[2], signature.args[2], LANES_TYPE)
     builder.store(lanes, _locate(context, builder, signature, arguments)[0], align=4)
+    return context.get_dummy_value()
+
+
+@lower_builtin(prefetch, _ViewType, types.Any)
+def _prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    address = builder.bitcast(_locate(context, builder, signature, arguments)[0], cgutils.voidptr_t)
+    options = [cgutils.int32_t(value) for value in (0, 3, 1)]  # to read, into the cache, as data
+    kind = ir.FunctionType(ir.VoidType(), [address.type, *(option.type for option in options)])
+    hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    builder.call(hint, [address, *options])
     return context.get_dummy_value()
 
 

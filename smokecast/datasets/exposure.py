@@ -39,9 +39,10 @@ def limited_mean(exposure: Exposure, doses: Floats) -> Floats:
 def point_weights(limited_means: Floats, doses: Floats) -> Floats:
     """Return `[..., dose]` weights that average a curve given at `doses` and flat past the last.
 
-    `limited_means` is `[..., dose]`, and `doses` rise from 0.
+    `limited_means` is `[..., dose]`, and `doses` rise from 0. Repeats of the last get no weight.
     """
-    above = (limited_means[..., 1:] - limited_means[..., :-1]) / (doses[1:] - doses[:-1])
+    steps = np.diff(doses)
+    above = np.diff(limited_means) / np.where(steps > 0, steps, np.inf)
     weights = np.ones(limited_means.shape)
     weights[..., 1:] = above
     weights[..., :-1] -= above

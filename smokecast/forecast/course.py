@@ -26,7 +26,7 @@ class Course:
     shares: Shares
     #: `[year, risk age, cause]`
     excess: Draws
-    #: Shares that start and quit, and that could have, `[flow, year, age]`.
+    #: Shares that start and quit, and that could have, `[year, age, flow]`.
     flows: Draws | None = None
     #: How a change in an age group's death rate falls on its single ages, `[year, single age]`
     #: with a mean of 1 in each group. Evenly, if None.

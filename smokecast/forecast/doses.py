@@ -7,34 +7,28 @@ import numpy as np
 from smokecast.ages import FIRST_SMOKING_AGE, GROUP_OF_AGE, SINGLE_AGES
 from smokecast.arrays import Floats
 from smokecast.cohorts.axes import FORMER
-from smokecast.cohorts.cohort_risks import Dose
 from smokecast.datasets.model import CIGARETTES_PER_DAY, PACK_YEARS, Exposure
-from smokecast.forecast.model import Model
-from smokecast.forecast.reference import Reference
-from smokecast.forecast.risks import DOSE_SCALES
+from smokecast.forecast.risks import DOSE_SCALES, Smokers
 
 _PACK = 20
 #: Those who quit younger than the first quit age have no risk for a dose to change.
 _QUIT_AGE = np.maximum(GROUP_OF_AGE - FORMER, 0)
 
 
-def same_dose(model: Model) -> Dose:
-    return Dose(False, np.ones((model.n_years, SINGLE_AGES, len(model.risk_curves)), np.float32))
-
-
-def changed_dose(model: Model, reference: Reference, cigarettes: Floats) -> Dose:
-    """Return the effect of a multiplier on cigarettes a day, `[single age, year]`."""
-    pack_years = _pack_year_scale(reference.stratum.exposure, cigarettes)
-    measures, effect = [curve.measure for curve in model.risk_curves], same_dose(model).effect
+def dose_effect(smokers: Smokers, cigarettes: Floats) -> Floats:
+    """Return `Dose.effect` for a multiplier on cigarettes a day, `[single age, year]`."""
+    pack_years = _pack_year_scale(smokers.exposure, cigarettes)
+    measures = smokers.curves.measures
+    effect = np.ones((*cigarettes.T.shape, len(measures)), np.float32)
     for measure, scale in ((CIGARETTES_PER_DAY, cigarettes.T), (PACK_YEARS, pack_years.T)):
-        causes = np.equal(measures, measure)
-        response = reference.smokers.dose_response[..., causes]
+        causes = measures == measure
+        response = smokers.dose_response[..., causes]
         place = np.interp(scale, DOSE_SCALES, np.arange(len(DOSE_SCALES)))
         below = np.minimum(place.astype(int), len(DOSE_SCALES) - 2)
         low, high = response[below, _QUIT_AGE], response[below + 1, _QUIT_AGE]
         changed = low + (high - low) * (place - below)[..., None]
         effect[..., causes] = np.where(scale[..., None] == 1, 1, changed)
-    return Dose(True, effect)
+    return effect
 
 
 def _pack_year_scale(exposure: Mapping[str, Exposure], dose: Floats) -> Floats:

@@ -9,16 +9,17 @@ from smokecast.datasets.model import Stratum
 from smokecast.forecast.course import Course, unchanged
 from smokecast.forecast.detail import Detail
 from smokecast.forecast.intervals import Estimates, Tallies, estimate
+from smokecast.forecast.levers import Levers
 from smokecast.forecast.model import Model
 from smokecast.forecast.policies import Baseline
 from smokecast.forecast.reference import Reference, reference_blocks
 from smokecast.forecast.tally import Counter, Tally
 from smokecast.forecast.targets import target_course
-from smokecast.scenarios.effects import Effects, Goal
+from smokecast.scenarios.effects import Goal
 from smokecast.scenarios.schema import Scenario
 
 #: What a scenario does to one location and sex.
-Change = Goal | Effects | None
+Change = Goal | Levers | None
 #: A detailed table's name, the scenario, location and sex, and the rows.
 DetailRows = tuple[str, int, str, str, pd.DataFrame]
 
@@ -64,7 +65,8 @@ def change_in(model: Model, scenario: Scenario, stratum: Stratum) -> Change:
         return None
     if goal := scenario.goal(location, sex):
         return goal if goal.start <= model.last_year else None
-    return scenario.effects(location, sex, model.base_year, model.last_year, model.sampler)
+    effects = scenario.effects(location, sex, model.base_year, model.last_year, model.sampler)
+    return Levers(effects) if effects else None
 
 
 def tally_stratum(

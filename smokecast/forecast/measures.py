@@ -69,7 +69,8 @@ def _people(people: Floats, is_scenario: bool) -> Measures:
 
 def by_cause(tally: Tally, reference: Against) -> Measures:
     """Return the measures by cause, for the last year and the whole period."""
-    return _breakdown(untiled(tally.counts.by_cause, tally.n_draws), reference)
+    totals = untiled(tally.counts.by_cause, tally.n_draws)
+    return _breakdown(totals.transpose(2, 3, 0, 1, 4), reference)
 
 
 def by_age(tally: Tally, reference: Against) -> Measures:

@@ -5,16 +5,14 @@ import numpy as np
 from smokecast.ages import FIRST_SMOKING_AGE, SINGLE_AGES
 from smokecast.arrays import Floats
 from smokecast.cohorts.axes import WIDTH
-from smokecast.cohorts.difference import rescale_reference, shift_shares, spread_change
-from smokecast.cohorts.flows import INITIATION_ENDS, implied_rates, single_ages, standing_risks
-from smokecast.cohorts.policy import Policy, Run, Setting, project_rates, youngest_cohort
-from smokecast.cohorts.residual import N_RESIDUALS
-from smokecast.cohorts.tiles import Draws, constant, empty, tiled, untiled
+from smokecast.cohorts.difference import shift_shares, spread_change
+from smokecast.cohorts.flows import implied_rates, single_ages, standing_risks
+from smokecast.cohorts.policy import Run, Setting, project_rates, room_to_find, youngest_cohort
+from smokecast.cohorts.tiles import Draws, untiled
 from smokecast.forecast.course import Cohorts, Course
-from smokecast.forecast.doses import changed_dose, same_dose
+from smokecast.forecast.levers import Levers, no_policy
 from smokecast.forecast.model import Model
 from smokecast.forecast.reference import Reference
-from smokecast.scenarios.effects import Effects
 
 #: Higher death rates could kill all of a cohort's smokers, and no residual flow could follow that.
 _HIGHEST_RATE = 0.3
@@ -24,40 +22,29 @@ class Baseline:
     """The engine's run with no policy, which all the policies of a run are set against."""
 
     def __init__(self, model: Model, reference: Reference) -> None:
-        self._model, self._reference, n_years = model, reference, model.n_years
+        self._reference, risks, n_years = reference, reference.risks, model.n_years
+        self._detail = model.detail
         hazards = reference.hazards(0, _HIGHEST_RATE)
         track = single_ages(reference.current, reference.former, n_years)
-        standing = standing_risks(reference.risks, hazards, n_years)
+        standing = standing_risks(risks, hazards, n_years)
         self.rates = implied_rates(track, standing, hazards.rate)
-        residual = empty(hazards.rate, n_years, SINGLE_AGES, N_RESIDUALS)
-        self._setting = Setting(track, self.rates, reference.risks, hazards, standing, residual)
-        self._same_dose, same = same_dose(model), constant(1, n_years, 1)
-        no_policy = Policy(same, same, constant(0, n_years, 1), self._same_dose)
-        self._run = project_rates(self._setting, no_policy, True)
+        found = room_to_find(reference.excess, n_years)
+        self._setting = Setting(
+            track, self.rates, risks, hazards, standing, reference.excess, found
+        )
+        self._run = project_rates(
+            self._setting, no_policy(n_years, len(model.risk_curves)), True, model.detail
+        )
 
     def course(self) -> Course:
         """Return the reference, with the flows and cohorts that this run found for it."""
         return self._course(self._run, self._reference.excess)
 
-    def with_policy(self, effects: Effects) -> Course:
-        """Return the reference plus the difference that `effects` make."""
-        run = project_rates(self._setting, self._policy(effects), False)
-        rescale_reference(self._reference.excess, self._run.excess, run.excess)
+    def with_policy(self, levers: Levers) -> Course:
+        """Return the reference plus the difference that a policy makes."""
+        run = project_rates(self._setting, levers.block(self._reference), False, self._detail)
         spread_change(self._run.mean_rr, run.mean_rr)
         return self._course(run, run.excess, spread=run.mean_rr)
-
-    def _policy(self, effects: Effects) -> Policy:
-        dose = self._same_dose
-        if (effects.dose != 1).any():
-            dose = changed_dose(self._model, self._reference, effects.dose)
-        rates = effects.initiation[:INITIATION_ENDS], effects.quitting, effects.quit_once
-        return Policy._make([*map(self._tiled, rates), dose])
-
-    def _tiled(self, effect: Floats) -> Draws:
-        """Return an effect for this block, keeping one age or draw where all are the same."""
-        ages = slice(None) if effect.strides[0] else slice(1)
-        draws = self._reference.draws if effect.shape[2] > 1 else slice(None)
-        return tiled(effect[ages, :, draws].swapaxes(0, 1))
 
     def _course(self, run: Run, excess: Draws, spread: Draws | None = None) -> Course:
         reference = self._reference

@@ -7,14 +7,15 @@ from smokecast.arrays import Floats
 from smokecast.cohorts.axes import N_AGES, RISK
 from smokecast.cohorts.deaths import Deaths, free_rates
 from smokecast.cohorts.jit import inline
-from smokecast.cohorts.lanes import clip, lanes, maximum
+from smokecast.cohorts.lanes import Lanes, clip, lanes, maximum
 from smokecast.cohorts.risk import Shares
 from smokecast.cohorts.survivors import Ageing, age_a_year, new_ageing
 from smokecast.cohorts.tiles import Draws, clear, for_draws, over_tiles, scratch
 from smokecast.cohorts.views import prefetch
 
 #: The `count` axis. `SEV` is the all-cause SEV times the population, so that it can be summed.
-POPULATION, DEATHS, ATTRIBUTABLE, SMOKERS, SEV = range(5)
+N_COUNTS = 4
+POPULATION, DEATHS, SMOKERS, SEV = range(N_COUNTS)
 #: The `period` axis.
 LAST_YEAR, ALL_YEARS = range(2)
 _ADULT = age_index(FIRST_ADULT_AGE)
@@ -51,11 +52,15 @@ class Counts(NamedTuple):
     """A scenario's population and deaths are changes from the reference's, which are whole."""
 
     #: `[count, age, year]`
-    by_age: Draws
+    by_age_and_year: Draws
+    #: `[(deaths, YLLs), year]`
+    attributable: Draws
     #: Adults who are never, current, former and former-after smokers, then flows, `[kind, year]`.
     people: Draws
     #: `[period, cause, (change in deaths, attributable deaths), (deaths, YLLs)]`
     by_cause: Draws
+    #: The same with age for cause.
+    by_age: Draws
 
 
 class _Work(NamedTuple):
@@ -73,8 +78,13 @@ class _Work(NamedTuple):
 
 def new_counts(n_draws: int, n_years: int, n_causes: int, n_flows: int) -> Counts:
     """Return room for one scenario's counts. `n_causes` leaves out all other causes."""
-    shapes = (5, N_AGES, n_years), (_N_STATUSES + n_flows, n_years), (2, n_causes + 1, 2, 2)
-    return Counts._make(for_draws(n_draws, *shape) for shape in shapes)
+    return Counts(
+        by_age_and_year=for_draws(n_draws, N_COUNTS, N_AGES, n_years),
+        attributable=for_draws(n_draws, 2, n_years),
+        people=for_draws(n_draws, _N_STATUSES + n_flows, n_years),
+        by_cause=for_draws(n_draws, 2, n_causes + 1, 2, 2),
+        by_age=for_draws(n_draws, 2, N_AGES, 2, 2),
+    )
 
 
 def count(basis: Basis, smoking: Smoking, is_reference: bool, counts: Counts) -> None:
@@ -92,13 +102,13 @@ def _count(basis: Basis, smoking: Smoking, is_reference: bool, work: _Work, coun
         _fill_burden(basis, smoking.excess, a, work)
     for y in range(len(work.people)):
         age_a_year(work.ageing, y, work.change[y], smoking.spread[y], work.extra[y])
-    _count_ages(basis, smoking.shares.current, is_reference, work, counts.by_age)
+    _count_ages(basis, smoking.shares.current, is_reference, work, counts)
     _count_people(smoking.shares, smoking.flows, work.people, counts.people)
     clear(counts.by_cause)
     if basis.by_cause:
         # Nothing changes at younger ages.
         for a in range(0 if is_reference else RISK, N_AGES):
-            _sum_years(basis, smoking.excess, a, work, counts.by_age[POPULATION, a])
+            _sum_years(basis, smoking.excess, a, work, counts.by_age_and_year[POPULATION, a])
             _add_age(work.sums, YLLS_PER_DEATH[a], counts.by_cause)
 
 
@@ -117,20 +127,34 @@ def _fill_burden(basis: Basis, excess: Draws, a: int, work: _Work) -> None:
 
 
 @inline
-def _count_ages(
-    basis: Basis, current: Draws, is_reference: bool, work: _Work, counts: Draws
-) -> None:
+def _count_ages(basis: Basis, current: Draws, is_reference: bool, work: _Work, out: Counts) -> None:
+    counts = out.by_age_and_year
+    clear(out.attributable)
     for a in range(N_AGES):
+        deaths, attributable, all_deaths, all_attributable = lanes(0), lanes(0), lanes(0), lanes(0)
         for y in range(len(work.people)):
             usual = basis.deaths.population[y, a]
             saved = usual * work.extra[y, a]
             work.people[y, a] = alive = usual + saved
             # If everyone counts as saved, the changes are the whole numbers.
-            counts[POPULATION, a, y] = saved = alive if is_reference else saved
-            counts[DEATHS, a, y] = work.change[y, a] * alive + basis.deaths.rates[y, a] * saved
-            counts[ATTRIBUTABLE, a, y] = alive * work.attributable[y, a]
+            saved = alive if is_reference else saved
+            deaths = work.change[y, a] * alive + basis.deaths.rates[y, a] * saved
+            attributable = alive * work.attributable[y, a]
+            counts[POPULATION, a, y], counts[DEATHS, a, y] = saved, deaths
             counts[SMOKERS, a, y] = alive * current[y, a]
             counts[SEV, a, y] = alive * work.sev[y, a] * basis.per_cause[a]
+            out.attributable[0, y] += attributable
+            out.attributable[1, y] += attributable * YLLS_PER_DEATH[a]
+            all_deaths += deaths
+            all_attributable += attributable
+        _set_deaths(out.by_age[LAST_YEAR, a], deaths, attributable, YLLS_PER_DEATH[a])
+        _set_deaths(out.by_age[ALL_YEARS, a], all_deaths, all_attributable, YLLS_PER_DEATH[a])
+
+
+@inline
+def _set_deaths(out: Draws, change: Lanes, attributable: Lanes, ylls_per_death: float) -> None:
+    out[0, 0], out[0, 1] = change, change * ylls_per_death
+    out[1, 0], out[1, 1] = attributable, attributable * ylls_per_death
 
 
 @inline

@@ -99,7 +99,7 @@ def _comparison(symbol: str) -> Callable[..., Any]:
 
 
 def _choice(symbol: str) -> Callable[..., Any]:
-    return lambda builder, a, b: builder.select(_test(builder, symbol, a, b), a, b)
+    return lambda builder, a, b: builder.select(_test(builder, symbol, a, b), a, b, flags=FAST_MATH)
 
 
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():

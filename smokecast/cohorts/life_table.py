@@ -13,24 +13,28 @@ from smokecast.cohorts.jit import inline, kernel
 _LOWEST_OPEN_RATE = 0.05
 
 
-@kernel
 def life_expectancy(rates: Floats) -> Floats:
-    """Return life expectancy at birth `[year, draw]` from death rates `[age, year, draw]`."""
-    _, n_years, n_draws = rates.shape
-    left = np.empty((n_years, n_draws))
-    for y in range(n_years):
-        for d in range(n_draws):
-            left[y, d] = 1 / max(rates[N_AGES - 1, y, d], _LOWEST_OPEN_RATE)
-        for a in range(N_AGES - 2, 1, -1):
-            for d in range(n_draws):
-                left[y, d] = _through_five_years(rates[a, y, d], left[y, d])
-        for a in range(1, -1, -1):
-            width, before_death = WIDTHS[a], YEARS_BEFORE_DEATH[a]
-            for d in range(n_draws):
-                rate = rates[a, y, d]
-                dying = min(width * rate / (1 + (width - before_death) * rate), 1.0)
-                left[y, d] = dying * before_death + (1 - dying) * (width + left[y, d])
+    """Return life expectancy at birth from death rates `[age, ...]`."""
+    left = np.empty(rates.shape[1:])
+    fill_life_expectancy(np.ascontiguousarray(rates, float).reshape(N_AGES, -1), left.reshape(-1))
     return left
+
+
+@kernel
+def fill_life_expectancy(rates: Floats, left: Floats) -> None:
+    """Fill `left[draw]` from `rates[age, draw]`, working down from the oldest."""
+    n_draws = len(left)
+    for d in range(n_draws):
+        left[d] = 1 / max(rates[N_AGES - 1, d], _LOWEST_OPEN_RATE)
+    for a in range(N_AGES - 2, 1, -1):
+        for d in range(n_draws):
+            left[d] = _through_five_years(rates[a, d], left[d])
+    for a in range(1, -1, -1):
+        width, before_death = WIDTHS[a], YEARS_BEFORE_DEATH[a]
+        for d in range(n_draws):
+            rate = rates[a, d]
+            dying = min(width * rate / (1 + (width - before_death) * rate), 1.0)
+            left[d] = dying * before_death + (1 - dying) * (width + left[d])
 
 
 @inline
@@ -41,6 +45,7 @@ def _through_five_years(rate: Any, left_after: Any) -> Any:
     `(exp(h) - 1) / h` vectorises, and gives the years lived without dividing by a rate of 0.
     """
     h = rate * (5 + rate)
-    tail = 1 / 120 + h * (1 / 720 + h * (1 / 5040 + h * (1 / 40320)))
-    series = 1 + h * (1 / 2 + h * (1 / 6 + h * (1 / 24 + h * tail)))
+    square = h * h
+    tail = (1 / 120 + h * (1 / 720)) + square * (1 / 5040 + h * (1 / 40320))
+    series = (1 + h * (1 / 2)) + square * (1 / 6 + h * (1 / 24)) + square * square * tail
     return ((5 + rate) * series + left_after) / (1 + h * series)

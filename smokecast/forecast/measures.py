@@ -4,11 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from smokecast.ages import YLLS_PER_DEATH
 from smokecast.arrays import Floats
-from smokecast.cohorts.counts import ALL_YEARS, ATTRIBUTABLE, DEATHS, LAST_YEAR, POPULATION, SMOKERS
+from smokecast.cohorts.counts import ALL_YEARS, LAST_YEAR, POPULATION, SMOKERS
 from smokecast.cohorts.lanes import LANES
-from smokecast.cohorts.life_table import life_expectancy
 from smokecast.cohorts.tiles import untiled
 from smokecast.cohorts.totals import TOTALS, sum_over_ages
 from smokecast.forecast.tally import Tally
@@ -17,23 +15,19 @@ from smokecast.forecast.tally import Tally
 Measures = dict[str, Floats]
 #: The reference's tally and its measures of the same kind; None for the reference itself.
 Against = tuple[Tally, Measures] | None
-_YLLS_PER_DEATH = YLLS_PER_DEATH.astype(np.float32)[:, None]
 _UNITS = ("deaths", "ylls")
 
 
 def yearly(tally: Tally, reference: Against) -> Measures:
     """Return the measures by year."""
-
-    def by_year(values: Floats) -> Floats:
-        return untiled(values.reshape(*values.shape[:-1], -1, LANES), tally.n_draws)
-
-    counts = tally.counts.by_age.view(np.float32)
-    base = reference[0].counts.by_age.view(np.float32) if reference else _nothing(counts.shape)
-    totals, rates = sum_over_ages(counts, base)
-    measures = dict(zip(TOTALS, by_year(totals), strict=True))
-    # Rounding in float32 can put a share that is 1 everywhere a hair over it.
-    measures |= {name: np.minimum(measures[name], 1) for name in ("prevalence", "sev")}
-    measures["life_expectancy"] = by_year(life_expectancy(rates))
+    counts = tally.counts.by_age_and_year.view(np.float32)
+    base = reference[0].counts.by_age_and_year.view(np.float32) if reference else None
+    by_tile = sum_over_ages(counts, _nothing(counts.shape) if base is None else base)
+    totals = untiled(by_tile.reshape(*by_tile.shape[:2], -1, LANES), tally.n_draws)
+    measures = dict(zip(TOTALS[:4], totals, strict=False))
+    attributable = untiled(tally.counts.attributable, tally.n_draws)
+    measures["attributable_deaths"], measures["attributable_ylls"] = attributable
+    measures |= zip(TOTALS[4:], totals[4:], strict=True)
     measures |= _people(
         untiled(tally.counts.people, tally.n_draws), is_scenario=reference is not None
     )
@@ -69,27 +63,20 @@ def _people(people: Floats, is_scenario: bool) -> Measures:
 
 def by_cause(tally: Tally, reference: Against) -> Measures:
     """Return the measures by cause, for the last year and the whole period."""
-    totals = untiled(tally.counts.by_cause, tally.n_draws)
-    return _breakdown(totals.transpose(2, 3, 0, 1, 4), reference)
+    return _breakdown(untiled(tally.counts.by_cause, tally.n_draws), reference)
 
 
 def by_age(tally: Tally, reference: Against) -> Measures:
     """Return the measures by age, for the last year and the whole period."""
-    deaths = slice(DEATHS, ATTRIBUTABLE + 1)
-    last = untiled(tally.counts.by_age[..., -1], tally.n_draws)
-    all_years = tally.counts.by_age["lanes"][:, deaths].sum(axis=3)
-    totals = np.empty((2, 2, 2, *last.shape[1:]), np.float32)
-    totals[:, 0, LAST_YEAR] = last[deaths]
-    totals[:, 0, ALL_YEARS] = untiled(all_years, tally.n_draws)
-    np.multiply(totals[:, 0], _YLLS_PER_DEATH, out=totals[:, 1])
+    last = untiled(tally.counts.by_age_and_year[..., -1], tally.n_draws)
     people = last[POPULATION] + (reference[1]["population"] if reference else 0)
-    prevalence = np.minimum(last[SMOKERS] / people, 1)
-    return _breakdown(totals, reference) | {"population": people, "prevalence": prevalence}
+    measures = _breakdown(untiled(tally.counts.by_age, tally.n_draws), reference)
+    return measures | {"population": people, "prevalence": np.minimum(last[SMOKERS] / people, 1)}
 
 
 def _breakdown(totals: Floats, reference: Against) -> Measures:
-    """Name the parts of `[(change, attributable), (deaths, YLLs), period, ..., draw]`."""
-    change, attributable = totals
+    """Name the parts of `[period, cause or age, (change, attributable), (deaths, YLLs), draw]`."""
+    change, attributable = totals.transpose(2, 3, 0, 1, 4)
     measures = {}
     for period, prefix in ((LAST_YEAR, ""), (ALL_YEARS, "cumulative_")):
         for u, unit in enumerate(_UNITS):

@@ -11,7 +11,7 @@ from scipy import integrate, stats
 from smokecast.ages import AGES, WIDTHS
 from smokecast.cohorts.flows import single_ages
 from smokecast.cohorts.life_table import life_expectancy
-from smokecast.cohorts.survivors import age_a_year, new_ageing
+from smokecast.cohorts.survivors import fill_survivors, new_ageing
 from smokecast.cohorts.tiles import constant, scratch, tiled, untiled
 from smokecast.cohorts.views import tile_of
 from smokecast.datasets.exposure import limited_mean, point_weights
@@ -39,13 +39,11 @@ def test_life_expectancy_falls_with_any_rate_however_high():
 
 
 def test_survivors_carry_one_years_gain_along_its_cohorts():
-    change, found = np.zeros((8, len(AGES), 1)), scratch(8, len(AGES))
-    change[1, AGES == 50] = -0.02
-    arrays = new_ageing(np.full(8, 0.3)), tiled(change), constant(1, 100), found
-    ageing, changes, evenly, out = tile_of(arrays, 0)
-    for y in range(8):
-        age_a_year(ageing, y, changes[y], evenly, out[y])
-    extra = untiled(found)[..., 0].T
+    change, found = np.zeros((len(AGES), 8, 1)), scratch(len(AGES), 8)
+    change[AGES == 50, 1] = -0.02
+    arguments = tiled(change), constant(1, 8, 100), new_ageing(np.full(8, 0.3)), found
+    fill_survivors(*tile_of(arguments, 0))
+    extra = untiled(found)[..., 0]
     assert extra[AGES == 50, 1] == pytest.approx(np.expm1(0.01))
     assert extra[AGES == 50, 3] == pytest.approx(np.expm1(0.02) * 3 / 5)
     assert extra[AGES == 55, 6] == pytest.approx(np.expm1(0.02))
@@ -63,7 +61,8 @@ def test_a_curves_mean_over_a_gamma_is_exact(mean, sd):
 def test_single_ages_keep_each_groups_mean():
     rng = np.random.default_rng(0)
     shares = rng.uniform(0, 0.6, (3, len(AGES), 50)) * (AGES >= 10)[:, None]
-    smooth = untiled(single_ages(tiled(shares), tiled(0 * shares), 3).current, 50)
+    by_age = tiled(shares.swapaxes(0, 1))
+    smooth = untiled(single_ages(by_age, constant(0, len(AGES), 3), 3).current, 50)
     assert smooth.min() >= 0 and not smooth[:, :10].any()
     np.testing.assert_allclose(smooth.reshape(3, -1, 5, 50).mean(axis=2), shares[:, 1:], atol=1e-6)
 

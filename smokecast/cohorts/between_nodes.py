@@ -8,7 +8,7 @@ from smokecast.cohorts.lanes import lanes, minimum, where
 from smokecast.cohorts.risk import Shares, groups_at
 from smokecast.cohorts.target import STEP, Quitting, pace_of
 from smokecast.cohorts.tiles import Draws, clear, empty, over_tiles, scratch
-from smokecast.cohorts.views import flat
+from smokecast.cohorts.views import prefetch
 
 
 def yearly_excess(pafs: Draws, reference: Draws, first: int, cap_to: int, cap: bool) -> Draws:
@@ -18,7 +18,7 @@ def yearly_excess(pafs: Draws, reference: Draws, first: int, cap_to: int, cap: b
     than `cap_to`, in which the scenario is worse; after `cap_to` it takes the better of the two.
     """
     excess = empty(reference, *reference.shape[1:])
-    _fill_years(pafs, reference, first, cap_to, cap, scratch(*reference.shape[2:]), excess)
+    _fill_years(pafs, reference, first, cap_to, cap, scratch(reference.shape[-1]), excess)
     return excess
 
 
@@ -26,47 +26,49 @@ def yearly_excess(pafs: Draws, reference: Draws, first: int, cap_to: int, cap: b
 def _fill_years(
     pafs: Draws, reference: Draws, first: int, cap_to: int, cap: bool, worse: Draws, excess: Draws
 ) -> None:
-    clear(worse)
-    years_worse = flat(worse)
-    for y in range(len(excess) - 1, -1, -1):
-        usual, out = flat(reference[y]), flat(excess[y])
-        if y <= first:
-            for i in range(len(out)):
-                out[i] = usual[i]
-            continue
-        node = (y - first - 1) // STEP
-        start, end, weight = flat(pafs[node]), flat(pafs[node + 1]), (y - first) / STEP - node
-        for i in range(len(out)):
-            paf = start[i] + weight * (end[i] - start[i])
-            own = paf / (1 - paf)
-            if cap and y <= cap_to:
-                years_worse[i] += own > usual[i]
-                own = where(years_worse[i], usual[i], own)
-            out[i] = minimum(own, usual[i]) if cap else own
+    n_ages, n_years, n_causes = excess.shape
+    for r in range(n_ages):
+        clear(worse)
+        for y in range(n_years - 1, first, -1):
+            node = (y - first - 1) // STEP
+            start, end, weight = pafs[r, node], pafs[r, node + 1], (y - first) / STEP - node
+            for c in range(n_causes):
+                # The processor fetches ahead by itself, but not backwards.
+                prefetch(reference, (r, y - 2, c))
+                prefetch(excess, (r, y - 2, c))
+                paf, usual = start[c] + weight * (end[c] - start[c]), reference[r, y, c]
+                own = paf / (1 - paf)
+                if cap and y <= cap_to:
+                    worse[c] += own > usual
+                    own = where(worse[c], usual, own)
+                excess[r, y, c] = minimum(own, usual) if cap else own
+        for y in range(first + 1):
+            for c in range(n_causes):
+                excess[r, y, c] = reference[r, y, c]
 
 
 def shares_by_age(cohorts: Draws, quitting: Quitting, n_years: int) -> Shares:
     """Return the reference's shares until `cohorts[cohort, year, group]` start, then theirs."""
-    shares = Shares(*(empty(cohorts, n_years, N_AGES) for _ in Shares._fields))
+    shares = Shares(*(empty(cohorts, N_AGES, n_years) for _ in Shares._fields))
     _fill_shares(cohorts, quitting, shares)
     return shares
 
 
 @over_tiles
 def _fill_shares(cohorts: Draws, quitting: Quitting, out: Shares) -> None:
-    for y in range(len(out.current)):
-        since = y - quitting.first
-        for a in range(N_AGES):
+    for a in range(N_AGES):
+        for y in range(out.current.shape[1]):
+            since = y - quitting.first
             current, former, after = lanes(0), lanes(0), lanes(0)
             if since < 0:
-                current, former = quitting.current[y, a], quitting.former[y, a]
+                current, former = quitting.current[a, y], quitting.former[a, y]
             for k, part in _parts(since, a):
                 if since >= 0 and k >= 0:
                     now = groups_at(cohorts[k, since])
                     current += part * now.current
                     former += part * (now.before + now.after)
                     after += part * now.after
-            out.current[y, a], out.former[y, a], out.former_after[y, a] = current, former, after
+            out.current[a, y], out.former[a, y], out.former_after[a, y] = current, former, after
 
 
 @inline
@@ -85,11 +87,11 @@ def flows_by_age(cohorts: Draws, quitting: Quitting, reference: Draws) -> Draws:
 
 @over_tiles
 def _fill_flows(cohorts: Draws, quitting: Quitting, reference: Draws, flows: Draws) -> None:
-    for y in range(len(flows)):
-        since = y - quitting.first
-        for a in range(N_AGES):
+    for a in range(N_AGES):
+        for y in range(flows.shape[1]):
+            since = y - quitting.first
             for flow in range(N_FLOWS):
-                flows[y, a, flow] = reference[y, a, flow] if since <= 0 else lanes(0)
+                flows[a, y, flow] = reference[a, y, flow] if since <= 0 else lanes(0)
             if since > 0:
                 _add_quitting(cohorts, quitting, y, a, flows)
 
@@ -101,8 +103,8 @@ def _add_quitting(cohorts: Draws, quitting: Quitting, y: int, a: int, flows: Dra
         if k >= 0:
             last = groups_at(cohorts[k, since - 1])
             ever += part * (last.current + last.before + last.after)
-            flows[y, a, COULD_QUIT] += part * last.current
+            flows[a, y, COULD_QUIT] += part * last.current
             if since <= quitting.last_year:
-                flows[y, a, QUIT] += part * minimum(last.current, pace_of(quitting, k))
+                flows[a, y, QUIT] += part * minimum(last.current, pace_of(quitting, k))
     if SMOKING <= a < GROUP_OF_AGE[INITIATION_ENDS]:
-        flows[y, a, COULD_START] = 1 - ever
+        flows[a, y, COULD_START] = 1 - ever

@@ -9,9 +9,8 @@ from smokecast.cohorts.deaths import Deaths, free_rates
 from smokecast.cohorts.jit import inline
 from smokecast.cohorts.lanes import Lanes, clip, lanes, maximum
 from smokecast.cohorts.risk import Shares
-from smokecast.cohorts.survivors import Ageing, age_a_year, new_ageing
+from smokecast.cohorts.survivors import Ageing, fill_survivors, new_ageing
 from smokecast.cohorts.tiles import Draws, clear, for_draws, over_tiles, scratch
-from smokecast.cohorts.views import prefetch
 
 #: The `count` axis. `SEV` is the all-cause SEV times the population, so that it can be summed.
 N_COUNTS = 4
@@ -20,17 +19,15 @@ POPULATION, DEATHS, SMOKERS, SEV = range(N_COUNTS)
 LAST_YEAR, ALL_YEARS = range(2)
 _ADULT = age_index(FIRST_ADULT_AGE)
 _N_STATUSES = 4
-#: Risks are read an age at a time, which the processor does not foresee: it is told years ahead.
-_AHEAD = 1
 
 
 class Basis(NamedTuple):
     """What every scenario is counted against."""
 
     deaths: Deaths
-    #: The reference's, `[year, risk age, cause]`.
+    #: The reference's, `[risk age, year, cause]`.
     excess: Draws
-    #: The reference's attributable death rate, `[year, age]`. Counting the reference fills it in.
+    #: The reference's attributable death rate, `[age, year]`. Counting the reference fills it in.
     attributable: Draws
     #: `1 / (RRmax - 1)`, or 0 where a cause has no SEV, `[risk age, cause]`.
     per_top_excess: Draws
@@ -64,7 +61,7 @@ class Counts(NamedTuple):
 
 
 class _Work(NamedTuple):
-    #: `[year, age]`: the attributable death rate, its change, the sum of SEVs over causes, the
+    #: `[age, year]`: the attributable death rate, its change, the sum of SEVs over causes, the
     #: share by which survivors rise, and the population.
     attributable: Draws
     change: Draws
@@ -91,7 +88,7 @@ def count(basis: Basis, smoking: Smoking, is_reference: bool, counts: Counts) ->
     """Fill in one scenario's counts. The reference must be the first."""
     central = basis.deaths.central
     attributable, *rest = (scratch(*central.all_causes.shape) for _ in range(5))
-    sums, ageing = scratch(2, central.causes.shape[2], 2), new_ageing(central.all_causes[:, -1])
+    sums, ageing = scratch(2, central.causes.shape[2], 2), new_ageing(central.all_causes[-1])
     work = _Work._make([basis.attributable if is_reference else attributable, *rest, sums, ageing])
     _count(basis, smoking, is_reference, work, counts)
 
@@ -100,8 +97,7 @@ def count(basis: Basis, smoking: Smoking, is_reference: bool, counts: Counts) ->
 def _count(basis: Basis, smoking: Smoking, is_reference: bool, work: _Work, counts: Counts) -> None:
     for a in range(N_AGES):
         _fill_burden(basis, smoking.excess, a, work)
-    for y in range(len(work.people)):
-        age_a_year(work.ageing, y, work.change[y], smoking.spread[y], work.extra[y])
+    fill_survivors(work.change, smoking.spread, work.ageing, work.extra)
     _count_ages(basis, smoking.shares.current, is_reference, work, counts)
     _count_people(smoking.shares, smoking.flows, work.people, counts.people)
     clear(counts.by_cause)
@@ -115,15 +111,14 @@ def _count(basis: Basis, smoking: Smoking, is_reference: bool, work: _Work, coun
 @inline
 def _fill_burden(basis: Basis, excess: Draws, a: int, work: _Work) -> None:
     r = a - RISK
-    for y in range(len(work.people)):
+    for y in range(work.people.shape[1]):
         central, unexposed, level = free_rates(basis.deaths, y, a)
         rate, sev = lanes(0), lanes(0)
         for c in range(excess.shape[2] if r >= 0 else 0):
-            prefetch(excess, (y + _AHEAD, r, c))
-            rate += central[c] * unexposed[c] * excess[y, r, c]
-            sev += clip(excess[y, r, c] * basis.per_top_excess[r, c], 0, 1)
-        work.attributable[y, a], work.sev[y, a] = rate * level, sev
-        work.change[y, a] = work.attributable[y, a] - basis.attributable[y, a]
+            rate += central[c] * unexposed[c] * excess[r, y, c]
+            sev += clip(excess[r, y, c] * basis.per_top_excess[r, c], 0, 1)
+        work.attributable[a, y], work.sev[a, y] = rate * level, sev
+        work.change[a, y] = work.attributable[a, y] - basis.attributable[a, y]
 
 
 @inline
@@ -132,17 +127,17 @@ def _count_ages(basis: Basis, current: Draws, is_reference: bool, work: _Work, o
     clear(out.attributable)
     for a in range(N_AGES):
         deaths, attributable, all_deaths, all_attributable = lanes(0), lanes(0), lanes(0), lanes(0)
-        for y in range(len(work.people)):
-            usual = basis.deaths.population[y, a]
-            saved = usual * work.extra[y, a]
-            work.people[y, a] = alive = usual + saved
+        for y in range(work.people.shape[1]):
+            usual = basis.deaths.population[a, y]
+            saved = usual * work.extra[a, y]
+            work.people[a, y] = alive = usual + saved
             # If everyone counts as saved, the changes are the whole numbers.
             saved = alive if is_reference else saved
-            deaths = work.change[y, a] * alive + basis.deaths.rates[y, a] * saved
-            attributable = alive * work.attributable[y, a]
+            deaths = work.change[a, y] * alive + basis.deaths.rates[a, y] * saved
+            attributable = alive * work.attributable[a, y]
             counts[POPULATION, a, y], counts[DEATHS, a, y] = saved, deaths
-            counts[SMOKERS, a, y] = alive * current[y, a]
-            counts[SEV, a, y] = alive * work.sev[y, a] * basis.per_cause[a]
+            counts[SMOKERS, a, y] = alive * current[a, y]
+            counts[SEV, a, y] = alive * work.sev[a, y] * basis.per_cause[a]
             out.attributable[0, y] += attributable
             out.attributable[1, y] += attributable * YLLS_PER_DEATH[a]
             all_deaths += deaths
@@ -159,19 +154,19 @@ def _set_deaths(out: Draws, change: Lanes, attributable: Lanes, ylls_per_death: 
 
 @inline
 def _count_people(shares: Shares, flows: Draws, people: Draws, counts: Draws) -> None:
-    for y in range(len(people)):
+    for y in range(people.shape[1]):
         adults, current, former, after = lanes(0), lanes(0), lanes(0), lanes(0)
         for a in range(_ADULT, N_AGES):
-            adults += people[y, a]
-            current += people[y, a] * shares.current[y, a]
-            former += people[y, a] * shares.former[y, a]
-            after += people[y, a] * shares.former_after[y, a]
+            adults += people[a, y]
+            current += people[a, y] * shares.current[a, y]
+            former += people[a, y] * shares.former[a, y]
+            after += people[a, y] * shares.former_after[a, y]
         counts[0, y] = maximum(adults - current - former, 0)
         counts[1, y], counts[2, y], counts[3, y] = current, former, after
         for flow in range(flows.shape[2]):
             moved = lanes(0)
             for a in range(N_AGES):
-                moved += people[y, a] * flows[y, a, flow]
+                moved += people[a, y] * flows[a, y, flow]
             counts[_N_STATUSES + flow, y] = moved
 
 
@@ -183,11 +178,9 @@ def _sum_years(basis: Basis, excess: Draws, a: int, work: _Work, saved: Draws) -
     for y in range(len(saved)):
         sums = work.sums[LAST_YEAR if y == len(saved) - 1 else ALL_YEARS]
         central, unexposed, level = free_rates(basis.deaths, y, a)
-        alive, extra = work.people[y, a] * level, saved[y] * level
+        alive, extra = work.people[a, y] * level, saved[y] * level
         for c in range(n_at_risk):
-            prefetch(basis.excess, (y + _AHEAD, r, c))
-            prefetch(excess, (y + _AHEAD, r, c))
-            rate, old, new = central[c] * unexposed[c], basis.excess[y, r, c], excess[y, r, c]
+            rate, old, new = central[c] * unexposed[c], basis.excess[r, y, c], excess[r, y, c]
             sums[c, 0] += rate * (alive * (new - old) + (extra + old * extra))
             sums[c, 1] += rate * alive * new
         for c in range(n_at_risk, len(central)):

@@ -13,7 +13,7 @@ from smokecast.cohorts.jit import inline
 from smokecast.cohorts.lanes import TINY, Lanes, lanes, maximum, minimum
 from smokecast.cohorts.logarithms import exp
 from smokecast.cohorts.risk import Hazards
-from smokecast.cohorts.survivors import Ageing, age_a_year, new_ageing
+from smokecast.cohorts.survivors import Ageing, fill_survivors, new_ageing
 from smokecast.cohorts.tiles import Draws, constant, empty, over_tiles, scratch
 
 #: An empty age group keeps its death rate in the life table by holding this many people.
@@ -24,11 +24,11 @@ LOWEST_RATE = 1e-12
 class Central(NamedTuple):
     """A dataset's mortality, which the draws are made around."""
 
-    #: `[year, age]`
+    #: `[age, year]`
     population: Floats
     all_causes: Floats
     log_sd: Floats
-    #: Given rates, then the last of them times its trend, `[year, age, cause]`.
+    #: Given rates, then the last of them times its trend, `[age, year, cause]`.
     causes: Floats
     #: The last year that is given, `[age, cause]`.
     last_given: Ints
@@ -42,27 +42,27 @@ class Deaths(NamedTuple):
     """
 
     central: Central
-    #: `[year, age]`
+    #: `[age, year]`
     population: Draws
     rates: Draws
-    #: `[year, age, cause]`. The last year stands for all that follow the given ones.
+    #: `[age, year, cause]`. The last year stands for all that follow the given ones.
     unexposed: Draws
-    #: `[year, age]`
+    #: `[age, year]`
     level: Draws
 
 
 def reference_deaths(central: Central, error: Draws, excess: Draws) -> Deaths:
     """Return mortality in the draws of a standard normal `error`."""
-    n_years, _, n_causes = central.causes.shape
+    _, n_years, n_causes = central.causes.shape
     deaths = Deaths(
         central=central,
-        population=empty(error, n_years, N_AGES),
-        rates=empty(error, n_years, N_AGES),
-        unexposed=empty(error, central.last_given.max() + 2, N_AGES, n_causes),
-        level=empty(error, n_years, N_AGES),
+        population=empty(error, N_AGES, n_years),
+        rates=empty(error, N_AGES, n_years),
+        unexposed=empty(error, N_AGES, central.last_given.max() + 2, n_causes),
+        level=empty(error, N_AGES, n_years),
     )
-    evenly, ageing = constant(1, SINGLE_AGES), new_ageing(central.all_causes[:, -1])
-    _fill_deaths(error, excess, evenly, ageing, scratch(N_AGES), deaths)
+    evenly, ageing = constant(1, n_years, SINGLE_AGES), new_ageing(central.all_causes[-1])
+    _fill_deaths(error, excess, evenly, ageing, scratch(N_AGES, n_years), deaths)
     return deaths
 
 
@@ -71,16 +71,17 @@ def _fill_deaths(
     error: Lanes, excess: Draws, evenly: Draws, ageing: Ageing, change: Draws, deaths: Deaths
 ) -> None:
     central, people = deaths.central, deaths.population
-    for y in range(len(people)):
-        for a in range(N_AGES):
-            factor = exp(central.log_sd[y, a] * error)
-            deaths.rates[y, a] = central.all_causes[y, a] * factor
-            change[a] = central.all_causes[y, a] * (factor - 1)
-            deaths.level[y, a] = factor * _remove_smoking(deaths, excess, y, a)
-        # Where a draw has higher death rates it has fewer survivors, or it would count them twice.
-        age_a_year(ageing, y, change, evenly, people[y])
-        for a in range(N_AGES):
-            people[y, a] = maximum(central.population[y, a] * (1 + people[y, a]), FEWEST_PEOPLE)
+    for a in range(N_AGES):
+        for y in range(people.shape[1]):
+            factor = exp(central.log_sd[a, y] * error)
+            deaths.rates[a, y] = central.all_causes[a, y] * factor
+            change[a, y] = central.all_causes[a, y] * (factor - 1)
+            deaths.level[a, y] = factor * _remove_smoking(deaths, excess, y, a)
+    # Where a draw has higher death rates it has fewer survivors, or it would count them twice.
+    fill_survivors(change, evenly, ageing, people)
+    for a in range(N_AGES):
+        for y in range(people.shape[1]):
+            people[a, y] = maximum(central.population[a, y] * (1 + people[a, y]), FEWEST_PEOPLE)
 
 
 @inline
@@ -90,9 +91,10 @@ def _remove_smoking(deaths: Deaths, excess: Draws, y: int, a: int) -> Lanes:
     Given rates stay as they are. The others follow smoking from their last given year, and share
     the room that the given ones leave.
     """
-    rates, last_given = deaths.central.causes[y, a], deaths.central.last_given[a]
-    room, latest = deaths.central.all_causes[y, a], deaths.unexposed[len(deaths.unexposed) - 1, a]
-    if y >= len(deaths.unexposed) - 1:
+    rates, last_given = deaths.central.causes[a, y], deaths.central.last_given[a]
+    later = deaths.unexposed.shape[1] - 1
+    room, latest = deaths.central.all_causes[a, y], deaths.unexposed[a, later]
+    if y >= later:
         return room / _sum_carried(rates, latest, excess, y, a)
     unscaled = lanes(TINY)
     for c in range(len(rates)):
@@ -104,7 +106,7 @@ def _remove_smoking(deaths: Deaths, excess: Draws, y: int, a: int) -> Lanes:
             unscaled += rates[c] * latest[c] * risk
     scale = max(room, 0) / unscaled
     for c in range(len(rates)):
-        deaths.unexposed[y, a, c] = latest[c] if y <= last_given[c] else latest[c] * scale
+        deaths.unexposed[a, y, c] = latest[c] if y <= last_given[c] else latest[c] * scale
     return lanes(1)
 
 
@@ -119,14 +121,14 @@ def _sum_carried(rates: Floats, unexposed: Draws, excess: Draws, y: int, a: int)
 
 @inline
 def _excess_at(excess: Draws, y: int, a: int, c: int) -> Lanes:
-    return excess[y, a - RISK, c] if a >= RISK and c < excess.shape[2] else lanes(0)
+    return excess[a - RISK, y, c] if a >= RISK and c < excess.shape[2] else lanes(0)
 
 
 @inline
 def free_rates(deaths: Deaths, y: int, a: int) -> tuple[Floats, Draws, Lanes]:
     """Return the three factors of the rates without smoking, of which two are by cause."""
-    unexposed = deaths.unexposed[min(y, len(deaths.unexposed) - 1), a]
-    return deaths.central.causes[y, a], unexposed, deaths.level[y, a]
+    unexposed = deaths.unexposed[a, min(y, deaths.unexposed.shape[1] - 1)]
+    return deaths.central.causes[a, y], unexposed, deaths.level[a, y]
 
 
 @over_tiles
@@ -145,8 +147,8 @@ def fill_hazards(
     """Fill in mortality, taking each age from its own year and no rate over `highest`."""
     for r in range(N_RISK_AGES):
         a, y = r + RISK, years[r + RISK]
-        hazards.rate[r] = minimum(deaths.rates[y, a], highest)
+        hazards.rate[r] = minimum(deaths.rates[a, y], highest)
         central, unexposed, level = free_rates(deaths, y, a)
-        per_death = level / maximum(deaths.rates[y, a], LOWEST_RATE)
+        per_death = level / maximum(deaths.rates[a, y], LOWEST_RATE)
         for c in range(excess.shape[2]):
-            hazards.shares[r, c] = central[c] * unexposed[c] * (1 + excess[y, r, c]) * per_death
+            hazards.shares[r, c] = central[c] * unexposed[c] * (1 + excess[r, y, c]) * per_death

@@ -9,7 +9,7 @@ from smokecast.cohorts.tiles import Draws, empty, over_tiles
 
 
 def shift_shares(current: Draws, former: Draws, baseline: Draws, policy: Draws) -> Shares:
-    """Add the difference between two runs' `[year, age, group]` to the reference's shares."""
+    """Add the difference between two runs' `[age, year, group]` to the reference's shares."""
     shares = Shares(*(empty(policy, *policy.shape[1:3]) for _ in Shares._fields))
     _shift_shares(current, former, baseline, policy, shares)
     return shares
@@ -17,13 +17,13 @@ def shift_shares(current: Draws, former: Draws, baseline: Draws, policy: Draws) 
 
 @over_tiles
 def _shift_shares(current: Draws, former: Draws, base: Draws, policy: Draws, out: Shares) -> None:
-    for y in range(len(policy)):
-        for a in range(N_AGES):
-            old, new = base[y, a], policy[y, a]
-            smokers = clip(current[y, a] + (new[CURRENT] - old[CURRENT]), 0, 1)
-            quitters = former[y, a] + (new[BEFORE] - old[BEFORE]) + (new[AFTER] - old[AFTER])
-            out.current[y, a], out.former[y, a] = smokers, clip(quitters, 0, 1 - smokers)
-            out.former_after[y, a] = minimum(new[AFTER], out.former[y, a])
+    for a in range(N_AGES):
+        for y in range(policy.shape[1]):
+            old, new = base[a, y], policy[a, y]
+            smokers = clip(current[a, y] + (new[CURRENT] - old[CURRENT]), 0, 1)
+            quitters = former[a, y] + (new[BEFORE] - old[BEFORE]) + (new[AFTER] - old[AFTER])
+            out.current[a, y], out.former[a, y] = smokers, clip(quitters, 0, 1 - smokers)
+            out.former_after[a, y] = minimum(new[AFTER], out.former[a, y])
 
 
 @inline

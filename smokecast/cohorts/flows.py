@@ -52,7 +52,7 @@ class Standing(NamedTuple):
 
 
 def single_ages(current: Draws, former: Draws, n_years: int) -> Track:
-    """Spread `[year, age]` shares over single ages: smoothly, and keeping each group's mean.
+    """Spread `[age, year]` shares over single ages: smoothly, and keeping each group's mean.
 
     This is the piecewise parabolic method, with edges limited so that no share is negative.
     """
@@ -64,29 +64,30 @@ def single_ages(current: Draws, former: Draws, n_years: int) -> Track:
 @over_tiles
 def _fill_track(current: Draws, former: Draws, track: Track) -> None:
     for y in range(len(track.current)):
-        _spread(current[y], track.current[y])
-        _spread(former[y], track.former[y])
+        _spread(current, y, track.current[y])
+        _spread(former, y, track.former[y])
         for age in range(SINGLE_AGES):
             track.former[y, age] = minimum(track.former[y, age], 1 - track.current[y, age])
 
 
 @inline
-def _spread(means: Draws, single: Draws) -> None:
+def _spread(means: Draws, y: int, single: Draws) -> None:
     # With no smokers among them, ages 1-4 can stand for 0-4.
-    lower = _edge_below(means, 1)
+    lower = _edge_below(means, y, 1)
     for a in range(1, N_AGES):
-        upper = _edge_below(means, a + 1)
+        upper = _edge_below(means, y, a + 1)
         for k in range(WIDTH):
-            share = means[a] * _HERMITE[0, k] + lower * _HERMITE[1, k] + upper * _HERMITE[2, k]
+            share = means[a, y] * _HERMITE[0, k] + lower * _HERMITE[1, k] + upper * _HERMITE[2, k]
             single[WIDTH * (a - 1) + k] = clip(share, 0, 1)
         lower = upper
 
 
 @inline
-def _edge_below(means: Draws, a: int) -> Lanes:
+def _edge_below(means: Draws, y: int, a: int) -> Lanes:
     last = N_AGES - 1
-    younger, older = means[max(a - 1, 1)], means[min(a, last)]
-    edge = (7 * (younger + older) - means[max(a - 2, 1)] - means[min(a + 1, last)]) * (1 / 12)
+    younger, older = means[max(a - 1, 1), y], means[min(a, last), y]
+    outer = means[max(a - 2, 1), y] + means[min(a + 1, last), y]
+    edge = (7 * (younger + older) - outer) * (1 / 12)
     low, high = minimum(younger, older), maximum(younger, older)
     return clip(edge, low, minimum(high, 3 * low))
 

@@ -60,7 +60,7 @@ class Found(NamedTuple):
     residual: Draws
     #: The log all-cause risk of former-after smokers, `[year, single age]`.
     log_rr: Draws
-    #: `[year, risk age, cause]`
+    #: `[risk age, year, cause]`
     excess: Draws
 
 
@@ -72,7 +72,7 @@ class Setting(NamedTuple):
     risks: Risks
     hazards: Hazards
     standing: Standing
-    #: The reference's excess risk, `[year, risk age, cause]`.
+    #: The reference's excess risk, `[risk age, year, cause]`.
     reference: Draws
     found: Found
 
@@ -86,7 +86,7 @@ class Policy(NamedTuple):
     #: The share of smokers who quit at once, on top of the quit rate.
     quit_once: Draws
     dose: Dose
-    #: Whether any of a group's cohorts has met a change yet, `[year, age]`. Until then its risks
+    #: Whether any of a group's cohorts has met a change yet, `[age, year]`. Until then its risks
     #: are those that were found with no policy.
     reached: Flags
 
@@ -94,16 +94,16 @@ class Policy(NamedTuple):
 class Run(NamedTuple):
     """Where a run's cohorts went."""
 
-    #: `[year, age, group]`
+    #: `[age, year, group]`
     shares: Draws
     #: Shares summed over each five cohorts from `youngest_cohort`, `[year, cohort, group]`.
     #: Only a run in `detail` has any years of it.
     cohorts: Draws
-    #: `[year, age, flow]`
+    #: `[age, year, flow]`
     flows: Draws
     #: The mean all-cause relative risk, `[year, single age]`, from 30.
     mean_rr: Draws
-    #: `[year, risk age, cause]`. A policy's is rescaled to the reference.
+    #: `[risk age, year, cause]`. A policy's is rescaled to the reference.
     excess: Draws
 
 
@@ -111,7 +111,7 @@ def room_to_find(reference: Draws, n_years: int) -> Found:
     return Found(
         residual=empty(reference, n_years, SINGLE_AGES, N_RESIDUALS),
         log_rr=empty(reference, n_years, SINGLE_AGES),
-        excess=empty(reference, n_years, *reference.shape[2:]),
+        excess=empty(reference, N_RISK_AGES, n_years, reference.shape[-1]),
     )
 
 
@@ -125,11 +125,11 @@ def project_rates(setting: Setting, policy: Policy, find: bool, detail: bool) ->
     like, (n_years, _, n_causes) = setting.reference, policy.dose.effect.shape
     n_cohorts = SINGLE_AGES - youngest_cohort(n_years)
     run = Run(
-        shares=empty(like, n_years, N_AGES, 3),
+        shares=empty(like, N_AGES, n_years, 3),
         cohorts=empty(like, n_years if detail else 0, n_cohorts // WIDTH, 3),
-        flows=empty(like, n_years, N_AGES, N_FLOWS),
+        flows=empty(like, N_AGES, n_years, N_FLOWS),
         mean_rr=empty(like, n_years, SINGLE_AGES),
-        excess=setting.found.excess if find else empty(like, n_years, N_RISK_AGES, n_causes),
+        excess=setting.found.excess if find else empty(like, N_RISK_AGES, n_years, n_causes),
     )
     state = new_state(setting.risks, n_cohorts, n_years)
     _project_cohorts(setting, policy, find, state, run)
@@ -139,19 +139,19 @@ def project_rates(setting: Setting, policy: Policy, find: bool, detail: bool) ->
 @over_tiles
 def _project_cohorts(setting: Setting, policy: Policy, find: bool, state: State, run: Run) -> None:
     _begin(setting.track, state, run)
-    for y in range(len(run.excess)):
+    for y in range(len(run.mean_rr)):
         # Each step takes an age group's five cohorts in turn, which the processor overlaps.
         for first in range(FIRST_SMOKING_AGE, SINGLE_AGES, WIDTH):
             a = GROUP_OF_AGE[first]
             if y > 0:
-                _start_and_quit(state, setting.rates, policy, y, first, run.flows[y, a])
+                _start_and_quit(state, setting.rates, policy, y, first, run.flows[a, y])
                 if a >= RISK:
                     log_rr = _quitters_risk(state, setting, policy, y, first, find, run)
                     _die(state, setting, policy.dose, y, first, log_rr, run.mean_rr[y])
                 _follow(state, setting.track, setting.found.residual[y], y, first, find)
             _record(state, y, first, run)
             if a >= RISK:
-                _record_risks(state, setting, policy, y, first, find, run.excess[y, a - RISK])
+                _record_risks(state, setting, policy, y, first, find, run.excess[a - RISK, y])
 
 
 @inline
@@ -160,11 +160,11 @@ def _begin(track: Track, state: State, run: Run) -> None:
     clear(state.waves)
     clear(state.excess)
     clear(run.cohorts)
-    clear(run.flows[0])
-    for y in range(len(run.shares)):
-        for a in range(SMOKING):
-            clear(run.shares[y, a])
-            clear(run.flows[y, a])
+    for a in range(N_AGES):
+        clear(run.flows[a, 0])
+    for a in range(SMOKING):
+        clear(run.shares[a])
+        clear(run.flows[a])
     for age in range(FIRST_SMOKING_AGE, SINGLE_AGES):
         shares = Groups(track.current[0, age], track.former[0, age], lanes(0))
         set_groups(state.shares[cohort_of(state, 0, age)], shares)
@@ -204,7 +204,7 @@ def _quitters_risk(
 ) -> Draws:
     """Return `Found.log_rr` in this run and year, set for one age group."""
     a = GROUP_OF_AGE[first]
-    if not policy.reached[y, a]:
+    if not policy.reached[a, y]:
         return setting.found.log_rr[y]
     log_rr, shares = setting.found.log_rr[y] if find else state.log_rr, setting.hazards.shares
     for age in range(first, first + WIDTH):
@@ -220,9 +220,9 @@ def _fetch_ahead(setting: Setting, y: int, age: int, run: Run) -> None:
     """Ask for a cohort's part of what the next steps need, while the waves keep us busy."""
     r, into = divmod(age - FIRST_RISK_AGE, WIDTH)
     for c in range(into, run.excess.shape[2], WIDTH):
-        prefetch(run.excess, (y, r, c))
-        prefetch(setting.found.excess, (y, r, c))
-        prefetch(setting.reference, (y, r, c))
+        prefetch(run.excess, (r, y, c))
+        prefetch(setting.found.excess, (r, y, c))
+        prefetch(setting.reference, (r, y, c))
     for part in range(N_RESIDUALS):
         prefetch(setting.found.residual, (y, age, part))
     prefetch(setting.standing.before, (y, age))
@@ -274,7 +274,7 @@ def _record(state: State, y: int, first: int, run: Run) -> None:
         total = lanes(0)
         for k in range(youngest, youngest + WIDTH):
             total += state.shares[k, g]
-        run.shares[y, GROUP_OF_AGE[first], g] = total * (1 / WIDTH)
+        run.shares[GROUP_OF_AGE[first], y, g] = total * (1 / WIDTH)
     if len(run.cohorts):
         for k in range(youngest, youngest + WIDTH):
             for g in range(3):
@@ -285,8 +285,8 @@ def _record(state: State, y: int, first: int, run: Run) -> None:
 def _record_risks(
     state: State, setting: Setting, policy: Policy, y: int, first: int, find: bool, excess: Draws
 ) -> None:
-    r, reached = GROUP_OF_AGE[first] - RISK, policy.reached[y, GROUP_OF_AGE[first]]
+    r, reached = GROUP_OF_AGE[first] - RISK, policy.reached[GROUP_OF_AGE[first], y]
     if reached:
         fill_mean(state, setting.risks, policy.dose, y, first, excess)
     if not find:
-        rescale_reference(setting.reference[y, r], setting.found.excess[y, r], excess, reached)
+        rescale_reference(setting.reference[r, y], setting.found.excess[r, y], excess, reached)

@@ -47,7 +47,7 @@ class Doses(NamedTuple):
 
 
 class Shares(NamedTuple):
-    """Smoking under a scenario, `[year, age]`. `former` includes `former_after`."""
+    """Smoking under a scenario, `[age, year]`. `former` includes `former_after`."""
 
     current: Draws
     former: Draws
@@ -103,20 +103,20 @@ def fill_per_top_excess(top: Draws, affected: Floats, per_top: Draws) -> None:
 
 
 def reference_excess(risks: Risks, current: Draws, former: Draws) -> Draws:
-    """Return the mean excess risk `[year, risk age, cause]` from shares `[year, age]`."""
-    excess = empty(current, current.shape[1], N_RISK_AGES, risks.anchors.shape[-1])
+    """Return the mean excess risk `[risk age, year, cause]` from shares `[age, year]`."""
+    excess = empty(current, N_RISK_AGES, current.shape[2], risks.anchors.shape[-1])
     _fill_reference(risks, current, former, excess)
     return excess
 
 
 @over_tiles
 def _fill_reference(risks: Risks, current: Draws, former: Draws, excess: Draws) -> None:
-    for y in range(len(excess)):
-        for r in range(N_RISK_AGES):
-            a, q = r + RISK, r + OWN
-            smokers, quitters, left = current[y, a], former[y, a], risks.left_before[q, 0]
+    for r in range(N_RISK_AGES):
+        a, q = r + RISK, r + OWN
+        for y in range(excess.shape[1]):
+            smokers, quitters, left = current[a, y], former[a, y], risks.left_before[q, 0]
             for c in range(excess.shape[2]):
-                excess[y, r, c] = risks.anchors[r, q, c] * (smokers + quitters * left[c])
+                excess[r, y, c] = risks.anchors[r, q, c] * (smokers + quitters * left[c])
 
 
 @inline

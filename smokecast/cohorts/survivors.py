@@ -23,30 +23,31 @@ class Ageing(NamedTuple):
 
 
 def new_ageing(open_rate: Floats) -> Ageing:
-    """Return what `age_a_year` needs, from the death rate at 95+ in each year."""
+    """Return what `fill_survivors` needs, from the death rate at 95+ in each year."""
     return Ageing(-np.expm1(-open_rate), scratch(len(open_rate) + OPEN_AGE + 1))
 
 
 @inline
-def age_a_year(ageing: Ageing, y: int, change: Draws, spread: Draws, extra: Draws) -> None:
-    """Fill `extra[age]` with the share by which changes in death rates raise a year's population.
+def fill_survivors(change: Draws, spread: Draws, ageing: Ageing, extra: Draws) -> None:
+    """Fill `extra[age, year]` with the share by which a `change` raises the mid-year population.
 
-    Years must come in order. `spread[single age]` multiplies the `change[age]` of each age's group.
+    `spread[year, single age]` multiplies the change in the death rate of each age's group.
     """
-    # Each year's ages are a window on the cohorts, which slides towards the unborn.
-    carried, newborn = ageing.cohorts, len(ageing.renewal) - 1 - y
-    if y == 0:
-        clear(carried)
-    pool, entering = newborn + OPEN_AGE, ageing.renewal[y]
-    carried[pool] = carried[pool + 1] * (1 - entering) + carried[pool] * entering
-    for a in range(len(extra)):
-        total = lanes(0)
-        for age in range(AGES[a], AGES[a] + _WIDTHS[a]):
-            start, gain = carried[newborn + age], _half_year_gain(change[a] * spread[age])
-            mid_year = start + (1 + start) * gain
-            carried[newborn + age] = mid_year + (1 + mid_year) * gain
-            total += mid_year
-        extra[a] = total * (1 / _WIDTHS[a])
+    carried, n_years = ageing.cohorts, extra.shape[1]
+    clear(carried)
+    for y in range(n_years):
+        # Each year's ages are a window on the cohorts, which slides towards the unborn.
+        newborn = n_years - 1 - y
+        pool, entering = newborn + OPEN_AGE, ageing.renewal[y]
+        carried[pool] = carried[pool + 1] * (1 - entering) + carried[pool] * entering
+        for a in range(len(extra)):
+            total = lanes(0)
+            for age in range(AGES[a], AGES[a] + _WIDTHS[a]):
+                start, gain = carried[newborn + age], _half_year_gain(change[a, y] * spread[y, age])
+                mid_year = start + (1 + start) * gain
+                carried[newborn + age] = mid_year + (1 + mid_year) * gain
+                total += mid_year
+            extra[a, y] = total * (1 / _WIDTHS[a])
 
 
 @inline

@@ -32,7 +32,7 @@ _LAST_FEW = 1.0002
 class Quitting(NamedTuple):
     """Where the cohorts start, and how they quit."""
 
-    #: The reference's shares `[year, age]`, and the year of them that is year 0 here.
+    #: The reference's shares `[age, year]`, and the year of them that is year 0 here.
     current: Draws
     former: Draws
     first: int
@@ -45,14 +45,14 @@ class Quitting(NamedTuple):
 class Projection(NamedTuple):
     #: `[cohort, year, group]`
     shares: Draws
-    #: `[node, risk age, cause]`
+    #: `[risk age, node, cause]`
     pafs: Draws
 
 
 class _Work(NamedTuple):
-    #: All-cause relative risks, `[node, risk age, group]`.
+    #: All-cause relative risks, `[risk age, node, group]`.
     rr: Draws
-    #: The excess risk of former-after smokers, `[node, risk age, cause]`.
+    #: The excess risk of former-after smokers, `[risk age, node, cause]`.
     after: Draws
     #: `[cause]`
     room: Draws
@@ -60,9 +60,9 @@ class _Work(NamedTuple):
 
 def project_target(quitting: Quitting, risks: Risks, hazards: Hazards, n_nodes: int) -> Projection:
     """Move the cohorts to the last node."""
-    like, by_node = hazards.rate, (n_nodes, *hazards.shares.shape[1:])
+    like, by_node = hazards.rate, (N_RISK_AGES, n_nodes, hazards.shares.shape[-1])
     out = Projection(empty(like, N_COHORTS, STEP * (n_nodes - 1) + 1, 3), empty(like, *by_node))
-    work = _Work(scratch(n_nodes, N_RISK_AGES, 3), scratch(*by_node), scratch(by_node[-1]))
+    work = _Work(scratch(N_RISK_AGES, n_nodes, 3), scratch(*by_node), scratch(by_node[-1]))
     _project_target(quitting, risks, hazards, work, out)
     return out
 
@@ -86,7 +86,7 @@ def _project_target(
 @inline
 def pace_of(quitting: Quitting, k: int) -> Lanes:
     """Return the share of a cohort that quits each year."""
-    smokers = quitting.current[quitting.first, SMOKING + k]
+    smokers = quitting.current[SMOKING + k, quitting.first]
     return maximum(smokers - quitting.floor, 0) * quitting.pace
 
 
@@ -94,7 +94,7 @@ def pace_of(quitting: Quitting, k: int) -> Lanes:
 def _project(quitting: Quitting, k: int, die: bool, rr: Draws, rate: Draws, shares: Draws) -> None:
     """Fill in one cohort's `shares[year, group]`."""
     a, first = SMOKING + k, quitting.first
-    now = Groups(quitting.current[first, a], quitting.former[first, a], lanes(0))
+    now = Groups(quitting.current[a, first], quitting.former[a, first], lanes(0))
     pace = pace_of(quitting, k)
     clear(shares)
     for y in range(min(len(shares), STEP * (N_COHORTS - k))):
@@ -103,7 +103,7 @@ def _project(quitting: Quitting, k: int, die: bool, rr: Draws, rate: Draws, shar
             quit = where(now.current <= pace * _LAST_FEW, now.current, pace)
             now = Groups(now.current - quit, now.before, now.after + quit)
         if die and y > 0 and r >= 0:
-            rr_now = _blend(rr[node, r], rr[min(node + 1, len(rr) - 1), r], y % STEP / STEP)
+            rr_now = _blend(rr[r, node], rr[r, min(node + 1, rr.shape[1] - 1)], y % STEP / STEP)
             now = survive(now, rr_now, rate[r])
         set_groups(shares[y], now)
 
@@ -120,7 +120,7 @@ def _blend(first: Draws, second: Draws, weight: float) -> Groups:
 
 @inline
 def _add_quitters(shares: Draws, k: int, risks: Risks, last_year: int, after: Draws) -> None:
-    """Add the excess risk of one cohort's former-after smokers to `after[node, risk age, cause]`.
+    """Add the excess risk of one cohort's former-after smokers to `after[risk age, node, cause]`.
 
     A wave is those who quit between two nodes. The last is cut short in a year that differs
     between draws.
@@ -137,7 +137,7 @@ def _add_quitters(shares: Draws, k: int, risks: Risks, last_year: int, after: Dr
             years = _by_year(_size(shares, w, end) / total, end - STEP * w)
             left = risks.left_after[STEP * (node - w - 1) :]
             anchors = risks.anchors[r, SMOKING + k + w - FORMER]
-            add_some_waves(years, STEP, left, anchors, after[node, r], True)
+            add_some_waves(years, STEP, left, anchors, after[r, node], True)
 
 
 @inline
@@ -159,22 +159,22 @@ def _fill_group_risks(risks: Risks, shares: Draws, work: _Work) -> None:
     for r in range(N_RISK_AGES):
         anchors, room = risks.anchors[r], work.room
         current = all_cause_risk(anchors[r + OWN], shares[r], room)
-        for node in range(len(rr)):
+        for node in range(rr.shape[1]):
             q, before, since = r + OWN - node, lanes(1), lanes(1)
             if q >= 0:
                 left = risks.left_before[q, STEP * node]
                 before = scaled_risk(anchors[q], left, shares[r], room)
-                since = all_cause_risk(after[node, r], shares[r], room)
-            set_groups(rr[node, r], Groups(current, before, since))
+                since = all_cause_risk(after[r, node], shares[r], room)
+            set_groups(rr[r, node], Groups(current, before, since))
 
 
 @inline
 def _fill_pafs(shares: Draws, risks: Risks, after: Draws, pafs: Draws) -> None:
-    for node in range(len(pafs)):
-        for r in range(N_RISK_AGES):
+    for r in range(N_RISK_AGES):
+        for node in range(pafs.shape[1]):
             k, q = r + RISK - SMOKING - node, r + OWN - node
             if k < 0:  # too young to have smoked
-                clear(pafs[node, r])
+                clear(pafs[r, node])
                 continue
             now = groups_at(shares[k, STEP * node])
             former = now.before if q >= 0 else lanes(0)
@@ -182,5 +182,5 @@ def _fill_pafs(shares: Draws, risks: Risks, after: Draws, pafs: Draws) -> None:
             left = risks.left_before[max(q, 0), STEP * node]
             for c in range(len(own)):
                 excess = now.current * own[c] + former * then[c] * left[c]
-                excess += now.after * after[node, r, c]
-                pafs[node, r, c] = excess / (1 + excess)
+                excess += now.after * after[r, node, c]
+                pafs[r, node, c] = excess / (1 + excess)

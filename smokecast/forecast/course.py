@@ -24,9 +24,9 @@ class Course:
     """Smoking and its risks in one location and sex, for a block of draws."""
 
     shares: Shares
-    #: `[year, risk age, cause]`
+    #: `[risk age, year, cause]`
     excess: Draws
-    #: Shares that start and quit, and that could have, `[year, age, flow]`.
+    #: Shares that start and quit, and that could have, `[age, year, flow]`.
     flows: Draws | None = None
     #: How a change in an age group's death rate falls on its single ages, `[year, single age]`
     #: with a mean of 1 in each group. Evenly, if None.

@@ -25,12 +25,14 @@ class Detail:
 
     def add(self, reference: Reference, course: Course) -> None:
         n_years, n_draws = self._model.n_years, reference.n_draws
-        excess = untiled(course.excess[:, :n_years], n_draws)
-        uncapped = untiled(course.uncapped()[:, :n_years], n_draws) if course.uncapped else excess
+        excess = untiled(course.excess[:, :, :n_years], n_draws)
+        uncapped = (
+            untiled(course.uncapped()[:, :, :n_years], n_draws) if course.uncapped else excess
+        )
         values: dict[str, Floats] = {
             "paf": excess / (1 + excess),
             "paf_uncapped": uncapped / (1 + uncapped),
-            "sev": np.clip(excess * untiled(reference.per_top_excess, n_draws), 0, 1),
+            "sev": np.clip(excess * untiled(reference.per_top_excess, n_draws)[:, None], 0, 1),
         }
         if course.cohorts:
             cohorts = course.cohorts()
@@ -46,7 +48,7 @@ class Detail:
         causes = pd.Categorical([curve.cause for curve in self._model.risk_curves])[self._applies]
         pafs = _grid(age=AGES[RISK:].astype(np.int16), year=years, cause=causes)
         for name in ("paf", "paf_uncapped", "sev"):
-            values = self._sums[name][..., self._applies].swapaxes(0, 1)
+            values = self._sums[name][..., self._applies]
             pafs[name] = values.astype(np.float32).ravel()
         yield "pafs", pafs
         if self._cohorts:

@@ -19,7 +19,7 @@ from smokecast.scenarios.effects import Effects
 def no_policy(n_years: int, n_causes: int) -> Policy:
     same = constant(1, n_years, 1)
     dose = Dose(False, np.ones((n_years, SINGLE_AGES, n_causes), np.float32))
-    return Policy(same, same, constant(0, n_years, 1), dose, np.ones((n_years, len(AGES)), bool))
+    return Policy(same, same, constant(0, n_years, 1), dose, np.ones((len(AGES), n_years), bool))
 
 
 class Levers:
@@ -42,7 +42,7 @@ class Levers:
 
     def _find_dose(self, reference: Reference) -> Dose:
         if (self._cigarettes == 1).all():
-            return no_policy(len(self._reached), reference.excess.shape[-1]).dose
+            return no_policy(self._reached.shape[1], reference.excess.shape[-1]).dose
         return Dose(True, dose_effect(reference.smokers, self._cigarettes))
 
 
@@ -53,4 +53,4 @@ def _reached(rates: list[Floats], cigarettes: Floats) -> Flags:
         met |= (rate != neutral).any(axis=2).take(np.arange(SINGLE_AGES), axis=0, mode="clip")
     for year in range(1, met.shape[1]):
         met[1:, year] |= met[:-1, year - 1]
-    return np.ascontiguousarray(np.logical_or.reduceat(met, AGES).T)
+    return np.ascontiguousarray(np.logical_or.reduceat(met, AGES))

@@ -33,10 +33,10 @@ class Reference:
     draws: slice
     smokers: Smokers
     risks: Risks
-    #: `[year, age]`
+    #: `[age, year]`
     current: Draws
     former: Draws
-    #: `[year, risk age, cause]`
+    #: `[risk age, year, cause]`
     excess: Draws
     deaths: Deaths
     #: `1 / (RRmax - 1)`, or 0 where a cause has no SEV, `[risk age, cause]`.
@@ -53,7 +53,7 @@ class Reference:
         """
         given = self.stratum.mortality.all_causes
         years = year + (given[:, year] > _CRISIS * given[:, year + 1])
-        n_ages, n_causes = self.excess.shape[2:]
+        _, n_ages, _, n_causes = self.excess.shape
         hazards = Hazards(empty(self.excess, n_ages), empty(self.excess, n_ages, n_causes))
         fill_hazards(self.deaths, self.excess, years, highest_rate, hazards)
         return hazards
@@ -67,7 +67,7 @@ def reference_blocks(model: Model, stratum: Stratum) -> Iterator[Reference]:
         model.ensemble, stratum, model.base_year, model.horizon, sampler
     )
     all_draws = slice(0, sampler.size)
-    smoking = [tiled(share.swapaxes(0, 1)) for share in prevalence.block(all_draws)]
+    smoking = [tiled(share) for share in prevalence.block(all_draws)]
     dose_error = sampler.normal("dose", stratum.location)
     mortality_error = tiled(sampler.normal("mortality", stratum.location))
     top = model.top_excess[stratum.sex]
@@ -92,8 +92,8 @@ def _central(stratum: Stratum, n_years: int) -> Central:
     causes, last_given = _carry_causes(mortality, n_years)
     people = np.maximum(stratum.population, FEWEST_PEOPLE)
     by_year = (
-        np.ascontiguousarray(values[..., :n_years].T, np.float32)
-        for values in (people, mortality.all_causes, mortality.log_sd, causes)
+        np.ascontiguousarray(values[:, :n_years], np.float32)
+        for values in (people, mortality.all_causes, mortality.log_sd, causes.transpose(1, 2, 0))
     )
     return Central._make([*by_year, np.ascontiguousarray(last_given.T)])
 

@@ -132,8 +132,8 @@ def reference_paf(
 ) -> Floats:
     """Return period-space PAFs `[cause, age, year]` from prevalence `[age, year]`."""
     smokers = Smokers(Curves(curves, Sampler(seed=0, draws=0)), exposure, affected)
-    shares = (tiled(share.T[..., None]) for share in (current, former))
+    shares = (tiled(share[..., None]) for share in (current, former))
     excess = untiled(reference_excess(smokers.risks(np.zeros(1), slice(0, 1)), *shares))[..., 0]
     paf = np.zeros((len(curves), N_AGES, current.shape[1]))
-    paf[:, RISK:] = (excess / (1 + excess)).T
+    paf[:, RISK:] = (excess / (1 + excess)).transpose(2, 0, 1)
     return paf

@@ -59,7 +59,7 @@ class Counter:
         )
 
     def count(self, course: Course, tally: Tally, is_reference: bool) -> None:
-        n_years = self._basis.attributable.shape[1]
+        n_years = self._basis.attributable.shape[-1]
         flows = constant(0, 0, 0, 0) if course.flows is None else course.flows
         spread = constant(1, n_years, SINGLE_AGES) if course.spread is None else course.spread
         block = Counts._make(tiles_of(part, self._draws) for part in tally.counts)

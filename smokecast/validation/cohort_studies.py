@@ -38,7 +38,7 @@ class Lives:
         year = _YEAR - plan.model.base_year
         self._causes, self._risks = plan.dataset.causes, reference.risks
         self._anchors = untiled(reference.risks.anchors, reference.n_draws)
-        people = untiled(reference.deaths.population, reference.n_draws)[year].mean(axis=-1)
+        people = untiled(reference.deaths.population, reference.n_draws)[:, year].mean(axis=-1)
         self._people = (people / WIDTHS)[GROUP_OF_AGE]
         never = empty(reference.excess, N_AGES, len(self._causes) + 1)
         fill_free_rates(reference.deaths, year, never)

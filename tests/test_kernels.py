@@ -11,7 +11,7 @@ from scipy import integrate, stats
 from smokecast.ages import AGES, WIDTHS
 from smokecast.cohorts.flows import single_ages
 from smokecast.cohorts.life_table import life_expectancy
-from smokecast.cohorts.survivors import fill_survivors, new_ageing
+from smokecast.cohorts.survivors import EVENLY, fill_survivors, new_ageing
 from smokecast.cohorts.tiles import constant, scratch, tiled, untiled
 from smokecast.cohorts.views import tile_of
 from smokecast.datasets.exposure import limited_mean, point_weights
@@ -41,8 +41,10 @@ def test_life_expectancy_falls_with_any_rate_however_high():
 def test_survivors_carry_one_years_gain_along_its_cohorts():
     change, found = np.zeros((len(AGES), 8, 1)), scratch(len(AGES), 8)
     change[AGES == 50, 1] = -0.02
-    arguments = tiled(change), constant(1, 8, 100), new_ageing(np.full(8, 0.3)), found
-    fill_survivors(*tile_of(arguments, 0))
+    arguments = tiled(change), EVENLY, new_ageing(np.full(8, 0.3)), found
+    change, spread, ageing, extra = tile_of(arguments, 0)
+    for a in range(len(AGES)):
+        fill_survivors(a, change[a], spread, ageing, extra[a])
     extra = untiled(found)[..., 0]
     assert extra[AGES == 50, 1] == pytest.approx(np.expm1(0.01))
     assert extra[AGES == 50, 3] == pytest.approx(np.expm1(0.02) * 3 / 5)

@@ -91,8 +91,8 @@ def _smoking(world: Dataset, strata: Sequence[Stratum], year: int) -> Floats:
         shares = np.array([(s.prevalence.current, s.prevalence.former) for s in strata])
         return shares[..., year - first.first_year].swapaxes(0, 1)
     ensemble, point = fit_ensemble(world), Sampler(0, 0)
-    blocks = [reference_prevalence(ensemble, s, year, year, point).block(slice(1)) for s in strata]
-    return np.array(blocks, float)[..., 0, 0].swapaxes(0, 1)
+    points = [reference_prevalence(ensemble, s, year, year, point).shares() for s in strata]
+    return np.array(points, float)[..., 0, 0].swapaxes(0, 1)
 
 
 def _sort_deaths(

@@ -1,50 +1,13 @@
-"""A target's risks and shares by year and age, from its cohorts and nodes."""
+"""A target's shares and flows by year and age, from its cohorts."""
 
 from smokecast.ages import GROUP_OF_AGE
 from smokecast.cohorts.axes import COULD_QUIT, COULD_START, N_AGES, N_FLOWS, QUIT, SMOKING
 from smokecast.cohorts.flows import INITIATION_ENDS
 from smokecast.cohorts.jit import inline
-from smokecast.cohorts.lanes import lanes, minimum, where
+from smokecast.cohorts.lanes import lanes, minimum
 from smokecast.cohorts.risk import Shares, groups_at
 from smokecast.cohorts.target import STEP, Quitting, pace_of
-from smokecast.cohorts.tiles import Draws, clear, empty, over_tiles, scratch
-from smokecast.cohorts.views import prefetch
-
-
-def yearly_excess(pafs: Draws, reference: Draws, first: int, cap_to: int, cap: bool) -> Draws:
-    """Interpolate PAFs between nodes, and return excess risk on the axes of `reference`.
-
-    The first node is year `first`. The cap takes the reference up to the last year, no later
-    than `cap_to`, in which the scenario is worse; after `cap_to` it takes the better of the two.
-    """
-    excess = empty(reference, *reference.shape[1:])
-    _fill_years(pafs, reference, first, cap_to, cap, scratch(reference.shape[-1]), excess)
-    return excess
-
-
-@over_tiles
-def _fill_years(
-    pafs: Draws, reference: Draws, first: int, cap_to: int, cap: bool, worse: Draws, excess: Draws
-) -> None:
-    n_ages, n_years, n_causes = excess.shape
-    for r in range(n_ages):
-        clear(worse)
-        for y in range(n_years - 1, first, -1):
-            node = (y - first - 1) // STEP
-            start, end, weight = pafs[r, node], pafs[r, node + 1], (y - first) / STEP - node
-            for c in range(n_causes):
-                # The processor fetches ahead by itself, but not backwards.
-                prefetch(reference, (r, y - 2, c))
-                prefetch(excess, (r, y - 2, c))
-                paf, usual = start[c] + weight * (end[c] - start[c]), reference[r, y, c]
-                own = paf / (1 - paf)
-                if cap and y <= cap_to:
-                    worse[c] += own > usual
-                    own = where(worse[c], usual, own)
-                excess[r, y, c] = minimum(own, usual) if cap else own
-        for y in range(first + 1):
-            for c in range(n_causes):
-                excess[r, y, c] = reference[r, y, c]
+from smokecast.cohorts.tiles import Draws, empty, over_tiles
 
 
 def shares_by_age(cohorts: Draws, quitting: Quitting, n_years: int) -> Shares:

@@ -8,6 +8,7 @@ from smokecast.cohorts.axes import N_AGES, RISK
 from smokecast.cohorts.deaths import Deaths, free_rates
 from smokecast.cohorts.jit import inline
 from smokecast.cohorts.lanes import Lanes, clip, lanes, maximum
+from smokecast.cohorts.mean_risks import MeanRisks, Period, Rows, excess_at_age, new_rows
 from smokecast.cohorts.risk import Shares
 from smokecast.cohorts.survivors import Ageing, fill_survivors, new_ageing
 from smokecast.cohorts.tiles import Draws, clear, for_draws, over_tiles, scratch
@@ -25,8 +26,6 @@ class Basis(NamedTuple):
     """What every scenario is counted against."""
 
     deaths: Deaths
-    #: The reference's, `[risk age, year, cause]`.
-    excess: Draws
     #: The reference's attributable death rate, `[age, year]`. Counting the reference fills it in.
     attributable: Draws
     #: `1 / (RRmax - 1)`, or 0 where a cause has no SEV, `[risk age, cause]`.
@@ -40,7 +39,7 @@ class Smoking(NamedTuple):
     """A scenario, as a `Course` describes it."""
 
     shares: Shares
-    excess: Draws
+    risks: MeanRisks
     flows: Draws
     spread: Draws
 
@@ -60,15 +59,18 @@ class Counts(NamedTuple):
     by_age: Draws
 
 
-class _Work(NamedTuple):
-    #: `[age, year]`: the attributable death rate, its change, the sum of SEVs over causes, the
-    #: share by which survivors rise, and the population.
+class Work(NamedTuple):
+    """Room for one age group."""
+
+    rows: Rows
+    #: `[year]`: the attributable death rate, its change, the sum of SEVs over causes, the share by
+    #: which survivors rise, and the population.
     attributable: Draws
     change: Draws
     sev: Draws
     extra: Draws
     people: Draws
-    #: One age group's `[period, cause, (change in deaths, attributable deaths)]`.
+    #: `[period, cause, (change in deaths, attributable deaths)]`
     sums: Draws
     ageing: Ageing
 
@@ -84,66 +86,75 @@ def new_counts(n_draws: int, n_years: int, n_causes: int, n_flows: int) -> Count
     )
 
 
-def count(basis: Basis, smoking: Smoking, is_reference: bool, counts: Counts) -> None:
-    """Fill in one scenario's counts. The reference must be the first."""
-    central = basis.deaths.central
-    attributable, *rest = (scratch(*central.all_causes.shape) for _ in range(5))
-    sums, ageing = scratch(2, central.causes.shape[2], 2), new_ageing(central.all_causes[-1])
-    work = _Work._make([basis.attributable if is_reference else attributable, *rest, sums, ageing])
-    _count(basis, smoking, is_reference, work, counts)
+def new_work(deaths: Deaths, period: Period) -> Work:
+    _, n_years, n_causes = deaths.central.causes.shape
+    by_year = (scratch(n_years) for _ in range(5))
+    ageing = new_ageing(deaths.central.all_causes[-1])
+    return Work._make([new_rows(period), *by_year, scratch(2, n_causes, 2), ageing])
 
 
 @over_tiles
-def _count(basis: Basis, smoking: Smoking, is_reference: bool, work: _Work, counts: Counts) -> None:
-    for a in range(N_AGES):
-        _fill_burden(basis, smoking.excess, a, work)
-    fill_survivors(work.change, smoking.spread, work.ageing, work.extra)
-    _count_ages(basis, smoking.shares.current, is_reference, work, counts)
-    _count_people(smoking.shares, smoking.flows, work.people, counts.people)
+def count(basis: Basis, smoking: Smoking, is_reference: bool, work: Work, counts: Counts) -> None:
+    """Fill in one scenario's counts. The reference must be the first."""
+    clear(counts.attributable)
+    clear(counts.people)
     clear(counts.by_cause)
-    if basis.by_cause:
-        # Nothing changes at younger ages.
-        for a in range(0 if is_reference else RISK, N_AGES):
-            _sum_years(basis, smoking.excess, a, work, counts.by_age_and_year[POPULATION, a])
+    excess = work.rows.reference
+    for a in range(N_AGES):
+        if a >= RISK:
+            excess = excess_at_age(smoking.risks, a - RISK, work.rows)
+        _fill_burden(basis, excess, a, is_reference, work)
+        fill_survivors(a, work.change, smoking.spread, work.ageing, work.extra)
+        _count_age(basis, smoking.shares.current, a, is_reference, work, counts)
+        _add_people(smoking.shares, smoking.flows, a, work.people, counts.people)
+        if basis.by_cause and (is_reference or a >= RISK):  # nothing changes at younger ages
+            _sum_years(basis, excess, a, work, counts.by_age_and_year[POPULATION, a])
             _add_age(work.sums, YLLS_PER_DEATH[a], counts.by_cause)
+    people = counts.people
+    for y in range(people.shape[1]):  # never-smokers are the rest of the adults
+        people[0, y] = maximum(people[0, y] - people[1, y] - people[2, y], 0)
 
 
 @inline
-def _fill_burden(basis: Basis, excess: Draws, a: int, work: _Work) -> None:
-    r = a - RISK
-    for y in range(work.people.shape[1]):
+def _fill_burden(basis: Basis, excess: Draws, a: int, is_reference: bool, work: Work) -> None:
+    for y in range(len(work.people)):
         central, unexposed, level = free_rates(basis.deaths, y, a)
         rate, sev = lanes(0), lanes(0)
-        for c in range(excess.shape[2] if r >= 0 else 0):
-            rate += central[c] * unexposed[c] * excess[r, y, c]
-            sev += clip(excess[r, y, c] * basis.per_top_excess[r, c], 0, 1)
-        work.attributable[a, y], work.sev[a, y] = rate * level, sev
-        work.change[a, y] = work.attributable[a, y] - basis.attributable[a, y]
+        for c in range(excess.shape[1] if a >= RISK else 0):
+            rate += central[c] * unexposed[c] * excess[y, c]
+            sev += clip(excess[y, c] * basis.per_top_excess[a - RISK, c], 0, 1)
+        work.attributable[y], work.sev[y] = rate * level, sev
+        if is_reference:
+            basis.attributable[a, y] = work.attributable[y]
+    # A loop of its own keeps the product above out of this difference, which must be exactly 0
+    # where nothing changes.
+    for y in range(len(work.people)):
+        work.change[y] = work.attributable[y] - basis.attributable[a, y]
 
 
 @inline
-def _count_ages(basis: Basis, current: Draws, is_reference: bool, work: _Work, out: Counts) -> None:
+def _count_age(
+    basis: Basis, current: Draws, a: int, is_reference: bool, work: Work, out: Counts
+) -> None:
     counts = out.by_age_and_year
-    clear(out.attributable)
-    for a in range(N_AGES):
-        deaths, attributable, all_deaths, all_attributable = lanes(0), lanes(0), lanes(0), lanes(0)
-        for y in range(work.people.shape[1]):
-            usual = basis.deaths.population[a, y]
-            saved = usual * work.extra[a, y]
-            work.people[a, y] = alive = usual + saved
-            # If everyone counts as saved, the changes are the whole numbers.
-            saved = alive if is_reference else saved
-            deaths = work.change[a, y] * alive + basis.deaths.rates[a, y] * saved
-            attributable = alive * work.attributable[a, y]
-            counts[POPULATION, a, y], counts[DEATHS, a, y] = saved, deaths
-            counts[SMOKERS, a, y] = alive * current[a, y]
-            counts[SEV, a, y] = alive * work.sev[a, y] * basis.per_cause[a]
-            out.attributable[0, y] += attributable
-            out.attributable[1, y] += attributable * YLLS_PER_DEATH[a]
-            all_deaths += deaths
-            all_attributable += attributable
-        _set_deaths(out.by_age[LAST_YEAR, a], deaths, attributable, YLLS_PER_DEATH[a])
-        _set_deaths(out.by_age[ALL_YEARS, a], all_deaths, all_attributable, YLLS_PER_DEATH[a])
+    deaths, attributable, all_deaths, all_attributable = lanes(0), lanes(0), lanes(0), lanes(0)
+    for y in range(len(work.people)):
+        usual = basis.deaths.population[a, y]
+        saved = usual * work.extra[y]
+        work.people[y] = alive = usual + saved
+        # If everyone counts as saved, the changes are the whole numbers.
+        saved = alive if is_reference else saved
+        deaths = work.change[y] * alive + basis.deaths.rates[a, y] * saved
+        attributable = alive * work.attributable[y]
+        counts[POPULATION, a, y], counts[DEATHS, a, y] = saved, deaths
+        counts[SMOKERS, a, y] = alive * current[a, y]
+        counts[SEV, a, y] = alive * work.sev[y] * basis.per_cause[a]
+        out.attributable[0, y] += attributable
+        out.attributable[1, y] += attributable * YLLS_PER_DEATH[a]
+        all_deaths += deaths
+        all_attributable += attributable
+    _set_deaths(out.by_age[LAST_YEAR, a], deaths, attributable, YLLS_PER_DEATH[a])
+    _set_deaths(out.by_age[ALL_YEARS, a], all_deaths, all_attributable, YLLS_PER_DEATH[a])
 
 
 @inline
@@ -153,34 +164,29 @@ def _set_deaths(out: Draws, change: Lanes, attributable: Lanes, ylls_per_death: 
 
 
 @inline
-def _count_people(shares: Shares, flows: Draws, people: Draws, counts: Draws) -> None:
-    for y in range(people.shape[1]):
-        adults, current, former, after = lanes(0), lanes(0), lanes(0), lanes(0)
-        for a in range(_ADULT, N_AGES):
-            adults += people[a, y]
-            current += people[a, y] * shares.current[a, y]
-            former += people[a, y] * shares.former[a, y]
-            after += people[a, y] * shares.former_after[a, y]
-        counts[0, y] = maximum(adults - current - former, 0)
-        counts[1, y], counts[2, y], counts[3, y] = current, former, after
+def _add_people(shares: Shares, flows: Draws, a: int, people: Draws, counts: Draws) -> None:
+    for y in range(len(people)):
+        alive = people[y]
+        if a >= _ADULT:
+            counts[0, y] += alive
+            counts[1, y] += alive * shares.current[a, y]
+            counts[2, y] += alive * shares.former[a, y]
+            counts[3, y] += alive * shares.former_after[a, y]
         for flow in range(flows.shape[2]):
-            moved = lanes(0)
-            for a in range(N_AGES):
-                moved += people[a, y] * flows[a, y, flow]
-            counts[_N_STATUSES + flow, y] = moved
+            counts[_N_STATUSES + flow, y] += alive * flows[a, y, flow]
 
 
 @inline
-def _sum_years(basis: Basis, excess: Draws, a: int, work: _Work, saved: Draws) -> None:
+def _sum_years(basis: Basis, excess: Draws, a: int, work: Work, saved: Draws) -> None:
     """Fill in one age group's `work.sums`, with the last year kept out of `ALL_YEARS`."""
     clear(work.sums)
-    r, n_at_risk = a - RISK, excess.shape[2] if a >= RISK else 0
+    n_at_risk = excess.shape[1] if a >= RISK else 0
     for y in range(len(saved)):
         sums = work.sums[LAST_YEAR if y == len(saved) - 1 else ALL_YEARS]
         central, unexposed, level = free_rates(basis.deaths, y, a)
-        alive, extra = work.people[a, y] * level, saved[y] * level
+        alive, extra = work.people[y] * level, saved[y] * level
         for c in range(n_at_risk):
-            rate, old, new = central[c] * unexposed[c], basis.excess[r, y, c], excess[r, y, c]
+            rate, old, new = central[c] * unexposed[c], work.rows.reference[y, c], excess[y, c]
             sums[c, 0] += rate * (alive * (new - old) + (extra + old * extra))
             sums[c, 1] += rate * alive * new
         for c in range(n_at_risk, len(central)):

@@ -6,15 +6,15 @@ The `cause` axis of smoking-free rates has one more entry than that of risks: al
 
 from typing import NamedTuple
 
-from smokecast.ages import SINGLE_AGES
 from smokecast.arrays import Floats, Ints
 from smokecast.cohorts.axes import N_AGES, N_RISK_AGES, RISK
 from smokecast.cohorts.jit import inline
 from smokecast.cohorts.lanes import TINY, Lanes, lanes, maximum, minimum
 from smokecast.cohorts.logarithms import exp
+from smokecast.cohorts.mean_risks import Period, fill_reference_year
 from smokecast.cohorts.risk import Hazards
-from smokecast.cohorts.survivors import Ageing, fill_survivors, new_ageing
-from smokecast.cohorts.tiles import Draws, constant, empty, over_tiles, scratch
+from smokecast.cohorts.survivors import EVENLY, Ageing, fill_survivors, new_ageing
+from smokecast.cohorts.tiles import Draws, clear, empty, over_tiles, scratch
 
 #: An empty age group keeps its death rate in the life table by holding this many people.
 FEWEST_PEOPLE = 1e-6
@@ -51,7 +51,16 @@ class Deaths(NamedTuple):
     level: Draws
 
 
-def reference_deaths(central: Central, error: Draws, excess: Draws) -> Deaths:
+class _Work(NamedTuple):
+    #: The excess risk in one age and year, `[cause]`.
+    excess: Draws
+    #: One age's error in the death rate, `[year]`.
+    change: Draws
+    evenly: Draws
+    ageing: Ageing
+
+
+def reference_deaths(central: Central, error: Draws, period: Period) -> Deaths:
     """Return mortality in the draws of a standard normal `error`."""
     _, n_years, n_causes = central.causes.shape
     deaths = Deaths(
@@ -61,25 +70,25 @@ def reference_deaths(central: Central, error: Draws, excess: Draws) -> Deaths:
         unexposed=empty(error, N_AGES, central.last_given.max() + 2, n_causes),
         level=empty(error, N_AGES, n_years),
     )
-    evenly, ageing = constant(1, n_years, SINGLE_AGES), new_ageing(central.all_causes[-1])
-    _fill_deaths(error, excess, evenly, ageing, scratch(N_AGES, n_years), deaths)
+    ageing = new_ageing(central.all_causes[-1])
+    _fill_deaths(error, period, _Work(scratch(n_causes), scratch(n_years), EVENLY, ageing), deaths)
     return deaths
 
 
 @over_tiles
-def _fill_deaths(
-    error: Lanes, excess: Draws, evenly: Draws, ageing: Ageing, change: Draws, deaths: Deaths
-) -> None:
+def _fill_deaths(error: Lanes, period: Period, work: _Work, deaths: Deaths) -> None:
     central, people = deaths.central, deaths.population
+    clear(work.excess)
     for a in range(N_AGES):
         for y in range(people.shape[1]):
+            if a >= RISK:
+                fill_reference_year(period, a - RISK, y, work.excess)
             factor = exp(central.log_sd[a, y] * error)
             deaths.rates[a, y] = central.all_causes[a, y] * factor
-            change[a, y] = central.all_causes[a, y] * (factor - 1)
-            deaths.level[a, y] = factor * _remove_smoking(deaths, excess, y, a)
-    # Where a draw has higher death rates it has fewer survivors, or it would count them twice.
-    fill_survivors(change, evenly, ageing, people)
-    for a in range(N_AGES):
+            work.change[y] = central.all_causes[a, y] * (factor - 1)
+            deaths.level[a, y] = factor * _remove_smoking(deaths, work.excess, y, a)
+        # Where a draw has higher death rates it has fewer survivors, or it would count them twice.
+        fill_survivors(a, work.change, work.evenly, work.ageing, people[a])
         for y in range(people.shape[1]):
             people[a, y] = maximum(central.population[a, y] * (1 + people[a, y]), FEWEST_PEOPLE)
 
@@ -95,15 +104,14 @@ def _remove_smoking(deaths: Deaths, excess: Draws, y: int, a: int) -> Lanes:
     later = deaths.unexposed.shape[1] - 1
     room, latest = deaths.central.all_causes[a, y], deaths.unexposed[a, later]
     if y >= later:
-        return room / _sum_carried(rates, latest, excess, y, a)
+        return room / _sum_carried(rates, latest, excess)
     unscaled = lanes(TINY)
     for c in range(len(rates)):
-        risk = 1 + _excess_at(excess, y, a, c)
         if y <= last_given[c]:
             room -= rates[c]
-            latest[c] = 1 / risk
+            latest[c] = 1 / (1 + excess[c])
         else:
-            unscaled += rates[c] * latest[c] * risk
+            unscaled += rates[c] * latest[c] * (1 + excess[c])
     scale = max(room, 0) / unscaled
     for c in range(len(rates)):
         deaths.unexposed[a, y, c] = latest[c] if y <= last_given[c] else latest[c] * scale
@@ -111,17 +119,12 @@ def _remove_smoking(deaths: Deaths, excess: Draws, y: int, a: int) -> Lanes:
 
 
 @inline
-def _sum_carried(rates: Floats, unexposed: Draws, excess: Draws, y: int, a: int) -> Lanes:
+def _sum_carried(rates: Floats, unexposed: Draws, excess: Draws) -> Lanes:
     free, attributable = lanes(TINY), lanes(0)
     for c in range(len(rates)):
         free += rates[c] * unexposed[c]
-        attributable += rates[c] * unexposed[c] * _excess_at(excess, y, a, c)
+        attributable += rates[c] * unexposed[c] * excess[c]
     return free + attributable
-
-
-@inline
-def _excess_at(excess: Draws, y: int, a: int, c: int) -> Lanes:
-    return excess[a - RISK, y, c] if a >= RISK and c < excess.shape[2] else lanes(0)
 
 
 @inline
@@ -142,7 +145,7 @@ def fill_free_rates(deaths: Deaths, y: int, rates: Draws) -> None:
 
 @over_tiles
 def fill_hazards(
-    deaths: Deaths, excess: Draws, years: Ints, highest: float, hazards: Hazards
+    deaths: Deaths, period: Period, years: Ints, highest: float, hazards: Hazards
 ) -> None:
     """Fill in mortality, taking each age from its own year and no rate over `highest`."""
     for r in range(N_RISK_AGES):
@@ -150,5 +153,7 @@ def fill_hazards(
         hazards.rate[r] = minimum(deaths.rates[a, y], highest)
         central, unexposed, level = free_rates(deaths, y, a)
         per_death = level / maximum(deaths.rates[a, y], LOWEST_RATE)
-        for c in range(excess.shape[2]):
-            hazards.shares[r, c] = central[c] * unexposed[c] * (1 + excess[r, y, c]) * per_death
+        shares = hazards.shares[r]
+        fill_reference_year(period, r, y, shares)
+        for c in range(len(shares)):
+            shares[c] = central[c] * unexposed[c] * (1 + shares[c]) * per_death

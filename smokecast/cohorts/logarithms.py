@@ -12,8 +12,10 @@ from smokecast.cohorts.jit import inline
 from smokecast.cohorts.lanes import INTEGERS, TINY, VECTOR, Lanes, clip, compiled, lanes
 from smokecast.cohorts.tiles import Draws
 
+#: The exponential of more than this is near the end of float32.
+HIGHEST_POWER = 87
 _FRACTION_BITS = 23
-_ONE_BITS, _ROOT_HALF_BITS, _TINY_BITS = np.float32([1, 0.5**0.5, TINY]).view(np.int32).tolist()
+_ONE_BITS, _ROOT_HALF_BITS, _TINY_BITS = map(int, np.array([1, 0.5**0.5, TINY], "f4").view("i4"))
 _LOG_2 = float(np.log(2))
 #: The first bits of log 2, whose multiples are exact in float32.
 _SHORT_LOG_2 = round(_LOG_2 * 512) / 512
@@ -90,7 +92,7 @@ def sum_of_logs(values: Draws, factor: Lanes, weights: Draws, room: Draws) -> La
 @inline
 def exp(value: Lanes) -> Lanes:
     """Return the exponential, which levels off where float32 ends."""
-    value = clip(value, -87, 87)
+    value = clip(value, -HIGHEST_POWER, HIGHEST_POWER)
     exponent = (value * (1 / _LOG_2) + _ROUNDER) - _ROUNDER
     x = (value - exponent * _SHORT_LOG_2) - exponent * (_LOG_2 - _SHORT_LOG_2)
     tail = 1 / 24 + x * (1 / 120 + x * (1 / 720 + x * (1 / 5040)))

@@ -1,13 +1,13 @@
-"""Mean risks of smokers, the period-space reference, and differential mortality."""
+"""The risks of smokers, and differential mortality."""
 
 from typing import NamedTuple
 
 from smokecast.arrays import Floats, Ints
-from smokecast.cohorts.axes import AFTER, BEFORE, CURRENT, N_RISK_AGES, OWN, RISK
+from smokecast.cohorts.axes import AFTER, BEFORE, CURRENT, N_RISK_AGES, OWN
 from smokecast.cohorts.jit import inline
 from smokecast.cohorts.lanes import TINY, Lanes, lanes, maximum, where
 from smokecast.cohorts.logarithms import exp, sum_of_logs
-from smokecast.cohorts.tiles import Draws, empty, over_tiles
+from smokecast.cohorts.tiles import Draws, over_tiles
 
 
 class Risks(NamedTuple):
@@ -100,23 +100,6 @@ def fill_per_top_excess(top: Draws, affected: Floats, per_top: Draws) -> None:
         for c in range(top.shape[1]):
             excess = top[r, c] * affected[r, c]
             per_top[r, c] = where(excess > 0, 1 / maximum(excess, TINY), 0)
-
-
-def reference_excess(risks: Risks, current: Draws, former: Draws) -> Draws:
-    """Return the mean excess risk `[risk age, year, cause]` from shares `[age, year]`."""
-    excess = empty(current, N_RISK_AGES, current.shape[2], risks.anchors.shape[-1])
-    _fill_reference(risks, current, former, excess)
-    return excess
-
-
-@over_tiles
-def _fill_reference(risks: Risks, current: Draws, former: Draws, excess: Draws) -> None:
-    for r in range(N_RISK_AGES):
-        a, q = r + RISK, r + OWN
-        for y in range(excess.shape[1]):
-            smokers, quitters, left = current[a, y], former[a, y], risks.left_before[q, 0]
-            for c in range(excess.shape[2]):
-                excess[r, y, c] = risks.anchors[r, q, c] * (smokers + quitters * left[c])
 
 
 @inline

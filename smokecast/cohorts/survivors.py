@@ -8,9 +8,11 @@ from smokecast.ages import AGES, WIDTHS
 from smokecast.arrays import Floats
 from smokecast.cohorts.jit import inline
 from smokecast.cohorts.lanes import Lanes, lanes
-from smokecast.cohorts.tiles import Draws, clear, scratch
+from smokecast.cohorts.tiles import Draws, clear, constant, scratch
 
 OPEN_AGE = int(AGES[-1])
+#: The `spread` of a change that falls alike on all the single ages of a group.
+EVENLY = constant(1, 0, 0)
 #: The open group is one pool.
 _WIDTHS = np.append(WIDTHS[:-1], 1)
 
@@ -28,26 +30,30 @@ def new_ageing(open_rate: Floats) -> Ageing:
 
 
 @inline
-def fill_survivors(change: Draws, spread: Draws, ageing: Ageing, extra: Draws) -> None:
-    """Fill `extra[age, year]` with the share by which a `change` raises the mid-year population.
+def fill_survivors(a: int, change: Draws, spread: Draws, ageing: Ageing, extra: Draws) -> None:
+    """Fill `extra[year]` with the share by which changes in death rates raise a group's numbers.
 
-    `spread[year, single age]` multiplies the change in the death rate of each age's group.
+    Call it for each age in turn, with that age's `change[year]`. `spread[year, single age]`
+    multiplies it. The numbers are those at mid-year.
     """
-    carried, n_years = ageing.cohorts, extra.shape[1]
-    clear(carried)
+    carried, n_years = ageing.cohorts, len(extra)
+    if a == 0:
+        clear(carried)
     for y in range(n_years):
         # Each year's ages are a window on the cohorts, which slides towards the unborn.
         newborn = n_years - 1 - y
-        pool, entering = newborn + OPEN_AGE, ageing.renewal[y]
-        carried[pool] = carried[pool + 1] * (1 - entering) + carried[pool] * entering
-        for a in range(len(extra)):
-            total = lanes(0)
-            for age in range(AGES[a], AGES[a] + _WIDTHS[a]):
-                start, gain = carried[newborn + age], _half_year_gain(change[a, y] * spread[y, age])
-                mid_year = start + (1 + start) * gain
-                carried[newborn + age] = mid_year + (1 + mid_year) * gain
-                total += mid_year
-            extra[a, y] = total * (1 / _WIDTHS[a])
+        if AGES[a] == OPEN_AGE:
+            pool, entering = newborn + OPEN_AGE, ageing.renewal[y]
+            carried[pool] = carried[pool + 1] * (1 - entering) + carried[pool] * entering
+        total, gain = lanes(0), _half_year_gain(change[y])
+        for age in range(AGES[a], AGES[a] + _WIDTHS[a]):
+            if len(spread):
+                gain = _half_year_gain(change[y] * spread[y, age])
+            start = carried[newborn + age]
+            mid_year = start + (1 + start) * gain
+            carried[newborn + age] = mid_year + (1 + mid_year) * gain
+            total += mid_year
+        extra[y] = total * (1 / _WIDTHS[a])
 
 
 @inline

@@ -83,8 +83,10 @@ def untiled(draws: Draws, n_draws: int | None = None) -> Floats:
 
     Without `n_draws`, the draws that fill up the last tile come too.
     """
-    by_tile = _tile_beside_lane(draws["lanes"] if draws.dtype == DTYPE else draws)
-    return by_tile.reshape(*by_tile.shape[:-2], len(draws) * LANES)[..., :n_draws]
+    values = draws["lanes"] if draws.dtype == DTYPE else draws
+    # NumPy moves a tile's lanes over twice as fast when it takes them for one item.
+    items = values.view((np.void, LANES * values.itemsize))[..., 0]
+    return items.transpose(*range(1, items.ndim), 0).copy().view(values.dtype)[..., :n_draws]
 
 
 def _tile_beside_lane(values: Floats) -> Floats:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from smokecast.arrays import Floats
+from smokecast.cohorts.mean_risks import MeanRisks
 from smokecast.cohorts.risk import Shares
 from smokecast.cohorts.tiles import Draws, constant
 from smokecast.forecast.reference import Reference
@@ -24,19 +25,18 @@ class Course:
     """Smoking and its risks in one location and sex, for a block of draws."""
 
     shares: Shares
-    #: `[risk age, year, cause]`
-    excess: Draws
+    risks: MeanRisks
     #: Shares that start and quit, and that could have, `[age, year, flow]`.
     flows: Draws | None = None
     #: How a change in an age group's death rate falls on its single ages, `[year, single age]`
     #: with a mean of 1 in each group. Evenly, if None.
     spread: Draws | None = None
     #: For the detailed tables, which few runs ask for.
-    uncapped: Callable[[], Draws] | None = None
     cohorts: Callable[[], Cohorts] | None = None
 
 
 def unchanged(reference: Reference, flows: Draws | None = None) -> Course:
     """Return the reference, in which nobody quits "after" anything."""
-    nobody = constant(0, *reference.current.shape[1:])
-    return Course(Shares(reference.current, reference.former, nobody), reference.excess, flows)
+    period = reference.period
+    nobody = constant(0, *period.current.shape[1:])
+    return Course(Shares(period.current, period.former, nobody), MeanRisks(period), flows)

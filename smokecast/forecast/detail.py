@@ -8,6 +8,7 @@ import pandas as pd
 from smokecast.ages import AGES
 from smokecast.arrays import Floats
 from smokecast.cohorts.axes import AFTER, BEFORE, CURRENT, RISK
+from smokecast.cohorts.mean_risks import all_ages
 from smokecast.cohorts.tiles import untiled
 from smokecast.forecast.course import Course
 from smokecast.forecast.model import Model
@@ -25,9 +26,9 @@ class Detail:
 
     def add(self, reference: Reference, course: Course) -> None:
         n_years, n_draws = self._model.n_years, reference.n_draws
-        excess = untiled(course.excess[:, :, :n_years], n_draws)
-        uncapped = (
-            untiled(course.uncapped()[:, :, :n_years], n_draws) if course.uncapped else excess
+        without_cap = course.risks._replace(nodes=course.risks.nodes._replace(cap=False))
+        excess, uncapped = (
+            untiled(all_ages(risks, n_years), n_draws) for risks in (course.risks, without_cap)
         )
         values: dict[str, Floats] = {
             "paf": excess / (1 + excess),

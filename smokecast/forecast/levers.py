@@ -42,7 +42,7 @@ class Levers:
 
     def _find_dose(self, reference: Reference) -> Dose:
         if (self._cigarettes == 1).all():
-            return no_policy(self._reached.shape[1], reference.excess.shape[-1]).dose
+            return no_policy(self._reached.shape[1], len(reference.smokers.curves.curves)).dose
         return Dose(True, dose_effect(reference.smokers, self._cigarettes))
 
 

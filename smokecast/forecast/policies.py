@@ -7,6 +7,7 @@ from smokecast.arrays import Floats
 from smokecast.cohorts.axes import WIDTH
 from smokecast.cohorts.difference import shift_shares, spread_change
 from smokecast.cohorts.flows import implied_rates, single_ages, standing_risks
+from smokecast.cohorts.mean_risks import MeanRisks, all_ages
 from smokecast.cohorts.policy import Run, Setting, project_rates, room_to_find, youngest_cohort
 from smokecast.cohorts.tiles import Draws, untiled
 from smokecast.forecast.course import Cohorts, Course
@@ -22,35 +23,34 @@ class Baseline:
     """The engine's run with no policy, which all the policies of a run are set against."""
 
     def __init__(self, model: Model, reference: Reference) -> None:
-        self._reference, risks, n_years = reference, reference.risks, model.n_years
-        self._detail = model.detail
+        self._reference, self._detail, n_years = reference, model.detail, model.n_years
+        risks, current, former = reference.period
         hazards = reference.hazards(0, _HIGHEST_RATE)
-        track = single_ages(reference.current, reference.former, n_years)
+        track = single_ages(current, former, n_years)
         standing = standing_risks(risks, hazards, n_years)
         self.rates = implied_rates(track, standing, hazards.rate)
-        found = room_to_find(reference.excess, n_years)
-        self._setting = Setting(
-            track, self.rates, risks, hazards, standing, reference.excess, found
-        )
+        excess = all_ages(MeanRisks(reference.period), n_years)
+        found = room_to_find(excess, n_years)
+        self._setting = Setting(track, self.rates, risks, hazards, standing, excess, found)
         self._run = project_rates(
             self._setting, no_policy(n_years, len(model.risk_curves)), True, model.detail
         )
 
     def course(self) -> Course:
         """Return the reference, with the flows and cohorts that this run found for it."""
-        return self._course(self._run, self._reference.excess)
+        return self._course(self._run, MeanRisks(self._reference.period))
 
     def with_policy(self, levers: Levers) -> Course:
         """Return the reference plus the difference that a policy makes."""
         run = project_rates(self._setting, levers.block(self._reference), False, self._detail)
         spread_change(self._run.mean_rr, run.mean_rr)
-        return self._course(run, run.excess, spread=run.mean_rr)
+        return self._course(run, MeanRisks(self._reference.period, given=run.excess), run.mean_rr)
 
-    def _course(self, run: Run, excess: Draws, spread: Draws | None = None) -> Course:
-        reference = self._reference
+    def _course(self, run: Run, risks: MeanRisks, spread: Draws | None = None) -> Course:
+        reference, (_, current, former) = self._reference, risks.period
         return Course(
-            shares=shift_shares(reference.current, reference.former, self._run.shares, run.shares),
-            excess=excess,
+            shares=shift_shares(current, former, self._run.shares, run.shares),
+            risks=risks,
             flows=run.flows,
             spread=spread,
             cohorts=lambda: _cohorts(untiled(run.cohorts, reference.n_draws).swapaxes(0, 1)),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from smokecast.arrays import Floats, Ints
+from smokecast.cohorts.axes import N_RISK_AGES
 from smokecast.cohorts.deaths import (
     FEWEST_PEOPLE,
     LOWEST_RATE,
@@ -14,7 +15,8 @@ from smokecast.cohorts.deaths import (
     fill_hazards,
     reference_deaths,
 )
-from smokecast.cohorts.risk import Hazards, Risks, fill_per_top_excess, reference_excess
+from smokecast.cohorts.mean_risks import Period
+from smokecast.cohorts.risk import Hazards, fill_per_top_excess
 from smokecast.cohorts.tiles import Draws, empty, tiled, tiles_of
 from smokecast.datasets.model import Mortality, Stratum
 from smokecast.forecast.ensemble import reference_prevalence
@@ -32,12 +34,7 @@ class Reference:
     stratum: Stratum
     draws: slice
     smokers: Smokers
-    risks: Risks
-    #: `[age, year]`
-    current: Draws
-    former: Draws
-    #: `[risk age, year, cause]`
-    excess: Draws
+    period: Period
     deaths: Deaths
     #: `1 / (RRmax - 1)`, or 0 where a cause has no SEV, `[risk age, cause]`.
     per_top_excess: Draws
@@ -53,9 +50,9 @@ class Reference:
         """
         given = self.stratum.mortality.all_causes
         years = year + (given[:, year] > _CRISIS * given[:, year + 1])
-        _, n_ages, _, n_causes = self.excess.shape
-        hazards = Hazards(empty(self.excess, n_ages), empty(self.excess, n_ages, n_causes))
-        fill_hazards(self.deaths, self.excess, years, highest_rate, hazards)
+        like, n_causes = self.period.current, self.per_top_excess.shape[-1]
+        hazards = Hazards(empty(like, N_RISK_AGES), empty(like, N_RISK_AGES, n_causes))
+        fill_hazards(self.deaths, self.period, years, highest_rate, hazards)
         return hazards
 
 
@@ -66,8 +63,6 @@ def reference_blocks(model: Model, stratum: Stratum) -> Iterator[Reference]:
     prevalence = reference_prevalence(
         model.ensemble, stratum, model.base_year, model.horizon, sampler
     )
-    all_draws = slice(0, sampler.size)
-    smoking = [tiled(share) for share in prevalence.block(all_draws)]
     dose_error = sampler.normal("dose", stratum.location)
     mortality_error = tiled(sampler.normal("mortality", stratum.location))
     top = model.top_excess[stratum.sex]
@@ -75,14 +70,10 @@ def reference_blocks(model: Model, stratum: Stratum) -> Iterator[Reference]:
     fill_per_top_excess(top, smokers.doses.affected, per_top)
 
     def block(draws: slice) -> Reference:
-        risks = smokers.risks(dose_error, draws)
-        current, former = (tiles_of(share, draws) for share in smoking)
-        excess = reference_excess(risks, current, former)
-        deaths = reference_deaths(central, tiles_of(mortality_error, draws), excess)
-        per_top_excess = tiles_of(per_top, draws)
-        return Reference(
-            stratum, draws, smokers, risks, current, former, excess, deaths, per_top_excess
-        )
+        shares = (tiles_of(share, draws) for share in (prevalence.current, prevalence.former))
+        period = Period(smokers.risks(dose_error, draws), *shares)
+        deaths = reference_deaths(central, tiles_of(mortality_error, draws), period)
+        return Reference(stratum, draws, smokers, period, deaths, tiles_of(per_top, draws))
 
     return map(block, model.blocks())
 

@@ -8,7 +8,8 @@ import numpy as np
 from smokecast.ages import SINGLE_AGES
 from smokecast.arrays import Floats
 from smokecast.cohorts.axes import FORMER, N_AGES, N_QUIT_AGES, N_RISK_AGES, RISK
-from smokecast.cohorts.risk import Doses, Risks, fill_anchors, reference_excess
+from smokecast.cohorts.mean_risks import MeanRisks, Period, all_ages
+from smokecast.cohorts.risk import Doses, Risks, fill_anchors
 from smokecast.cohorts.tiles import Draws, empty, tiled, tiles_of, untiled
 from smokecast.datasets.exposure import limited_mean, point_weights
 from smokecast.datasets.model import YEARS_SINCE_QUIT, YEARS_TO_NO_RISK, Exposure, RiskCurve
@@ -133,7 +134,8 @@ def reference_paf(
     """Return period-space PAFs `[cause, age, year]` from prevalence `[age, year]`."""
     smokers = Smokers(Curves(curves, Sampler(seed=0, draws=0)), exposure, affected)
     shares = (tiled(share[..., None]) for share in (current, former))
-    excess = untiled(reference_excess(smokers.risks(np.zeros(1), slice(0, 1)), *shares))[..., 0]
+    period = Period(smokers.risks(np.zeros(1), slice(0, 1)), *shares)
+    excess = untiled(all_ages(MeanRisks(period), current.shape[1]))[..., 0]
     paf = np.zeros((len(curves), N_AGES, current.shape[1]))
     paf[:, RISK:] = (excess / (1 + excess)).transpose(2, 0, 1)
     return paf

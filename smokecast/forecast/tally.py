@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from smokecast.ages import SINGLE_AGES
 from smokecast.cohorts.axes import N_FLOWS
-from smokecast.cohorts.counts import Basis, Counts, Smoking, count, new_counts
+from smokecast.cohorts.counts import Basis, Counts, Smoking, count, new_counts, new_work
+from smokecast.cohorts.survivors import EVENLY
 from smokecast.cohorts.tiles import constant, empty, tiles_of
 from smokecast.forecast.course import Course
 from smokecast.forecast.model import Model
@@ -51,18 +51,16 @@ class Counter:
         n_causes = np.maximum((reference.stratum.affected > 0).sum(axis=0), 1)
         self._basis = Basis(
             deaths=deaths,
-            excess=reference.excess,
             attributable=empty(deaths.rates, *deaths.rates.shape[1:]),
             per_top_excess=reference.per_top_excess,
             per_cause=1 / n_causes,
             by_cause=by_cause,
         )
+        self._work = new_work(deaths, reference.period)
 
     def count(self, course: Course, tally: Tally, is_reference: bool) -> None:
-        n_years = self._basis.attributable.shape[-1]
         flows = constant(0, 0, 0, 0) if course.flows is None else course.flows
-        spread = constant(1, n_years, SINGLE_AGES) if course.spread is None else course.spread
+        spread = EVENLY if course.spread is None else course.spread
+        smoking = Smoking(course.shares, course.risks, flows, spread)
         block = Counts._make(tiles_of(part, self._draws) for part in tally.counts)
-        count(
-            self._basis, Smoking(course.shares, course.excess, flows, spread), is_reference, block
-        )
+        count(self._basis, smoking, is_reference, self._work, block)

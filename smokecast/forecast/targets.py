@@ -7,7 +7,8 @@ import numpy as np
 from smokecast.ages import AGES
 from smokecast.arrays import Floats
 from smokecast.cohorts.axes import SMOKING
-from smokecast.cohorts.between_nodes import flows_by_age, shares_by_age, yearly_excess
+from smokecast.cohorts.between_nodes import flows_by_age, shares_by_age
+from smokecast.cohorts.mean_risks import MeanRisks, Nodes
 from smokecast.cohorts.target import STEP, Quitting, project_target
 from smokecast.cohorts.tiles import Draws, untiled
 from smokecast.forecast.course import Cohorts, Course
@@ -22,16 +23,12 @@ def target_course(model: Model, reference: Reference, goal: Goal, flows: Draws |
     first, n_years = origin - model.base_year, model.n_years
     n_nodes = ceil((model.horizon - origin) / STEP) + 1
     quitting = _quitting(reference, goal, first, STEP * (n_nodes - 1))
-    shares, pafs = project_target(quitting, reference.risks, reference.hazards(first), n_nodes)
-
-    def excess(cap: bool) -> Draws:
-        return yearly_excess(pafs, reference.excess, first, CAP_YEAR - model.base_year, cap)
-
+    period, hazards = reference.period, reference.hazards(first)
+    shares, pafs = project_target(quitting, period.risks, hazards, n_nodes)
     return Course(
         shares=shares_by_age(shares, quitting, n_years),
-        excess=excess(cap=True),
+        risks=MeanRisks(period, Nodes(pafs, first, CAP_YEAR - model.base_year)),
         flows=None if flows is None else flows_by_age(shares, quitting, flows),
-        uncapped=lambda: excess(cap=False),
         cohorts=lambda: _cohorts(untiled(shares, reference.n_draws), first, n_years),
     )
 
@@ -39,8 +36,8 @@ def target_course(model: Model, reference: Reference, goal: Goal, flows: Draws |
 def _quitting(reference: Reference, goal: Goal, first: int, n_steps: int) -> Quitting:
     years = goal.year - goal.start + 1
     return Quitting(
-        current=reference.current,
-        former=reference.former,
+        current=reference.period.current,
+        former=reference.period.former,
         first=first,
         floor=float(goal.prevalence),
         pace=goal.reduction / years,

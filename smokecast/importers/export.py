@@ -132,9 +132,7 @@ def _prevalence(stratum: Stratum, ensemble: Ensemble) -> pd.DataFrame:
     given = stratum.prevalence
     years = np.arange(given.first_year, LAST_YEAR + 1)
     points, draws = (
-        reference_prevalence(ensemble, stratum, given.first_year, LAST_YEAR, sampler).block(
-            slice(None)
-        )
+        reference_prevalence(ensemble, stratum, given.first_year, LAST_YEAR, sampler).shares()
         for sampler in (Sampler(0, 0), _SAMPLER)
     )
     values, bounds = {}, {}

@@ -89,7 +89,7 @@ def _ensemble(training: pd.DataFrame, years: range) -> Floats:
     rows = []
     for key, given in histories.items():
         point, draws = (
-            forecast(ensemble, key, given, years, Sampler(0, count)).block(slice(None))[0][_AGE]
+            forecast(ensemble, key, given, years, Sampler(0, count)).shares()[0][_AGE]
             for count in (0, _DRAWS)
         )
         rows.append([point[:, 0], *np.quantile(draws, [0.025, 0.975], axis=1)])

@@ -36,11 +36,11 @@ class Lives:
     def __init__(self, plan: Plan, location: str, sex: str) -> None:
         reference = next(reference_blocks(plan.model, plan.dataset.strata[location, sex]))
         year = _YEAR - plan.model.base_year
-        self._causes, self._risks = plan.dataset.causes, reference.risks
-        self._anchors = untiled(reference.risks.anchors, reference.n_draws)
+        self._causes, self._risks = plan.dataset.causes, reference.period.risks
+        self._anchors = untiled(reference.period.risks.anchors, reference.n_draws)
         people = untiled(reference.deaths.population, reference.n_draws)[:, year].mean(axis=-1)
         self._people = (people / WIDTHS)[GROUP_OF_AGE]
-        never = empty(reference.excess, N_AGES, len(self._causes) + 1)
+        never = empty(reference.period.current, N_AGES, len(self._causes) + 1)
         fill_free_rates(reference.deaths, year, never)
         self.never = untiled(never, reference.n_draws).mean(axis=-1)[GROUP_OF_AGE]
         self.current = self.quit_at(SINGLE_AGES)

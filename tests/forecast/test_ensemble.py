@@ -50,7 +50,7 @@ def dataset(extends=None, sexes=("male",), **histories):
 def run(data, first=2019, last=2050, draws=0, name="A", sex="male", seed=1):
     stratum = data.strata[name, sex]
     forecast = reference_prevalence(fit_ensemble(data), stratum, first, last, Sampler(seed, draws))
-    return forecast.block(slice(None))
+    return forecast.shares()
 
 
 @pytest.fixture(scope="module")
@@ -188,15 +188,12 @@ def test_a_year_does_not_depend_on_the_last_year(varied, draws, last):
     assert np.array_equal(run(varied, last=last, draws=draws), whole[:, :, : last - 2018])
 
 
-def test_blocks_are_contiguous_slices_of_the_same_draws(varied):
+def test_a_pickled_ensemble_gives_the_same_draws(varied):
     ensemble = pickle.loads(pickle.dumps(fit_ensemble(varied)))
     forecast = reference_prevalence(
         ensemble, varied.strata["A", "male"], 2019, 2050, Sampler(1, 150)
     )
-    for block, whole in zip(forecast.block(slice(128, 256)), run(varied, draws=150), strict=True):
-        assert block.dtype == np.float32
-        assert block.flags.c_contiguous
-        assert np.array_equal(block, whole[..., 128:])
+    assert np.array_equal(forecast.shares(), run(varied, draws=150))
 
 
 def test_draws_average_to_the_point_and_widen_smoothly(varied):
@@ -249,7 +246,7 @@ def test_nothing_in_the_world_runs_away_by_2100():
     ensemble = fit_ensemble(world)
     for key, stratum in world.strata.items():
         forecast = reference_prevalence(ensemble, stratum, world.base_year, 2100, Sampler(0, 0))
-        current, former = forecast.block(slice(None))
+        current, former = forecast.shares()
         for shares in (current, current + former):
             standardised = standard_weights(15) @ shares[..., 0]
             assert standardised.max() < standardised[0] + 0.05, key

@@ -22,7 +22,7 @@ def inputs_of(plan, location, sex, dtype=np.float64):
     prevalence = reference_prevalence(
         model.ensemble, stratum, model.base_year, max(model.last_year, 2050), sampler
     )
-    current, former = prevalence.block(slice(0, sampler.size))
+    current, former = map(np.ascontiguousarray, prevalence.shares())
     return Inputs(
         stratum=stratum,
         curves=model.risk_curves,

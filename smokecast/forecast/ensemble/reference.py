@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from smokecast.arrays import Floats, Ints
+from smokecast.cohorts.prevalence import ENDLESS, Logits, draw_shares, leave_room
+from smokecast.cohorts.tiles import Draws, constant, tiled, untiled
 from smokecast.datasets.model import Prevalence, Stratum
 from smokecast.forecast.ensemble.ever_smoking import limit_former
 from smokecast.forecast.ensemble.fit import DAMPING, Ensemble
@@ -33,55 +35,16 @@ class _Forecast:
 
 
 @dataclass(frozen=True)
-class _Draws:
-    """Draws of one status, in parts. Logits are negated, which saves a pass over each block."""
-
-    #: `[age, year, model]`, and the sub-model of each draw.
-    paths: Floats
-    models: Ints
-    #: The error of the trend, `[year, draw]`.
-    trend: Floats
-    #: The error of the level: `[age, year, 1]` times `[draw]`.
-    level_sd: Floats
-    level: Floats
-    #: Offsets of the dataset's own draws `[age, given year, draw]`, and the one each year takes.
-    own: Floats | None
-    own_years: Ints
-
-    def block(self, draws: slice) -> Floats:
-        values = self.paths.take(self.models[draws], axis=2)
-        values += self.trend[:, draws]
-        if self.own is None:
-            values += self.level_sd * self.level[draws]
-        else:
-            values += self.own[..., draws].take(self.own_years, axis=1)
-        with np.errstate(over="ignore"):
-            np.exp(values, out=values)
-        values += 1
-        return np.reciprocal(values, out=values)
-
-
-@dataclass(frozen=True)
-class _Point:
-    """The point estimate `[age, year]`, as the only draw."""
-
-    shares: Floats
-
-    def block(self, draws: slice) -> Floats:
-        return self.shares[..., None][..., draws].astype(np.float32, order="C")
-
-
-@dataclass(frozen=True)
 class ReferencePrevalence:
-    """A stratum's current and former smoking, made a block of draws at a time."""
+    """A stratum's current and former smoking, `[age, year]`."""
 
-    _current: _Draws | _Point
-    _former: _Draws | _Point
+    n_draws: int
+    current: Draws
+    former: Draws
 
-    def block(self, draws: slice) -> tuple[Floats, Floats]:
-        """Return current and former shares, each C-contiguous float32 `[age, year, draw]`."""
-        current, former = self._current.block(draws), self._former.block(draws)
-        return current, np.minimum(former, 1 - current, out=former)
+    def shares(self) -> tuple[Floats, Floats]:
+        """Return current and former smoking as `[age, year, draw]`."""
+        return untiled(self.current, self.n_draws), untiled(self.former, self.n_draws)
 
 
 def reference_prevalence(
@@ -108,12 +71,14 @@ def forecast(
     current = _extend(ensemble, sex, "current", given, years[-1])
     former = _limit(_extend(ensemble, sex, "former", given, years[-1]), current)
     columns = _columns(given, years)
-    if sampler.draws == 0:
-        return ReferencePrevalence(*(_Point(each.point[:, columns]) for each in (current, former)))
-    return ReferencePrevalence(
-        _draw(current, columns, sampler, location, sex),
-        _draw(former, columns, sampler, location, sex),
-    )
+    shares = [
+        draw_shares(_logits(each, columns, sampler, location, sex))
+        if sampler.draws
+        else tiled(each.point[:, columns, None])
+        for each in (current, former)
+    ]
+    leave_room(*shares)
+    return ReferencePrevalence(sampler.size, *shares)
 
 
 def _columns(given: Prevalence, years: range) -> Ints:
@@ -144,7 +109,9 @@ def _limit(former: _Forecast, current: _Forecast) -> _Forecast:
     return replace(former, point=point, departures=former.departures * kept[:, given_years:])
 
 
-def _draw(forecast: _Forecast, columns: Ints, sampler: Sampler, location: str, sex: str) -> _Draws:
+def _logits(
+    forecast: _Forecast, columns: Ints, sampler: Sampler, location: str, sex: str
+) -> Logits:
     """Prepare draws. Each has one sub-model, level error and trend error, so each is smooth."""
     last = forecast.standard_errors.shape[1] - 1
     given_years, ahead = np.minimum(columns, last), np.maximum(columns - last, 0)
@@ -155,20 +122,22 @@ def _draw(forecast: _Forecast, columns: Ints, sampler: Sampler, location: str, s
     departures[:, ahead > 0] = forecast.departures[..., ahead[ahead > 0] - 1].transpose(1, 2, 0)
     variance = level_sd**2 + trend_sd**2 + (departures**2 * forecast.weights).sum(axis=-1)
     paths = -_centre(point, variance)[..., None] - departures
-    own = None
+    own, own_years = constant(0, len(point), 1), np.zeros_like(given_years)
     if forecast.own_draws is not None:
-        own = _own_offsets(forecast.point, forecast.own_draws, given_years, sampler.size)
+        own = tiled(_own_offsets(forecast.point, forecast.own_draws, given_years, sampler.size))
+        own_years = given_years - given_years[0]
 
     name = ("prevalence", forecast.status, location)
     shares = np.cumsum(forecast.weights)[:-1]
-    return _Draws(
-        paths=paths.astype(np.float32),
-        models=np.searchsorted(shares, sampler.uniform(*name, sex, "sub-model")),
-        trend=np.outer(trend_sd, _trend_draws(sampler, name, sex)).astype(np.float32),
-        level_sd=level_sd[..., None].astype(np.float32),
-        level=sampler.normal(*name, sex, "level").astype(np.float32),
+    return Logits(
+        paths=np.ascontiguousarray(paths.clip(-ENDLESS, ENDLESS), np.float32),
+        model=tiled(np.searchsorted(shares, sampler.uniform(*name, sex, "sub-model"))),
+        trend_sd=trend_sd.astype(np.float32),
+        trend=tiled(_trend_draws(sampler, name, sex)),
+        level_sd=np.ascontiguousarray(level_sd, np.float32),
+        level=tiled(sampler.normal(*name, sex, "level")),
         own=own,
-        own_years=given_years - given_years[0],
+        own_years=own_years,
     )
 
 
@@ -199,4 +168,4 @@ def _own_offsets(point: Floats, own_draws: Floats, given_years: Ints, size: int)
     draws = own_draws[:, years].take(np.arange(size), axis=2, mode="wrap")
     centre = logit(point[:, years, None])
     with np.errstate(invalid="ignore"):
-        return np.where(np.isfinite(centre), centre - logit(draws), 0).astype(np.float32)
+        return np.where(np.isfinite(centre), centre - logit(draws), 0).clip(-ENDLESS, ENDLESS)

@@ -31,7 +31,7 @@ def safe_name(text: str) -> str:
 
 
 @contextmanager
-def claim(folder: Path, names: Iterable[str] = ()) -> Iterator[Path]:
+def claim(folder: Path, names: Collection[str] = ()) -> Iterator[Path]:
     """Hold `folder` for writing, and give a private folder inside it that outlives a crash.
 
     Claim before long work: it fails at once if another run holds the folder, or if one of
@@ -51,7 +51,7 @@ def claim(folder: Path, names: Iterable[str] = ()) -> Iterator[Path]:
             ) from None
     try:
         with _disk_errors(folder):
-            _refuse_foreign(folder, names)
+            _refuse_foreign(folder, names, _ours(folder, names))
             yield private
     finally:
         lock.release()
@@ -78,13 +78,10 @@ def publish(folder: Path, *, add: bool = False, replace: Collection[str] = ()) -
 
 
 def _move_in(staging: Path, folder: Path, add: bool, replace: Collection[str]) -> None:
-    files = [path for path in staging.rglob("*") if path.is_file()]
-    with ThreadPoolExecutor() as threads:  # a world run's tables are hundreds of megabytes
-        digests = zip(files, threads.map(_digest, files), strict=True)
-    new = {path.relative_to(staging).as_posix(): digest for path, digest in digests}
-    _refuse_foreign(folder, (name for name in new if name not in replace))
-    old = _written(folder)
-    outdated = [name for name in old if (name in new or not add) and _is_ours(folder, name, old)]
+    names = [path.relative_to(staging).as_posix() for path in staging.rglob("*") if path.is_file()]
+    new, old = _digests(staging, names), _written(folder)
+    outdated = _ours(folder, [name for name in old if name in new or not add])
+    _refuse_foreign(folder, (name for name in new if name not in replace), outdated)
     # Both versions are listed while files move, so that a crash here leaves none disowned.
     _record(folder, old | {name: [digest, *old.get(name, [])] for name, digest in new.items()})
     for name in sorted(outdated, key=lambda name: name not in _MARKERS):
@@ -95,10 +92,10 @@ def _move_in(staging: Path, folder: Path, add: bool, replace: Collection[str]) -
     _record(folder, (old if add else {}) | {name: [digest] for name, digest in new.items()})
 
 
-def _refuse_foreign(folder: Path, names: Iterable[str]) -> None:
+def _refuse_foreign(folder: Path, names: Iterable[str], ours: Collection[str]) -> None:
     written = _written(folder)
     for name in names:
-        if (folder / name).exists() and not _is_ours(folder, name, written):
+        if (folder / name).exists() and name not in ours:
             why = (
                 "has changed since smokecast wrote it" if name in written else "is not smokecast's"
             )
@@ -107,10 +104,17 @@ def _refuse_foreign(folder: Path, names: Iterable[str]) -> None:
             )
 
 
-def _is_ours(folder: Path, name: str, written: dict[str, list[str]]) -> bool:
-    path = folder / name
-    inside = ".." not in Path(name).parts and not Path(name).is_absolute()
-    return inside and name in written and path.is_file() and _digest(path) in written[name]
+def _ours(folder: Path, names: Iterable[str]) -> list[str]:
+    """Return the names of those files that are as smokecast wrote them."""
+    written = _written(folder)
+    inside = (n for n in names if ".." not in Path(n).parts and not Path(n).is_absolute())
+    digests = _digests(folder, [n for n in inside if n in written and (folder / n).is_file()])
+    return [name for name, digest in digests.items() if digest in written[name]]
+
+
+def _digests(folder: Path, names: Collection[str]) -> dict[str, str]:
+    with ThreadPoolExecutor() as threads:  # a world run's tables are hundreds of megabytes
+        return dict(zip(names, threads.map(_digest, map(folder.joinpath, names)), strict=True))
 
 
 def _digest(path: Path) -> str:

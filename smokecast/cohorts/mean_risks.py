@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from smokecast.cohorts.axes import N_RISK_AGES, OWN, RISK
 from smokecast.cohorts.jit import inline
-from smokecast.cohorts.lanes import minimum, where
+from smokecast.cohorts.lanes import maximum, minimum, where
 from smokecast.cohorts.risk import Risks
 from smokecast.cohorts.target import STEP
 from smokecast.cohorts.tiles import Draws, clear, constant, empty, over_tiles, scratch
+from smokecast.cohorts.views import prefetch
 
 
 class Period(NamedTuple):
@@ -51,7 +52,7 @@ class Rows(NamedTuple):
     #: `[year, cause]`
     reference: Draws
     scenario: Draws
-    #: Whether the cap has met a year in which the scenario is worse, `[cause]`.
+    #: The most by which the scenario is worse, in the years that the cap has met, `[cause]`.
     worse: Draws
 
 
@@ -88,13 +89,17 @@ def _interpolate(nodes: Nodes, r: int, rows: Rows) -> None:
     for y in range(len(excess) - 1, first, -1):
         node = (y - first - 1) // STEP
         start, end, weight = pafs[r, node], pafs[r, node + 1], (y - first) / STEP - node
+        for c in range(y % STEP, len(worse), STEP):
+            prefetch(pafs, (r + 1, node, c))
         for c in range(len(worse)):
             paf, usual = start[c] + weight * (end[c] - start[c]), reference[y, c]
             own = paf / (1 - paf)
             if cap and y <= cap_to:
-                worse[c] += own > usual
-                own = where(worse[c], usual, own)
-            excess[y, c] = minimum(own, usual) if cap else own
+                worse[c] = maximum(worse[c], own - usual)
+                own = where(worse[c] > 0, usual, own)
+            elif cap:
+                own = minimum(own, usual)
+            excess[y, c] = own
     for y in range(first + 1):
         for c in range(len(worse)):
             excess[y, c] = reference[y, c]

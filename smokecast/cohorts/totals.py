@@ -7,7 +7,7 @@ from smokecast.arrays import Floats
 from smokecast.cohorts.axes import N_AGES, SMOKING
 from smokecast.cohorts.counts import DEATHS, POPULATION, SEV, SMOKERS
 from smokecast.cohorts.jit import inline, kernel
-from smokecast.cohorts.life_table import fill_life_expectancy
+from smokecast.cohorts.life_table import live_through
 
 #: What `sum_over_ages` returns, in order.
 TOTALS = ("population", "deaths", "ylls", "yll_rate", "prevalence", "sev", "life_expectancy")
@@ -24,19 +24,20 @@ def sum_over_ages(counts: Floats, base: Floats) -> Floats:
     and deaths are on top of `base`'s.
     """
     n_tiles, _, _, n_draws = counts.shape
-    totals, rates = np.zeros((n_tiles, len(TOTALS), n_draws)), np.empty((N_AGES, n_draws))
+    totals = np.zeros((n_tiles, len(TOTALS), n_draws))
+    rates, alive = np.empty(n_draws), np.empty(n_draws)
     shares, per_head = np.empty((2, n_draws), np.float32), np.empty(n_draws, np.float32)
     for t in range(n_tiles):
-        shares[:] = 0
+        shares[:], alive[:] = 0, 1
         for a in range(N_AGES):
-            _add_deaths(counts[t], base[t], a, totals[t], rates[a], per_head)
+            _add_deaths(counts[t], base[t], a, totals[t], rates, per_head)
+            live_through(a, rates, alive, totals[t, 6])
             for d in range(n_draws if a >= SMOKING else 0):
                 shares[0, d] += counts[t, SMOKERS, a, d] * per_head[d] * _ADULTS[a]
                 shares[1, d] += counts[t, SEV, a, d] * per_head[d] * _AT_RISK[a]
         for d in range(n_draws):
             # Rounding can put a share that is 1 everywhere a hair over it.
             totals[t, 4, d], totals[t, 5, d] = min(shares[0, d], 1), min(shares[1, d], 1)
-        fill_life_expectancy(rates, totals[t, 6])
     return totals
 
 

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
-from inspect import getsource
 from multiprocessing import get_context
 from pkgutil import iter_modules
 from tempfile import TemporaryDirectory
@@ -65,21 +64,21 @@ def _innermost_loops(body: str) -> Iterator[tuple[str, str]]:
 
 
 def _kernels(module: Any) -> dict[str, Any]:
-    """Return a module's compiled functions that loop over draws."""
+    """Return a module's own kernels, of those that have been called."""
     return {
         name: value
         for name, value in vars(module).items()
         if is_jitted(value)
-        and value.__module__ == module.__name__
-        and "for d in" in getsource(value.py_func)
+        and getattr(value, "body", value).__module__ == module.__name__
+        and value.signatures
     }
 
 
 def _row(module: str, kernels: dict[str, Any]) -> list[str]:
-    found = {name: loops_of(kernel) for name, kernel in kernels.items() if kernel.signatures}
+    found = {name: loops_of(kernel) for name, kernel in kernels.items()}
     vector = [kind for loops in found.values() for kind in loops.vector]
     lanes = {kind: n for n, kind in sorted(vector)}
-    lacking = [f"`{name}`" for name in kernels if name not in found or not found[name].vector]
+    lacking = [f"`{name}`" for name in kernels if not found[name].vector]
     scalar = [f"`{name}` ({loops.scalar})" for name, loops in found.items() if loops.scalar]
     return [
         f"`{module}`",
@@ -99,7 +98,7 @@ def inspect_kernels() -> Table:
         "Vectorised loops",
         ["Module", "Kernels that vectorise", "Vector loops", "Widest", "Scalar loops"],
         [_row(name, kernels) for name, kernels in modules.items() if kernels],
-        "Innermost loops in the optimised LLVM IR of every kernel that loops over draws, with "
+        "Innermost loops in the optimised LLVM IR of every kernel that a run uses, with "
         "those of the functions compiled into it. A scalar loop does arithmetic on one value at a "
         "time, and is not the tail of a vector loop.",
     )

@@ -31,13 +31,13 @@ def safe_name(text: str) -> str:
 
 
 @contextmanager
-def claim(folder: Path, names: Collection[str] = ()) -> Iterator[Path]:
+def claim(folder: Path, names: Iterable[str] = ()) -> Iterator[Path]:
     """Hold `folder` for writing, and give a private folder inside it that outlives a crash.
 
     Claim before long work: it fails at once if another run holds the folder, or if one of
     `names` is there and may not be replaced. A holder may claim or publish again.
     """
-    private = folder / ".smokecast"
+    private, names = folder / ".smokecast", list(names)
     with _disk_errors(folder):
         is_new = not folder.exists()
         private.mkdir(parents=True, exist_ok=True)

@@ -69,7 +69,7 @@ def _cells(inputs: Inputs, reference: Rows) -> tuple[pd.DataFrame, np.ndarray]:
         edges = uncut(uncut(edges, start[rows], end[rows]), known.start, known.end)
         cell = np.searchsorted(edges, start[rows], "right") - 1
         for rank in np.unique(cell):
-            own, part = rows[cell == rank], known.within(edges[rank], edges[rank + 1])
+            own, part = rows[cell == rank], known.within(*edges[rank : rank + 2])
             _check_nesting(part, its_rates, inputs.population.name, reference.name, problems)
             persons, (never, smokers) = part.values[:, 0], its_rates.at(part.start, part.end).T
             cell_of_row[own] = len(cells)

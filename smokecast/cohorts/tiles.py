@@ -15,7 +15,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from smokecast.arrays import Floats
+from smokecast.arrays import Floats, Ints
 from smokecast.cohorts.jit import Function, inline, kernel
 from smokecast.cohorts.lanes import LANES
 from smokecast.cohorts.views import DTYPE, count_tiles, flat, tile_of
@@ -52,7 +52,7 @@ def scratch(*shape: int) -> Draws:
     return _allocate(1, shape)
 
 
-def tiled(values: Floats) -> Draws:
+def tiled(values: Floats | Ints) -> Draws:
     """Return `[..., draw]` as tiles. The last draw fills up the last tile.
 
     So a single draw gives a single tile, which a kernel uses for every tile.

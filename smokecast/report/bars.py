@@ -1,6 +1,8 @@
 """The figures that divide a gain: by cause, by age and by place."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -29,7 +31,7 @@ def by_cause(view: View) -> Sheet:
     """YLLs and deaths averted by cause, largest first."""
     keys = _keys(view)
     tables = [[view.breakdown("cause", m, key.label) for key in keys] for m in _MEASURES]
-    sizes = sum(table["mean"].abs() for table in tables[0]).drop(OTHER_CAUSES)
+    sizes = reduce(add, (table["mean"].abs() for table in tables[0])).drop(OTHER_CAUSES)
     causes = sizes.sort_values(ascending=False, kind="stable").index.tolist()
     most = _most_rows(keys) - 1
     top, rest = (causes, []) if len(causes) <= most + 1 else (causes[:most], causes[most:])

@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+import smokecast
 from smokecast.ages import AGES, WIDTHS
+from smokecast.cohorts import tiles
 from smokecast.cohorts.flows import single_ages
 from smokecast.cohorts.life_table import life_expectancy
 from smokecast.cohorts.survivors import EVENLY, fill_survivors, new_ageing
@@ -17,6 +19,7 @@ from smokecast.cohorts.views import tile_of
 from smokecast.datasets.exposure import limited_mean, point_weights
 from smokecast.datasets.model import Exposure
 from smokecast.sampling import Sampler
+from tests.test_numpy_model import SCENARIOS
 
 
 def test_life_expectancy_matches_an_integrated_gompertz_curve():
@@ -77,6 +80,26 @@ def test_draws_are_centred_and_belong_to_their_name():
     assert abs(np.corrcoef(first, sampler.normal("dose", "FRA"))[0, 1]) < 0.3
     np.testing.assert_array_equal(first, Sampler(1, 100).normal("dose", "ESP"))
     assert Sampler(1, 0).normal("dose", "ESP").tolist() == [0]
+
+
+def test_kernels_read_no_memory_that_they_have_not_written(monkeypatch):
+    scenarios = [{"name": name, "end_year": 2045, **keys} for name, keys in SCENARIOS.items()]
+    allocate = tiles._allocate
+
+    def tables(leftover):
+        def dirty(*shape):
+            memory = allocate(*shape)
+            memory["lanes"] = leftover
+            return memory
+
+        monkeypatch.setattr(tiles, "_allocate", dirty)
+        found = smokecast.run(scenarios, locations="ESP", draws=20, detail=True)
+        return found.summary, found.by_cause, found.by_age, found.pafs, found.cohorts
+
+    clean = tables(0)
+    for leftover in (np.nan, 1e30):
+        for one, other in zip(clean, tables(leftover), strict=True):
+            assert one.equals(other)
 
 
 GAINS = """

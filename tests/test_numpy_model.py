@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import smokecast
+from smokecast.forecast.model import BLOCK
 from tests.numpy_model.cases import changes_of, inputs_of, plan_of
 from tests.numpy_model.forecast import forecast
 from tests.numpy_model.inputs import OLD
@@ -120,7 +121,7 @@ def test_gains_by_age_and_by_cause_agree(both, key, unit):
 
 
 def test_draws_agree_past_the_engines_first_block():
-    both = Comparison("IDN", "male", 2035, 131, names=("hold", "price"))
+    both = Comparison("IDN", "male", 2035, BLOCK + 3, names=("hold", "price"))
     for scenario in both.ours:
         both.check_draws(scenario)
 

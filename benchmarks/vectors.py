@@ -68,9 +68,7 @@ def _kernels(module: Any) -> dict[str, Any]:
     return {
         name: value
         for name, value in vars(module).items()
-        if is_jitted(value)
-        and getattr(value, "body", value).__module__ == module.__name__
-        and value.signatures
+        if is_jitted(value) and value.body.__module__ == module.__name__ and value.signatures
     }
 
 

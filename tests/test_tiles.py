@@ -86,8 +86,9 @@ def test_an_index_out_of_range_is_an_error_with_the_compiler_off(index):
 
 COMPILATIONS = """
 import sys
+from smokecast.cohorts import jit
+jit.source_digest = lambda: sys.argv[1]
 from smokecast.cohorts import tiles
-tiles._source_digest = lambda: sys.argv[1]
 from smokecast.cohorts.difference import spread_change
 spread_change(tiles.scratch(0, 0), tiles.scratch(0, 0))
 print(len(spread_change.stats.cache_misses))

@@ -31,12 +31,12 @@ class Logits(NamedTuple):
 def draw_shares(logits: Logits) -> Draws:
     """Return shares `[age, year]`."""
     shares = empty(logits.model, *logits.level_sd.shape)
-    _fill_shares(logits, shares)
+    _fill_draws(logits, shares)
     return shares
 
 
 @over_tiles
-def _fill_shares(logits: Logits, shares: Draws) -> None:
+def _fill_draws(logits: Logits, shares: Draws) -> None:
     for a in range(shares.shape[0]):
         for y in range(shares.shape[1]):
             logit = lanes(logits.paths[a, y, 0])

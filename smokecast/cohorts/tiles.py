@@ -6,17 +6,15 @@ given without the tile, which is first: `[year, age]` is `[tile, year, age]` to 
 """
 
 from ctypes import addressof, c_char
-from functools import cache, lru_cache
-from hashlib import sha256
-from importlib.resources import files
+from functools import lru_cache
 from math import prod
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from smokecast.arrays import Floats, Ints
-from smokecast.cohorts.jit import Function, inline, kernel
+from smokecast.cohorts.jit import Function, compile_entry, inline, source_digest
 from smokecast.cohorts.lanes import LANES
 from smokecast.cohorts.views import DTYPE, count_tiles, flat, tile_of
 
@@ -107,25 +105,11 @@ def over_tiles(function: Function) -> Function:
     `Draws` may be arguments, or fields of named tuples. Inside, they can be indexed by integers
     that are not negative, and have a `shape` and a length.
     """
-    body, source = inline(function), _source_digest()
+    body, source = inline(function), source_digest()
 
     def each_tile(*arguments: Any) -> None:
-        # Numba's cache is keyed on what a kernel encloses, and cannot see into what it calls.
         _ = source
         for t in range(count_tiles(arguments)):
             body(*tile_of(arguments, t))
 
-    each_tile.__qualname__ = function.__qualname__
-    compiled = kernel(each_tile)
-    # The body is part of that key too, and must be found under its name to be the same each time.
-    function.__qualname__ += ".body"
-    compiled.body = body  # type: ignore[attr-defined]
-    return cast(Function, compiled)
-
-
-@cache
-def _source_digest() -> str:
-    """Return a digest of all the code that is compiled into kernels."""
-    package = files("smokecast")
-    modules = [package / "ages.py", *sorted((package / "cohorts").iterdir(), key=str)]
-    return sha256(b"".join(m.read_bytes() for m in modules if m.name.endswith(".py"))).hexdigest()
+    return compile_entry(each_tile, body)

@@ -5,8 +5,8 @@ import pandas as pd
 
 from smokecast.ages import FIRST_ADULT_AGE, standard_weights
 from smokecast.datasets.model import SEXES
-from smokecast.forecast.ensemble import history
 from smokecast.forecast.intervals import BOTH
+from smokecast.forecast.location import Past
 from smokecast.forecast.places import covered_aggregates
 from smokecast.forecast.plan import Plan
 
@@ -32,18 +32,12 @@ def locations_table(plan: Plan) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def history_table(plan: Plan) -> pd.DataFrame:
+def history_table(plan: Plan, past: Past) -> pd.DataFrame:
     """Return age-standardised prevalence up to the base year.
 
     Past populations are not an input, so sexes and locations are weighted by the base year's.
     """
     dataset, weights = plan.dataset, standard_weights(FIRST_ADULT_AGE)
-    strata = {}
-    for location in plan.locations:
-        for sex in dataset.locations[location].sexes:
-            stratum = dataset.strata[location, sex]
-            _, current = history(plan.model.ensemble, stratum, dataset.base_year)
-            strata[location, sex] = current, stratum.population[:, :1] + 1e-9
     places = {
         name: dataset.aggregates[name] for name in covered_aggregates(dataset, plan.locations)
     }
@@ -51,9 +45,9 @@ def history_table(plan: Plan) -> pd.DataFrame:
     for place, members in (places | {place: (place,) for place in plan.locations}).items():
         for label, sexes in (*((sex, (sex,)) for sex in SEXES), (BOTH, SEXES)):
             keys = [(member, sex) for member in members for sex in sexes]
-            if not all(key in strata for key in keys):
+            if not all(key in past for key in keys):
                 continue
-            parts = [strata[key] for key in keys]
+            parts = [(past[key][0], past[key][1] + 1e-9) for key in keys]
             n_years = min(current.shape[1] for current, _ in parts)
             smokers = np.sum([current[:, -n_years:] * people for current, people in parts], axis=0)
             prevalence = weights @ (smokers / sum(people for _, people in parts))

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from smokecast.arrays import Floats
 from smokecast.datasets.model import Stratum
 from smokecast.forecast.course import Course, unchanged
 from smokecast.forecast.detail import Detail
+from smokecast.forecast.ensemble import history
 from smokecast.forecast.intervals import Estimates, Tallies, estimate
 from smokecast.forecast.levers import Levers
 from smokecast.forecast.model import Model
@@ -22,6 +24,8 @@ from smokecast.scenarios.schema import Scenario
 Change = Goal | Levers | None
 #: A detailed table's name, the scenario, location and sex, and the rows.
 DetailRows = tuple[str, int, str, str, pd.DataFrame]
+#: By location and sex: current smoking `[age, year]` to the base year, and its people `[age, 1]`.
+Past = dict[tuple[str, str], tuple[Floats, Floats]]
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class Outcome:
 
     estimates: list[Estimates]
     detail: list[DetailRows]
+    past: Past
     tallies: Tallies
 
 
@@ -56,7 +61,16 @@ def forecast_location(task: Task) -> Outcome:
             detail += [
                 (name, scenario, location, stratum.sex, rows) for name, rows in sums.tables()
             ]
-    return Outcome(estimate(model, location, tallies), detail, tallies if task.keep_tallies else {})
+    estimates, past = estimate(model, location, tallies), _past(model, task.strata)
+    return Outcome(estimates, detail, past, tallies if task.keep_tallies else {})
+
+
+def _past(model: Model, strata: Sequence[Stratum]) -> Past:
+    return {
+        (s.location, s.sex): (history(model.ensemble, s, model.base_year)[1], s.population[:, :1])
+        for s in strata
+        if not model.last_year_only
+    }
 
 
 def change_in(model: Model, scenario: Scenario, stratum: Stratum) -> Change:

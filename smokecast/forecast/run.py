@@ -18,14 +18,13 @@ from smokecast.version import __version__
 def run_plan(plan: Plan, workers: Workers, progress: Progress | None = None) -> Forecast:
     """Run the reference and every scenario."""
     layout, names = Tables(plan), ("summary", "by_cause", "by_age")
-    # The work around the stream would otherwise leave all cores but one idle.
+    result = _run_batches(plan, workers, progress)
     with ThreadPoolExecutor(len(names)) as threads:
-        history = threads.submit(history_table, plan)
-        result = _run_batches(plan, workers, progress)
         laid_out = threads.map(lambda name: layout.estimates(name, result.estimates), names)
+        past = history_table(plan, result.past)
         tables = dict(zip(names, laid_out, strict=True))
     tables["milestones"] = milestones_table(tables["summary"])
-    tables["history"] = history.result()
+    tables["history"] = past
     tables["locations"] = locations_table(plan)
     for name in sorted({name for name, *_ in result.detail}):
         tables[name] = layout.detail(name, result.detail)
@@ -41,6 +40,7 @@ def _run_batches(plan: Plan, workers: Workers, progress: Progress | None) -> Bat
     batches = [plan.scenarios[start : start + size] for start in starts]
     whole = BatchResult()
     for start, result in zip(starts, stream_batches(plan, batches, workers, progress), strict=True):
+        whole.past = result.past
         whole.estimates += [
             part._replace(scenario=start + part.scenario)
             for part in result.estimates

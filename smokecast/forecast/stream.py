@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
 
 from smokecast.cohorts.axes import N_AGES
 from smokecast.forecast.intervals import Estimates, Tallies, add_tallies, estimate
-from smokecast.forecast.location import DetailRows, Outcome, Task, forecast_location
+from smokecast.forecast.location import DetailRows, Outcome, Past, Task, forecast_location
 from smokecast.forecast.model import Model
 from smokecast.forecast.places import Place, place_tree
 from smokecast.forecast.plan import Plan
@@ -28,6 +27,7 @@ class BatchResult:
 
     estimates: list[Estimates] = field(default_factory=list)
     detail: list[DetailRows] = field(default_factory=list)
+    past: Past = field(default_factory=dict)
 
 
 def batch_size(model: Model) -> int:
@@ -81,7 +81,10 @@ def _gather(model: Model, place: Place, outcomes: Iterator[Outcome], into: Batch
         outcome = next(outcomes)
         into.estimates += outcome.estimates
         into.detail += outcome.detail
+        into.past |= outcome.past
         return outcome.tallies
-    tallies = reduce(add_tallies, (_gather(model, part, outcomes, into) for part in place.parts))
+    tallies = _gather(model, place.parts[0], outcomes, into)
+    for part in place.parts[1:]:  # `reduce` would hold on to each part until the next is done
+        tallies = add_tallies(tallies, _gather(model, part, outcomes, into))
     into.estimates += estimate(model, place.id, tallies)
     return tallies

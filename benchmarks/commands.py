@@ -12,7 +12,7 @@ from benchmarks.processes import Cost, environment, smokecast
 from benchmarks.tables import Table, at_most
 from smokecast.cohorts.axes import N_RISK_AGES
 from smokecast.datasets.world import load_world
-from smokecast.forecast.model import BLOCK, CAP_YEAR
+from smokecast.forecast.model import CAP_YEAR
 from smokecast.sampling import MAX_DRAWS
 from smokecast.sweeps.files import MAX_FORECASTS, MAX_SCENARIOS
 from smokecast.yaml_files import MAX_BYTES
@@ -117,14 +117,14 @@ def _yardstick(published: Cost, draws: int) -> Table:
     per_draw = N_RISK_AGES * len(dataset.causes) * (CAP_YEAR - dataset.base_year + 1)
     cells = len(dataset.strata) * per_draw * draws * (len(PUBLISHED) + 1)
     rows = []
-    for name, size in (("In the cache", 16_384), ("As large as the engine's", per_draw * BLOCK)):
+    for name, size in (("64 KB, in the cache", 2**14), ("16 MB", 2**22)):
         each = _division_seconds(size)
         total = each * cells / THREADS
         ratio = published.seconds / total
         rows.append([name, f"{each * 1e9:.2f} ns", f"{total:.2f} s", f"{ratio:.0f}"])
     return Table(
         "The yardstick: one float32 division per cell",
-        ["Arrays", "One division", "All cells, shared by two cores", "The run, in divisions"],
+        ["Each array", "One division", "All cells, shared by two cores", "The run, in divisions"],
         rows,
         f"The run at {draws} draws has {cells / 1e9:.1f} billion cells of location, sex, age from "
         "30, cause, year, draw and scenario (with the reference). The aim is 10 to 20 divisions.",

@@ -7,6 +7,7 @@ import re
 import sys
 from importlib.metadata import version
 from pathlib import Path
+from time import perf_counter
 
 from llvmlite.binding import get_host_cpu_name
 
@@ -24,6 +25,7 @@ PARTS = {
     "threads": threads.threads,
     "vectors": vectors.vectorised,
 }
+_NOTABLE_STEAL = 0.02
 
 
 def hardware() -> str:
@@ -37,6 +39,22 @@ def hardware() -> str:
         f"{platform.python_version()}, {libraries}. The load average at the start was "
         f"{os.getloadavg()[0]:.1f}."
     )
+
+
+def stolen_seconds() -> float:
+    """Return how long the host of a virtual machine has kept its cores from it, on Linux."""
+    stat = Path("/proc/stat")
+    return int(stat.read_text().split()[8]) / os.sysconf("SC_CLK_TCK") if stat.exists() else 0
+
+
+def measure(part: str, quick: bool) -> str:
+    """Return one part's tables, with a warning if other guests of the host have slowed it."""
+    start, stolen = perf_counter(), stolen_seconds()
+    texts = [table.markdown() for table in PARTS[part](quick)]
+    share = (stolen_seconds() - stolen) / (perf_counter() - start) / (os.cpu_count() or 1)
+    if share > _NOTABLE_STEAL and part != "vectors":
+        texts.append(f"The host kept the cores from this machine for {share:.0%} of this time.")
+    return "\n\n".join(texts)
 
 
 def rewrite(page: Path, name: str, text: str) -> None:
@@ -75,7 +93,7 @@ def main() -> None:
     with environment({"NUMBA_NUM_THREADS": str(commands.THREADS)}):
         for name in options.parts or PARTS:
             try:
-                show(name, "\n\n".join(table.markdown() for table in PARTS[name](options.quick)))
+                show(name, measure(name, options.quick))
             except BenchmarkError as error:
                 failures.append(f"{name}: {error}")
     sys.exit("\n".join(failures) or None)

@@ -42,7 +42,7 @@ def threads(quick: bool) -> list[Table]:
     warm_up()
     # Loads the compiled code into this process, while numba still sees the usual thread count.
     _forecast_seconds(plan_of([TARGET, POLICY], locations="ESP"), 2)
-    draws, repeats = (100, 1) if quick else (500, 5)
+    draws, repeats = (100, 1) if quick else (500, 7)
     plans = {
         f"Both published scenarios, {draws} draws": plan_of(PUBLISHED, None, REGION, draws),
         "The combined package, 100 draws": plan_of([POLICY], None, REGION, 100),
@@ -51,8 +51,13 @@ def threads(quick: bool) -> list[Table]:
     for name, plan in plans.items():
         for part, seconds in (("engine", _engine_seconds), ("with intervals", _forecast_seconds)):
             turns = [[seconds(plan, n) for n in (1, 2)] for _ in range(repeats)]
-            rows.append(_row(f"{name}: {part}", *map(min, zip(*turns, strict=True))))
-    note = f"{REGION}, best of {repeats}. Its own intervals come last, on one thread."
+            # A machine's speed drifts, so only times taken back to back are compared.
+            turns.sort(key=lambda turn: turn[0] / turn[1])
+            rows.append(_row(f"{name}: {part}", *turns[repeats // 2]))
+    note = (
+        f"{REGION}: of {repeats} pairs of runs, the one with the median ratio. "
+        "The region's own intervals come last, on one thread."
+    )
     if not quick:
         with environment({"NUMBA_NUM_THREADS": "1"}):
             one = smokecast("run", TARGET)

@@ -8,6 +8,7 @@ from smokecast.ages import FIRST_FORMER_AGE, FIRST_RISK_AGE, FIRST_SMOKING_AGE, 
 from smokecast.cohorts.axes import N_AGES, N_RISK_AGES, OWN, WIDTH
 from smokecast.cohorts.jit import inline
 from smokecast.cohorts.lanes import Lanes, clip, lanes, maximum, minimum
+from smokecast.cohorts.prevalence import leave_room
 from smokecast.cohorts.risk import Hazards, Risks, all_cause_risk, scaled_risk
 from smokecast.cohorts.tiles import Draws, empty, over_tiles, scratch
 
@@ -58,6 +59,7 @@ def single_ages(current: Draws, former: Draws, n_years: int) -> Track:
     """
     track = Track(*(empty(current, n_years, SINGLE_AGES) for _ in Track._fields))
     _fill_track(current, former, track)
+    leave_room(*track)
     return track
 
 
@@ -66,8 +68,6 @@ def _fill_track(current: Draws, former: Draws, track: Track) -> None:
     for y in range(len(track.current)):
         _spread(current, y, track.current[y])
         _spread(former, y, track.former[y])
-        for age in range(SINGLE_AGES):
-            track.former[y, age] = minimum(track.former[y, age], 1 - track.current[y, age])
 
 
 @inline

@@ -6,6 +6,7 @@ from smokecast.arrays import Floats, Ints
 from smokecast.cohorts.lanes import lanes, minimum, where
 from smokecast.cohorts.logarithms import HIGHEST_POWER, exp
 from smokecast.cohorts.tiles import Draws, empty, over_tiles
+from smokecast.cohorts.views import flat
 
 #: A logit this far from 0 stands for infinity, which kernels cannot take.
 ENDLESS = 1e4
@@ -50,7 +51,7 @@ def _fill_draws(logits: Logits, shares: Draws) -> None:
 
 @over_tiles
 def leave_room(current: Draws, former: Draws) -> None:
-    """Lower `former[age, year]` where it and `current` would be more than everyone."""
-    for a in range(former.shape[0]):
-        for y in range(former.shape[1]):
-            former[a, y] = minimum(former[a, y], 1 - current[a, y])
+    """Lower `former` where it and `current` would be more than everyone."""
+    smokers, quitters = flat(current), flat(former)
+    for i in range(len(quitters)):
+        quitters[i] = minimum(quitters[i], 1 - smokers[i])

@@ -26,10 +26,10 @@ class Detail:
 
     def add(self, reference: Reference, course: Course) -> None:
         n_years, n_draws = self._model.n_years, reference.n_draws
-        without_cap = course.risks._replace(nodes=course.risks.nodes._replace(cap=False))
-        excess, uncapped = (
-            untiled(all_ages(risks, n_years), n_draws) for risks in (course.risks, without_cap)
-        )
+        excess = uncapped = untiled(all_ages(course.risks, n_years), n_draws)
+        if course.risks.nodes.pafs.size:  # only a target has a cap
+            without_cap = course.risks._replace(nodes=course.risks.nodes._replace(cap=False))
+            uncapped = untiled(all_ages(without_cap, n_years), n_draws)
         values: dict[str, Floats] = {
             "paf": excess / (1 + excess),
             "paf_uncapped": uncapped / (1 + uncapped),

@@ -15,7 +15,7 @@ from smokecast.sampling import Sampler
 
 #: The cap searches to this year whatever the run's last, so that results do not depend on it.
 CAP_YEAR = 2050
-#: Draws worked on at once: enough to outweigh the cost of calls, few enough to stay in the cache.
+#: Draws worked on at once: enough to outweigh the cost of calls, few enough to bound the memory.
 BLOCK = 16 * LANES
 
 

@@ -193,7 +193,9 @@ def test_a_pickled_ensemble_gives_the_same_draws(varied):
     forecast = reference_prevalence(
         ensemble, varied.strata["A", "male"], 2019, 2050, Sampler(1, 150)
     )
-    assert np.array_equal(forecast.shares(), run(varied, draws=150))
+    for shares, whole in zip(forecast.shares(), run(varied, draws=150), strict=True):
+        assert shares.dtype == np.float32
+        assert np.array_equal(shares, whole)
 
 
 def test_draws_average_to_the_point_and_widen_smoothly(varied):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 import numpy as np
-from scipy.special import gammainc
+from scipy.special import gammainc, gammaln, xlogy
 
 from smokecast.ages import AGES
 from smokecast.arrays import Floats
@@ -32,8 +32,11 @@ def limited_mean(exposure: Exposure, doses: Floats) -> Floats:
     if exposure.ensemble:
         return _mixture(exposure, exposure.ensemble, doses)[1]
     shape, scale = _gamma(exposure)
-    below = shape * scale * gammainc(shape + 1, doses / scale)
-    return below + doses * (1 - gammainc(shape, doses / scale))
+    x = doses / scale
+    share = gammainc(shape, x)
+    # This is gammainc(shape + 1, x), by its recurrence, which is far quicker than a second call.
+    share_of_mean = share - np.exp(xlogy(shape, x) - x - gammaln(shape + 1))
+    return shape * scale * share_of_mean + doses * (1 - share)
 
 
 def point_weights(limited_means: Floats, doses: Floats) -> Floats:

@@ -62,7 +62,8 @@ def tiled(values: Floats | Ints) -> Draws:
     by_tile = _tile_beside_lane(draws["lanes"])
     by_tile[..., :whole, :] = values[..., : whole * LANES].reshape(*shape, whole, LANES)
     if rest:
-        by_tile[..., whole, :] = values[..., np.minimum(np.arange(LANES) - rest, -1)]
+        by_tile[..., whole, :rest] = values[..., -rest:]
+        by_tile[..., whole, rest:] = values[..., -1:]
     return draws
 
 

@@ -114,8 +114,9 @@ def _carry_causes(mortality: Mortality, n_years: int) -> tuple[Floats, Ints]:
     other = mortality.all_causes[:, : causes.shape[2]] - causes.sum(axis=0)
     given = np.concatenate([causes, np.maximum(other, LOWEST_RATE)[None]])
     last = np.isfinite(given).sum(axis=-1, keepdims=True) - 1
-    year = np.arange(n_years)
     # Years of trend by each year, with damping.
-    elapsed = np.append(0.0, np.cumsum(mortality.damping ** year[1:]))
-    growth = np.exp(mortality.trends[..., None] * np.maximum(elapsed - elapsed[last], 0))
-    return np.take_along_axis(given, np.minimum(year, last), axis=-1) * growth, last[..., 0]
+    elapsed = np.append(0.0, np.cumsum(mortality.damping ** np.arange(1, n_years)))
+    growth = np.exp(mortality.trends[..., None] * (elapsed - elapsed[last]))
+    rates = np.take_along_axis(given, last, axis=-1) * growth
+    np.copyto(rates[..., : given.shape[-1]], given, where=np.isfinite(given))
+    return rates, last[..., 0]

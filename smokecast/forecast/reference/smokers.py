@@ -50,8 +50,8 @@ class Curves:
         for c, curve in enumerate(curves):
             left[:YEARS_TO_NO_RISK, c] = curve.excess_left[:YEARS_TO_NO_RISK]
         self.left_after = ((left[:-1] + left[1:]) / 2).astype(np.float32)
-        #: `[years that pass, years since quitting in the base year, cause]`
-        self.left_later = left[np.arange(YEARS_TO_NO_RISK)[:, None] + _YEARS_SINCE]
+        #: `[years since quitting in the base year, years that pass, cause]`
+        self.left_later = left[_YEARS_SINCE[:, None] + _YEARS_SINCE[:-1]].astype(np.float32)
 
     def top_excess(self, top_doses: Mapping[tuple[str, str], Floats], sex: str) -> Draws:
         """Return RRmax - 1, `[risk age, cause]`."""
@@ -123,7 +123,7 @@ def _left_before(years_since_quit: Exposure, left_later: Floats) -> Floats:
     years = _YEARS_SINCE.astype(float)
     weights = point_weights(limited_mean(years_since_quit, years)[FORMER:], years)
     mean_left = np.zeros((N_QUIT_AGES, SINGLE_AGES, left_later.shape[2]), np.float32)
-    mean_left[:, :YEARS_TO_NO_RISK] = (weights @ left_later).swapaxes(0, 1)
+    mean_left[:, :YEARS_TO_NO_RISK] = np.tensordot(weights.astype(np.float32), left_later, 1)
     return mean_left
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial, reduce
 from hashlib import sha256
+from itertools import chain
 from operator import add, call
 from typing import TYPE_CHECKING
 
@@ -52,15 +53,15 @@ def forecast_location(
     location, result = strata[0].location, BatchResult(past=_past(model, strata))
     sexes = [_OneSex(model, stratum, scenarios, nearby.warm) for stratum in strata]
     parts = [partial(sex.count, draws) for draws in blocks_of(model) for sex in sexes]
-    counted, tallies = list(nearby.map(call, parts)), {}
-    for first, (sex, stratum) in enumerate(zip(sexes, strata, strict=True)):
-        blocks = counted[first :: len(sexes)]
-        tallies[stratum.sex] = sex.tallies(blocks)
-        result.detail += sex.detail(blocks)
+    counted = list(nearby.map(call, parts))
+    blocks = [counted[first :: len(sexes)] for first in range(len(sexes))]
+    joined = nearby.map(_OneSex.tallies, sexes, blocks)
+    tallies = dict(zip((stratum.sex for stratum in strata), joined, strict=True))
+    result.detail += chain.from_iterable(map(_OneSex.detail, sexes, blocks))
     del counted, blocks  # the tallies are copies, which with many draws are large
     scale_sales(model, location, tallies)
     add_economy(model, strata, scenarios, tallies)
-    result.estimates = estimate(model, location, tallies)
+    result.estimates = estimate(model, location, tallies, nearby.map)
     return result, tallies
 
 

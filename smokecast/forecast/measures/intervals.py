@@ -1,9 +1,10 @@
 """A place's measures, reduced from draws to means and 95% intervals."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from math import ceil, floor
 from operator import add
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,18 +44,22 @@ def add_tallies(total: Tallies | None, other: Tallies) -> Tallies:
     return {sex: list(map(add, total[sex], other[sex])) for sex in total if sex in other}
 
 
-def estimate(model: Model, location: str, tallies: Tallies) -> list[Estimates]:
-    """Return every table's estimates for one place."""
+def estimate(
+    model: Model, location: str, tallies: Tallies, for_each: Callable[..., Iterator[Any]] = map
+) -> list[Estimates]:
+    """Return every table's estimates for one place. `for_each` may take the sexes side by side."""
     by_sex: dict[str, Iterable[Tally]] = dict(tallies)
     if len(tallies) == len(SEXES):
         by_sex[BOTH] = map(add, *tallies.values())
-    estimates = []
-    for sex, scenarios in by_sex.items():
-        is_whole = sex == BOTH or len(tallies) == 1
-        for table, scenario, found in _measures(model, scenarios, is_whole):
+
+    def of_sex(sex: str) -> list[Estimates]:
+        estimates, is_whole = [], sex == BOTH or len(tallies) == 1
+        for table, scenario, found in _measures(model, by_sex[sex], is_whole):
             values, draws = _summarise(model, RESULTS_TABLES[table], found)
             estimates.append(Estimates(table, scenario, location, sex, (*found,), values, draws))
-    return estimates
+        return estimates
+
+    return list(chain.from_iterable(for_each(of_sex, by_sex)))
 
 
 def _measures(

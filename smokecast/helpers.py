@@ -10,7 +10,6 @@ import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -41,15 +40,15 @@ class Helper:
     which also raises any error in its usual form.
     """
 
-    def __init__(self, *modules: str) -> None:
-        """Start it. It imports `modules` while this process goes on."""
+    def __init__(self, get_ready: Callable[[], object]) -> None:
+        """Start it. It calls `get_ready`, to import what it needs, while this process goes on."""
         self._process: subprocess.Popen[bytes] | None = None
         self._is_ready = False
         # In a program that embeds Python, `executable` is that program.
         if Path(sys.executable or "").name.lower().startswith("python"):
             with suppress(OSError):
                 self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-c", _START, *modules],
+                    [sys.executable, "-P", "-c", _START],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
@@ -57,12 +56,14 @@ class Helper:
                     creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
                 )
                 self._send(sys.path)
+                self._send((get_ready, ()))
 
     def wait_until_ready(self) -> bool:
-        """Wait for its imports, and return whether it can take calls."""
+        """Wait for `get_ready`, and return whether it can take calls."""
         if not self._is_ready:
             with suppress(Exception):
-                self._is_ready = self._receive()
+                self._receive()
+                self._is_ready = True
         return self._is_ready
 
     def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
@@ -94,11 +95,7 @@ def serve() -> None:
     """Be a helper, until the pipe closes or a call fails."""
     with os.fdopen(os.dup(1), "wb") as replies, tuned_process():
         os.dup2(2, 1)  # so that nothing printed can be taken for a reply
-        for module in sys.argv[1:]:
-            import_module(module)
-        reply = True
         while True:
-            pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)
-            replies.flush()
             function, arguments = pickle.load(sys.stdin.buffer)
-            reply = function(*arguments)
+            pickle.dump(function(*arguments), replies, pickle.HIGHEST_PROTOCOL)
+            replies.flush()

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 _WARNING = "Warning: "
+#: The report finds the note on a slow target by these words.
+MORE_SMOKING = "leaves more smoking"
 
 
 class Routine(str):

@@ -12,7 +12,7 @@ from smokecast.helpers import Helper
 
 
 def test_a_helper_works_elsewhere_until_a_call_fails():
-    helper = Helper()
+    helper = Helper(os.getpid)
     assert helper.call(print, "This is no reply.") is None
     assert helper.call(os.getpid) != os.getpid()
     with pytest.raises(ValueError, match="invalid literal"):
@@ -23,13 +23,13 @@ def test_a_helper_works_elsewhere_until_a_call_fails():
 @pytest.mark.parametrize("executable", ["", "qgis.exe", "nowhere/python"])
 def test_with_no_python_to_start_the_work_is_done_here(monkeypatch, executable):
     monkeypatch.setattr(sys, "executable", executable)
-    assert Helper().call(os.getpid) == os.getpid()
+    assert Helper(os.getpid).call(os.getpid) == os.getpid()
 
 
 KILLED = """
 import os
 from smokecast.helpers import Helper
-helper = Helper()
+helper = Helper(os.getpid)
 helper.call(os.getpid)
 os._exit(0)
 """
@@ -51,8 +51,8 @@ def test_results_do_not_depend_on_helpers(monkeypatch):
     calls = []
 
     class Punctual(Helper):
-        def __init__(self, *modules):
-            super().__init__(*modules)
+        def __init__(self, get_ready):
+            super().__init__(get_ready)
             self.wait_until_ready()
 
         def call(self, *arguments):

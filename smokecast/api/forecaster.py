@@ -3,16 +3,15 @@
 Heavy modules are imported late, so that a mistake in the input is refused at once.
 """
 
-import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from smokecast.api.sweep_results import SweepResults
 from smokecast.files.folders import claim
 from smokecast.files.kinds import Kind
-from smokecast.helpers import Helper, count_cores
+from smokecast.report.painter import open_painter
 from smokecast.sampling import Sampler
 from smokecast.scenarios.loading import load_scenario
 from smokecast.scenarios.schema import Scenario
@@ -71,13 +70,14 @@ class Forecaster:
         loaded, options = load_scenarios(scenarios), {"detail": detail, "keep_draws": keep_draws}
         # Helpers start first, so that their imports take no longer than this process's own.
         with ExitStack() as stack:
-            painter = stack.enter_context(_painter(wanted=out is not None and report))
+            painter = stack.enter_context(open_painter(wanted=out is not None and report))
 
             from smokecast.forecast.execution.workers import open_workers
             from smokecast.forecast.plan import make_plan
 
             plan = make_plan(loaded, self._dataset, locations, self._sampler, **options)
-            workers = stack.enter_context(open_workers(scheduler, self._warm))
+            forecasting = stack.enter_context(ExitStack())
+            workers = forecasting.enter_context(open_workers(scheduler, self._warm))
             workers.pool.expect(len(plan.locations) * len(plan.scenarios))
 
             from smokecast.api.results import Results, file_names
@@ -88,6 +88,7 @@ class Forecaster:
             from smokecast.forecast.run import run_plan
 
             results = Results(run_plan(plan, workers, progress))
+            forecasting.close()  # so that saving has the helpers' memory
             if out is not None:
                 results._save(Path(out), report, painter)
         return results
@@ -130,12 +131,6 @@ class Forecaster:
                 results.save(out, report=report)
                 store.discard()
         return results
-
-
-def _painter(wanted: bool) -> AbstractContextManager[Helper | None]:
-    """Give a process to draw the report, if it can get ready while this one loads the engine."""
-    is_worth_it = wanted and count_cores() > 1 and "numba" not in sys.modules
-    return closing(Helper("smokecast.report.saving")) if is_worth_it else nullcontext()
 
 
 def load_scenarios(sources: Sequence[ScenarioSource | Sequence[ScenarioSource]]) -> list[Scenario]:

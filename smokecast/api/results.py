@@ -28,6 +28,7 @@ from smokecast.forecast.output.saved import (
 from smokecast.helpers import Helper
 from smokecast.report import sentences
 from smokecast.report.atlas import Atlas
+from smokecast.report.painter import paint
 from smokecast.report.view import subjects
 
 # These, and the modules that draw, are imported by the methods that need them.
@@ -172,7 +173,7 @@ class Results:
             if report:
                 shown = {n: t for n, t in self._forecast.tables.items() if n not in BULKY}
                 call = painter.call if painter else operator.call
-                call(write_whole_report, Forecast(self.info, shown), staging, staging / _FIGURES)
+                call(paint, Forecast(self.info, shown), staging, staging / _FIGURES)
             tables.result()
 
     def save_figures(
@@ -250,12 +251,6 @@ def file_names(report: bool) -> list[str]:
     """Return the main files that saving writes, so that a locked one is found before the work."""
     tables = (f"{table}.csv" for table in {"headline", *TABLES, *RESULTS_TABLES})
     return ["run.json", WORKBOOK, *tables, *["report.html", f"{_FIGURES}/prevalence.png"] * report]
-
-
-def write_whole_report(forecast: Forecast, folder: Path, figures_in: Path) -> None:
-    from smokecast.report.saving import write_report
-
-    write_report(Atlas(forecast), None, folder, figures_in)
 
 
 def _holds_results(folder: Path) -> bool:

@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from smokecast.datasets.inputs.notes import some
-from smokecast.forecast.output.explanations import MORE_SMOKING
 from smokecast.forecast.output.saved import REFERENCE
-from smokecast.notes import sorted_notes
+from smokecast.notes import MORE_SMOKING, sorted_notes
 from smokecast.report import readings
 from smokecast.report.atlas import Atlas
 from smokecast.report.view import View

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from importlib import import_module
 from itertools import islice
 from queue import SimpleQueue
 from typing import Any, Protocol, TypeVar
@@ -58,7 +59,7 @@ class _Machine:
         wanted = min(n_forecasts // FORECASTS_PER_HELPER, self._n_cores - 1, _MOST_HELPERS)
         while len(self._helpers) < wanted:
             self._free.get()
-            self._helpers.append(Helper("smokecast.forecast.execution.parcels"))
+            self._helpers.append(Helper(_load_engine))
             self._parts.submit(self._free_when_ready, self._helpers[-1])
 
     def _free_when_ready(self, helper: Helper) -> None:
@@ -90,6 +91,10 @@ class _Machine:
             threads.shutdown(wait=False, cancel_futures=True)
         for helper in self._helpers:
             helper.close()
+
+
+def _load_engine() -> None:
+    import_module("smokecast.forecast.execution.parcels")
 
 
 @dataclass(frozen=True)

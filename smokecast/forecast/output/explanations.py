@@ -11,14 +11,12 @@ from smokecast.datasets.inputs.notes import some
 from smokecast.files.workbook import WORKBOOK
 from smokecast.forecast.output.saved import is_parquet
 from smokecast.forecast.plan import Plan
-from smokecast.notes import Routine
+from smokecast.notes import MORE_SMOKING, Routine
 from smokecast.scenarios.schema import Scenario
 from smokecast.sexes import BOTH
 
 #: The last row of Excel and of LibreOffice Calc. The header takes one.
 SPREADSHEET_ROWS = 1_048_576
-#: The report finds the note on a slow target by these words.
-MORE_SMOKING = "leaves more smoking"
 #: A difference in prevalence that can show when it is rounded.
 _VISIBLE = 0.0005
 

@@ -16,6 +16,12 @@ def render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(values)
 
 
+def compile_templates() -> None:
+    """Do now what the first `render` of each would."""
+    for template in _environment().list_templates(["html"]):
+        _environment().get_template(template)
+
+
 def notebook(atlas: Atlas, views: list[View]) -> str:
     """Return what a notebook shows: the report's opening sentences and table."""
     return render(

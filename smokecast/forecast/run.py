@@ -23,13 +23,17 @@ from smokecast.forecast.plan import Plan
 from smokecast.notes import recorded
 from smokecast.version import __version__
 
+#: Smaller tables are laid out sooner without threads.
+_LOCATIONS_FOR_THREADS = 20
+
 
 def run_plan(plan: Plan, workers: Workers, progress: Progress | None = None) -> Forecast:
     """Run the reference and every scenario."""
     layout, result = Tables(plan), _run_batches(plan, workers, progress)
     names = list(dict.fromkeys(part.table for part in result.estimates))
     with ThreadPoolExecutor(len(names)) as threads:
-        laid_out = threads.map(lambda name: layout.estimates(name, result.estimates), names)
+        for_each = threads.map if len(plan.locations) >= _LOCATIONS_FOR_THREADS else map
+        laid_out = for_each(lambda name: layout.estimates(name, result.estimates), names)
         past = history_table(plan, result.past)
         tables = dict(zip(names, laid_out, strict=True))
     tables["milestones"] = milestones_table(tables["summary"])

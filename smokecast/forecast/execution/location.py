@@ -55,13 +55,15 @@ def forecast_location(
     parts = [partial(sex.count, draws) for draws in blocks_of(model) for sex in sexes]
     counted = list(nearby.map(call, parts))
     blocks = [counted[first :: len(sexes)] for first in range(len(sexes))]
-    joined = nearby.map(_OneSex.tallies, sexes, blocks)
+    # The rest is short NumPy calls, which threads slow down unless there are many draws.
+    for_each = nearby.map if len(parts) > len(sexes) else map
+    joined = for_each(_OneSex.tallies, sexes, blocks)
     tallies = dict(zip((stratum.sex for stratum in strata), joined, strict=True))
     result.detail += chain.from_iterable(map(_OneSex.detail, sexes, blocks))
     del counted, blocks  # the tallies are copies, which with many draws are large
     scale_sales(model, location, tallies)
     add_economy(model, strata, scenarios, tallies)
-    result.estimates = estimate(model, location, tallies, nearby.map)
+    result.estimates = estimate(model, location, tallies, for_each)
     return result, tallies
 
 

@@ -9,12 +9,14 @@ import pyarrow as pa
 import pyarrow.csv
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+#: Each write has to wait for the GIL, which a thread that is drawing is slow to give up.
+_BUFFER_BYTES = 2**22
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """Write `table` as UTF-8, with an apostrophe before text that starts like a formula."""
     columns = pa.Table.from_pandas(_map_text(table, guard), preserve_index=False)
-    with path.open("wb") as file:
+    with path.open("wb") as opened, pa.output_stream(opened, None, _BUFFER_BYTES) as file:
         # Arrow would quote every name in the header.
         file.write(table.head(0).to_csv(index=False, lineterminator="\n").encode())
         # A small batch stays in the processor's cache, and is a quarter quicker for each row.

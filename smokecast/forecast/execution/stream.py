@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
+import numpy as np
+
 from smokecast.cohorts.axes import N_AGES
+from smokecast.cohorts.burden.counts import N_COUNTS
 from smokecast.forecast.execution.location import BatchResult
 from smokecast.forecast.execution.parcels import Parcel, Sums, forecast_parcel
 from smokecast.forecast.execution.totals import in_parcels, totals
@@ -11,6 +14,7 @@ from smokecast.forecast.measures.intervals import Tallies, add_tallies, estimate
 from smokecast.forecast.model import Model
 from smokecast.forecast.plan import Plan
 from smokecast.scenarios.schema import Scenario
+from smokecast.sexes import SEXES
 
 #: Told how many tasks are done, and how many there are.
 Progress = Callable[[int, int], None]
@@ -67,8 +71,9 @@ class _RunningTotals:
 
 
 def _tally_bytes(model: Model) -> int:
-    sexes, counts, float32 = 2, 6, 4
-    return sexes * counts * N_AGES * model.n_years * model.sampler.size * float32
+    """Return about what one location's scenario takes. Its smaller arrays add up to one count."""
+    cells = len(SEXES) * (N_COUNTS + 1) * N_AGES * model.n_years * model.sampler.size
+    return cells * np.float32().nbytes
 
 
 def _parcel(

@@ -1,6 +1,7 @@
 """A forecast's tables, and the folder that they are saved in."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -43,14 +44,21 @@ class Forecast:
 
 def write_forecast(forecast: Forecast, folder: Path) -> None:
     """Write the tables and run.json into an empty folder, as `folders.publish` gives."""
-    for name, table in forecast.tables.items():
+    # Arrow writes without Python's lock, which the workbook needs.
+    with ThreadPoolExecutor(1) as other_core:
+        files = other_core.submit(_write_files, forecast.tables, folder)
+        sheets = {name: table for name, table in forecast.tables.items() if name not in BULKY}
+        write_workbook(sheets, folder, forecast.info["notes"])
+        files.result()
+    write_info(forecast.info, folder)
+
+
+def _write_files(tables: dict[str, pd.DataFrame], folder: Path) -> None:
+    for name, table in tables.items():
         if is_parquet(name, table):
             table.to_parquet(folder / f"{name}.parquet", index=False)
         else:
             write_csv(table, folder / f"{name}.csv")
-    sheets = {name: table for name, table in forecast.tables.items() if name not in BULKY}
-    write_workbook(sheets, folder, forecast.info["notes"])
-    write_info(forecast.info, folder)
 
 
 def is_parquet(name: str, table: pd.DataFrame) -> bool:

@@ -8,6 +8,7 @@ import pytest
 
 import smokecast
 from smokecast.forecast.execution import workers
+from smokecast.forecast.reference.blocks import BLOCK
 from smokecast.helpers import Helper
 
 
@@ -65,3 +66,27 @@ def test_results_do_not_depend_on_helpers(monkeypatch):
     alone, helped = run(1), run(2)
     assert calls and all(calls)
     assert all(table.equals(helped[name]) for name, table in alone.items())
+
+
+def test_many_draws_of_one_country_do_not_depend_on_threads(monkeypatch):
+    def run(cores):
+        monkeypatch.setenv("NUMBA_NUM_THREADS", str(cores))
+        return smokecast.run("price_rise", locations="ESP", draws=BLOCK + 1)._forecast.tables
+
+    alone, shared = run(1), run(3)
+    assert all(table.equals(shared[name]) for name, table in alone.items())
+
+
+PAINTED = """
+import sys, smokecast
+smokecast.run("elimination2050", locations="ESP", draws=3, out="painted")
+assert "matplotlib" not in sys.modules
+"""
+
+
+def test_a_first_report_is_drawn_elsewhere_and_is_the_same(tmp_path):
+    on_two_cores = os.environ | {"NUMBA_NUM_THREADS": "2"}
+    subprocess.run([sys.executable, "-c", PAINTED], cwd=tmp_path, env=on_two_cores, check=True)
+    painted = tmp_path / "painted"
+    own = smokecast.load(painted).save_report(tmp_path / "own")
+    assert (painted / "report.html").read_bytes() == own.read_bytes()

@@ -85,9 +85,10 @@ def _on_past_starts(uses: Sequence[_Use]) -> list[str]:
 
 
 def _on_future(scenarios: Sequence[Scenario]) -> list[str]:
-    years = {scenario.survey.year for scenario in scenarios if scenario.survey}
+    dated = {("the survey", each.survey.year) for each in scenarios if each.survey}
+    dated |= {("'today'", each.today.year) for each in scenarios if each.today and each.today.year}
     return [
-        f"Warning: the survey is dated {year}, which is still to come. Check its year."
-        for year in years
+        f"Warning: {what} is dated {year}, which is still to come. Check its year."
+        for what, year in sorted(dated)
         if year > date.today().year
     ]

@@ -161,6 +161,11 @@ def test_what_cannot_work_is_refused(place, keys, today, words):
         smokecast.run(scenario(tax(**keys), today=today), locations=place)
 
 
+def test_figures_from_the_future_get_a_warning(andes):
+    results = smokecast.run(scenario(today={"year": 2099, "packs": 2e9}), locations="ESP", draws=0)
+    assert said(results, "'today' is dated 2099") and not said(andes, "still to come")
+
+
 def test_sticks_in_place_of_packs_get_a_warning():
     today = {"year": 2026, "currency": "IDR", "exchange_rate": 16000, "price": 2000, "packs": 3e11}
     results = smokecast.run(scenario(today=today), locations="IDN", draws=0)

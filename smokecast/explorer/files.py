@@ -4,7 +4,6 @@ import re
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from threading import Lock
 from typing import Any, NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -23,8 +22,6 @@ from smokecast.scenarios.schema import Scenario, reading_notes
 #: The data and the risks are no keys of a scenario, so a comment holds them.
 _HEADING = "# For the same numbers as on the page, run:\n#   {}\n"
 _COMMAND = re.compile(rb"^# +smokecast run \S+ (--data .*?)( --risks cohort_studies)?\r?$", re.M)
-#: Matplotlib's settings are the whole process's.
-_DRAWING = Lock()
 
 
 class Download(NamedTuple):
@@ -52,7 +49,7 @@ def tables(bench: Workbench, question: Question, progress: Progress) -> Download
 
 def brief(bench: Workbench, question: Question, progress: Progress) -> Download:
     results = bench.forecaster(question.risks).run(*question.scenarios, progress=progress)
-    with TemporaryDirectory() as scratch, _DRAWING:
+    with TemporaryDirectory() as scratch:
         path = results.save_report(
             Path(scratch, "brief"), location=view_of(results, question).place
         )

@@ -14,9 +14,10 @@ import io
 import logging
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from pathlib import Path
+from threading import RLock
 from typing import Any, Literal
 
 import matplotlib
@@ -85,6 +86,8 @@ _SAVING: dict[str, dict[str, Any]] = {
     "svg": {"metadata": {"Date": None}},
     "pdf": {"metadata": {"CreationDate": None}},
 }
+#: Matplotlib's settings are the whole process's, so only one thread may have them at a time.
+_DRAWING = RLock()
 
 
 class _StyledFigure(Figure):
@@ -101,9 +104,14 @@ class _StyledFigure(Figure):
 @contextmanager
 def styled() -> Iterator[None]:
     """Apply smokecast's settings for a while. Also a decorator: `@styled()`."""
-    if matplotlib.rcParams["svg.hashsalt"] == _SETTINGS["svg.hashsalt"]:  # already applied
-        yield
-        return
+    with _DRAWING:
+        is_applied = matplotlib.rcParams["svg.hashsalt"] == _SETTINGS["svg.hashsalt"]
+        with nullcontext() if is_applied else _settings():
+            yield
+
+
+@contextmanager
+def _settings() -> Iterator[None]:
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_SETTINGS)

@@ -32,10 +32,10 @@ class Sampler:
         if not isinstance(self.draws, Integral) or not 0 <= self.draws <= MAX_DRAWS:
             raise InputError(
                 f"The number of draws must be a whole number from 0 to {MAX_DRAWS:,}, not "
-                f"{self.draws}. Use 0 for the point estimate; 500 gives steady intervals."
+                f"{self.draws!r}. Use 0 for the point estimate; 500 gives steady intervals."
             )
         if not isinstance(self.seed, Integral) or self.seed < 0:
-            raise InputError(f"The seed must be a whole number, 0 or more, not {self.seed}.")
+            raise InputError(f"The seed must be a whole number, 0 or more, not {self.seed!r}.")
 
     @property
     def size(self) -> int:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from smokecast.api.sweep_results import SweepResults
+from smokecast.errors import InputError
 from smokecast.files.folders import claim
 from smokecast.files.kinds import Kind
 from smokecast.report.painter import open_painter
@@ -19,6 +20,7 @@ from smokecast.sweeps.specification import Sweep, load_sweep
 
 if TYPE_CHECKING:
     from smokecast.api.results import Results
+    from smokecast.datasets.edits import FolderAsRead
 
 ScenarioSource = str | Path | Mapping[str, Any] | Scenario
 
@@ -30,7 +32,8 @@ class Forecaster:
     Several threads may use it at once.
 
     Args:
-        data: a dataset folder, which is read once, or an edition of the built-in world.
+        data: an edition of the built-in world, or a dataset folder. That is read once, so after
+            you edit its files you need a new Forecaster.
         risks: "cohort_studies" scales the risk curves to those of American cohort studies.
         draws: for the 95% intervals. 0 gives the point estimate.
         seed: the same seed gives the same draws.
@@ -47,13 +50,16 @@ class Forecaster:
         warm_bytes: int = 500_000_000,
     ) -> None:
         self._sampler = Sampler(seed, draws)
+        if not isinstance(warm_bytes, int | float) or warm_bytes < 0:
+            raise InputError(f"warm_bytes must be a number, 0 or more, not {warm_bytes!r}.")
 
         from smokecast.datasets.load import load_dataset
         from smokecast.datasets.risk_sets import with_risks
         from smokecast.forecast.execution.warm import WarmBlocks
 
         self._dataset = with_risks(load_dataset(data), risks)
-        self._warm = WarmBlocks(warm_bytes) if warm_bytes > 0 else None
+        self._warm = WarmBlocks(warm_bytes) if warm_bytes else None
+        self._folder = _folder_as_read(data)
 
     def run(
         self,
@@ -67,6 +73,7 @@ class Forecaster:
         progress: Callable[[int, int], None] | None = None,
     ) -> "Results":
         """Forecast one or more scenarios against the reference, as `smokecast.run` does."""
+        self._require_unchanged()
         loaded, options = load_scenarios(scenarios), {"detail": detail, "keep_draws": keep_draws}
         # Helpers start first, so that their imports take no longer than this process's own.
         with ExitStack() as stack:
@@ -109,6 +116,7 @@ class Forecaster:
         """Run a grid of scenarios, or solve for a goal, as `smokecast.sweep` does."""
         from smokecast.sweeps.request import Request
 
+        self._require_unchanged()
         loaded = load_sweep(source)
         request = Request(loaded, self._dataset, locations, detail)
 
@@ -131,6 +139,20 @@ class Forecaster:
                 results.save(out, report=report)
                 store.discard()
         return results
+
+    def _require_unchanged(self) -> None:
+        if self._folder:
+            self._folder.require_unchanged()
+
+
+def _folder_as_read(data: str | Path | None) -> "FolderAsRead | None":
+    from smokecast.datasets.world.naming import named_world
+
+    if data is None or named_world(data):
+        return None
+    from smokecast.datasets.edits import FolderAsRead
+
+    return FolderAsRead(Path(data))
 
 
 def load_scenarios(sources: Sequence[ScenarioSource | Sequence[ScenarioSource]]) -> list[Scenario]:

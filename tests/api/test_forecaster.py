@@ -56,3 +56,31 @@ def test_a_sweep_uses_the_same_references():
     grid = {"base": tax(locations=["ESP"]), "vary": {"policies.0.excise": [0.2, 0.4]}}
     forecaster, expected = smokecast.Forecaster(draws=5), smokecast.sweep(grid, draws=5).table
     assert all(forecaster.sweep(grid).table.equals(expected) for _ in range(2))
+
+
+@pytest.mark.parametrize("edited", ["dataset.yaml", "prevalence.csv", "today.csv"])
+def test_an_edited_dataset_is_not_passed_off_as_read(tmp_path, edited):
+    files = {
+        "dataset.yaml": "extends: world\n",
+        "prevalence.csv": "location,sex,age,year,current\nESP,male,15+,2024,30%\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    forecaster = smokecast.Forecaster(data=tmp_path, draws=0)
+    forecaster.run(tax()).headline.to_csv(tmp_path / "answers.csv")
+    forecaster.run(tax())
+    (tmp_path / edited).write_text(files.get(edited, "location,warnings\nESP,50%") + "\n")
+    with pytest.raises(smokecast.InputError, match="make a new Forecaster"):
+        forecaster.run(tax())
+    with pytest.raises(smokecast.InputError, match="make a new Forecaster"):
+        forecaster.sweep("price_ladder")
+    assert smokecast.Forecaster(data=tmp_path, draws=0).run(tax()).info["locations"] == ["ESP"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [({"warm_bytes": "1GB"}, "not '1GB'"), ({"warm_bytes": -1}, "not -1"), ({"draws": "5"}, "'5'")],
+)
+def test_a_bad_argument_is_shown_as_given(arguments, words):
+    with pytest.raises(smokecast.InputError, match=words):
+        smokecast.Forecaster(**arguments)

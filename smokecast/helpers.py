@@ -13,6 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
+from smokecast.errors import InputError
 from smokecast.tuning import tuned_process
 
 Result = TypeVar("Result")
@@ -28,7 +29,12 @@ _PIPE_BYTES = 2**20
 def count_cores() -> int:
     """Return how many cores to use: all that this process may, or NUMBA_NUM_THREADS."""
     if chosen := os.environ.get("NUMBA_NUM_THREADS"):
-        return max(int(chosen), 1)
+        if not chosen.strip().isdecimal() or int(chosen) < 1:
+            raise InputError(
+                f"The environment variable NUMBA_NUM_THREADS is '{chosen}'. Set it to the number "
+                "of cores to use, 1 or more, or remove it to use them all."
+            )
+        return int(chosen)
     allowed = getattr(os, "sched_getaffinity", None)
     return len(allowed(0)) if allowed else os.cpu_count() or 1
 

@@ -27,6 +27,13 @@ def test_with_no_python_to_start_the_work_is_done_here(monkeypatch, executable):
     assert Helper(os.getpid).call(os.getpid) == os.getpid()
 
 
+@pytest.mark.parametrize("cores", ["0", "-1", "two"])
+def test_a_bad_number_of_cores_is_explained(monkeypatch, cores):
+    monkeypatch.setenv("NUMBA_NUM_THREADS", cores)
+    with pytest.raises(smokecast.InputError, match=f"NUMBA_NUM_THREADS is '{cores}'"):
+        smokecast.run("elimination2050", locations="ESP")
+
+
 KILLED = """
 import os
 from smokecast.helpers import Helper

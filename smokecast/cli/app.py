@@ -25,6 +25,7 @@ from smokecast.cli.commands import (
 from smokecast.cli.console import safe_printing
 from smokecast.cli.start import start
 from smokecast.errors import InputError
+from smokecast.helpers import count_cores
 from smokecast.version import __version__
 
 # Commands that were installed from the first release look for `start` here.
@@ -57,6 +58,7 @@ def smokecast(
 
     Start with: smokecast run elimination2050.yaml
     """
+    count_cores()  # refuses a bad setting, which numba would meet with a traceback
 
 
 for _command in (

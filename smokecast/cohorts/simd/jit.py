@@ -87,8 +87,8 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         if is_ours and not self.has_spoken:
             self.has_spoken = True
             logging.getLogger("smokecast.compiling").warning(
-                "Compiling the engine for this computer. It takes up to a minute, and is kept for "
-                "later runs."
+                "Compiling the parts of the engine that this run is the first to need. It takes up "
+                "to a minute, and they are kept for later runs."
             )
 
     def on_end(self, compilation: Any) -> None:

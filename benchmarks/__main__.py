@@ -8,6 +8,7 @@ import re
 import subprocess
 import sys
 import tarfile
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from statistics import median
@@ -20,6 +21,8 @@ from benchmarks.tables import DOCS, BenchmarkError, at_least, markdown, publish
 
 PAGE = DOCS / "reference/performance.md"
 HEADER = ["Job", "Commit", "Checkout", "Times as fast", "Two cores against one", "Peak memory"]
+#: The jobs' aims are ratios to this commit, and mean nothing against another.
+_FIRST_RELEASE = "86c1f1b"
 _NOTABLE_STEAL = 0.02
 
 
@@ -59,33 +62,42 @@ def stolen_seconds() -> float:
     return int(stat.read_text().split()[8]) / os.sysconf("SC_CLK_TCK") if stat.exists() else 0
 
 
-def unpack(commit: str, folder: Path) -> None:
+def unpack(commit: str, folder: Path) -> str:
+    """Put a commit's files in `folder`, and return its short hash."""
     done = subprocess.run(["git", "archive", commit], cwd=CHECKOUT, capture_output=True)
     if done.returncode:
         raise BenchmarkError(f"Git cannot find '{commit}': {done.stderr.decode()}")
     with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
         archive.extractall(folder, filter="data")
+        return archive.pax_headers["comment"][: len(_FIRST_RELEASE)]
 
 
 def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("commit", help="the commit to compare with, such as HEAD")
-    parser.add_argument("--jobs", nargs="+", choices=JOBS, default=[*JOBS], help="by default, all")
-    parser.add_argument("--turns", type=int, default=5, help="runs of each job on each side")
+    titles = "; ".join(f"{name}: {job.title}" for name, job in JOBS.items())
+    parser.add_argument("--jobs", nargs="+", choices=JOBS, default=[*JOBS], help=titles)
+    parser.add_argument("--turns", type=int, default=5, help="runs on each side (default: 5)")
     parser.add_argument("--write", action="store_true", help=f"put the table in {PAGE.name}")
-    return parser.parse_args()
+    options = parser.parse_args()
+    if options.turns < 1:
+        parser.error("--turns must be 1 or more")
+    return options
 
 
 def main() -> None:
     options = parse()
     with TemporaryDirectory() as folder:
-        unpack(options.commit, Path(folder))
+        commit = unpack(options.commit, Path(folder))
+        print("Each side first compiles its engine, which is not counted.", file=sys.stderr)
         for tree in (Path(folder), CHECKOUT):
             WARM_UP.run(tree, 2)
         start, stolen = perf_counter(), stolen_seconds()
-        jobs = (JOBS[name] for name in options.jobs)
+        jobs = [JOBS[name] for name in options.jobs]
+        if commit != _FIRST_RELEASE:
+            jobs = [replace(job, aim=None) for job in jobs]
         rows = [row(job, Path(folder), min(options.turns, job.most_turns)) for job in jobs]
-    note = f"Against commit {options.commit}, with up to {options.turns} turns, on {hardware()}."
+    note = f"Against commit {commit}, with `--turns {options.turns}`, on {hardware()}."
     share = (stolen_seconds() - stolen) / (perf_counter() - start) / (os.cpu_count() or 1)
     if share > _NOTABLE_STEAL:
         note += (

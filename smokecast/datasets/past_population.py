@@ -5,9 +5,8 @@ import numpy as np
 from smokecast.arrays import Floats, Ints
 from smokecast.datasets.inputs.regroup import ratio
 from smokecast.datasets.model import Dataset
-from smokecast.datasets.world import demography
-from smokecast.datasets.world.stored import FIRST_YEAR, read_topic
-from smokecast.datasets.world.strata import places
+from smokecast.datasets.world.stored import FIRST_YEAR
+from smokecast.datasets.world.strata import places, world_strata
 
 
 def relative_population(dataset: Dataset, key: tuple[str, str], years: Ints) -> Floats:
@@ -17,6 +16,6 @@ def relative_population(dataset: Dataset, key: tuple[str, str], years: Ints) -> 
     """
     if not dataset.edition or key not in places():
         return np.ones((1, len(years)))
-    people = demography.population(read_topic("demography").arrays, places()[key])
+    people = world_strata(dataset.edition).population(key)
     then = people[:, np.maximum(years - FIRST_YEAR, 0)]
     return ratio(then, people[:, [max(dataset.base_year - FIRST_YEAR, 0)]])

@@ -13,7 +13,7 @@ from smokecast.datasets.world.illness import nonfatal_curves
 from smokecast.datasets.world.locations import world_locations
 from smokecast.datasets.world.standings import world_standings
 from smokecast.datasets.world.stored import BASE_YEAR, HISTORY, Arrays, read_estimates, take
-from smokecast.datasets.world.strata import Strata
+from smokecast.datasets.world.strata import world_strata
 from smokecast.datasets.world.surveys import cited_surveys
 from smokecast.sexes import SEXES
 
@@ -27,7 +27,7 @@ def load_world(edition: str = NEWEST) -> Dataset:
         base_year=BASE_YEAR,
         locations=world_locations(edition),
         aggregates=_aggregates(),
-        strata=Strata(estimates.arrays),
+        strata=world_strata(edition),
         curves=risk_curves(estimates.arrays),
         top_doses={
             (sex, measure): take(estimates.arrays, "top_doses", (row, column))

@@ -13,7 +13,14 @@ from smokecast.datasets.world import demography
 from smokecast.datasets.world.economy import economy
 from smokecast.datasets.world.illness import illness
 from smokecast.datasets.world.locations import world_locations
-from smokecast.datasets.world.stored import BASE_YEAR, FIRST_YEAR, Arrays, Place, take
+from smokecast.datasets.world.stored import (
+    BASE_YEAR,
+    FIRST_YEAR,
+    Arrays,
+    Place,
+    read_estimates,
+    take,
+)
 from smokecast.datasets.world.turnover import turnover
 from smokecast.sexes import SEXES
 
@@ -34,13 +41,13 @@ def places() -> Mapping[tuple[str, str], Place]:
     }
 
 
-def _stratum(arrays: Arrays, location: str, sex: str, place: Place) -> Stratum:
+def _stratum(arrays: Arrays, location: str, sex: str, place: Place, people: Floats) -> Stratum:
     curves = cause_curves(arrays, place, take(arrays, "cause_effects", place))
     given = prevalence(arrays, place)
     return Stratum(
         location,
         sex,
-        population=demography.population(arrays, place)[:, _FROM_BASE_YEAR].copy(),
+        population=people[:, _FROM_BASE_YEAR].copy(),
         mortality=_mortality(arrays, place, cause_shares(curves)),
         prevalence=given,
         exposure=_exposure(arrays, place),
@@ -57,10 +64,16 @@ class Strata(LazyStrata):
     def __init__(self, arrays: Arrays) -> None:
         self._arrays = arrays
         self.places = places()
+        self._populations: dict[tuple[str, str], Floats] = {}
 
     def __getitem__(self, key: tuple[str, str]) -> Stratum:
-        place = self.places[key]
-        return _stratum(self._arrays, *key, place)
+        return _stratum(self._arrays, *key, self.places[key], self.population(key))
+
+    def population(self, key: tuple[str, str]) -> Floats:
+        """Return persons `[age, year]` from 1990. They are kept, since a run asks twice."""
+        if key not in self._populations:
+            self._populations[key] = demography.population(self._arrays, self.places[key])
+        return self._populations[key]
 
     def history(self, key: tuple[str, str]) -> Prevalence:
         return prevalence(self._arrays, self.places[key])
@@ -73,6 +86,11 @@ class Strata(LazyStrata):
 
     def __len__(self) -> int:
         return len(self.places)
+
+
+@cache
+def world_strata(edition: str) -> Strata:
+    return Strata(read_estimates(edition).arrays)
 
 
 def prevalence(arrays: Arrays, place: Place) -> Prevalence:

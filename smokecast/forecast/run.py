@@ -1,7 +1,6 @@
 """A whole run: from a plan to its tables."""
 
 import platform
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from functools import cache
 from importlib.metadata import version
@@ -23,21 +22,14 @@ from smokecast.forecast.plan import Plan
 from smokecast.notes import recorded
 from smokecast.version import __version__
 
-#: Smaller tables are laid out sooner without threads.
-_LOCATIONS_FOR_THREADS = 20
-
 
 def run_plan(plan: Plan, workers: Workers, progress: Progress | None = None) -> Forecast:
     """Run the reference and every scenario."""
     layout, result = Tables(plan), _run_batches(plan, workers, progress)
     names = list(dict.fromkeys(part.table for part in result.estimates))
-    with ThreadPoolExecutor(len(names)) as threads:
-        for_each = threads.map if len(plan.locations) >= _LOCATIONS_FOR_THREADS else map
-        laid_out = for_each(lambda name: layout.estimates(name, result.estimates), names)
-        past = history_table(plan, result.past)
-        tables = dict(zip(names, laid_out, strict=True))
+    tables = {name: layout.estimates(name, result.estimates) for name in names}
     tables["milestones"] = milestones_table(tables["summary"])
-    tables["history"] = past
+    tables["history"] = history_table(plan, result.past)
     tables["locations"] = locations_table(plan)
     if len(surveys := surveys_table(plan)):
         tables["surveys"] = surveys

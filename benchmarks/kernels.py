@@ -18,6 +18,7 @@ from smokecast.forecast.courses.levers import Levers
 from smokecast.forecast.courses.policy import Baseline
 from smokecast.forecast.courses.target import target_course
 from smokecast.forecast.measures.counts import Counts
+from smokecast.forecast.measures.illness import ILLNESS
 from smokecast.forecast.measures.summary import SUMMARY
 from smokecast.forecast.measures.tally import BlockCounter
 from smokecast.forecast.plan import Plan
@@ -39,7 +40,7 @@ REFERENCE, TARGET, POLICY, DEATHS = (
     "Reference: prevalence, risks and cause rates",
     "A target",
     "A policy: implied rates and both runs",
-    "Deaths, survivors, SEVs and life tables of all three",
+    "Deaths, illness, survivors, SEVs and life tables of all three",
 )
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -82,7 +83,7 @@ def engine(plan: Plan, stages: Stages) -> list[Measures]:
     def measure() -> list[Measures]:
         usual = Counts(counter.reference)
         scenarios = (Counts(counter.count(course), usual) for course in courses)
-        return list(map(SUMMARY.evaluate, [usual, *scenarios]))
+        return [SUMMARY.evaluate(each) | ILLNESS.evaluate(each) for each in (usual, *scenarios)]
 
     return stages.time(DEATHS, measure)
 

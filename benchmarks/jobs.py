@@ -49,7 +49,7 @@ JOBS = {
     "country": Job("One country, with its report", "run elimination2050 --locations ESP", 1.5),
     "warm": Job("A warm policy for one country", "warm.py", 4),
     "world": Job("The world, with its report", "run elimination2050", 1.5, True, 1.6),
-    "sweep": Job("A sweep of 1,000 policies", "sweep sweep.yaml --locations ESP", 1, most_turns=1),
+    "sweep": Job("A sweep of 1,000 policies", "sweep sweep.yaml --locations ESP", 1, most_turns=3),
     "draws": Job(
         "A policy for one country, 5,000 draws",
         "run price_rise --locations ESP --draws 5000 --no-report",

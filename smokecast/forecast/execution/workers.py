@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from importlib import import_module
@@ -66,9 +66,11 @@ class _Machine:
         self._free.put(helper if helper.wait_until_ready() else None)
 
     def submit(self, function: Callable[..., Any], item: Any, alone: bool) -> Any:
-        if alone:
-            return self._tasks.submit(function, item, Nearby(self._parts.map, self._warm))
-        return self._tasks.submit(self._on_a_free_core, function, item)
+        if not alone:
+            return self._tasks.submit(self._on_a_free_core, function, item)
+        done: Future[Any] = Future()  # the caller has nothing else to do
+        done.set_result(function(item, Nearby(self._parts.map, self._warm)))
+        return done
 
     def _on_a_free_core(self, function: Callable[..., Any], item: Any) -> Any:
         helper = self._free.get()

@@ -64,18 +64,19 @@ def fit_ensemble(dataset: Dataset) -> Ensemble:
     """Fit to all the histories of a dataset, or of the one it extends, whichever are run."""
     source = dataset.extends or dataset
     _, training, fitted = _train(source)
-    own = training
+    notes = fitted.notes
     if dataset.extends and dataset.default_locations:
         keys = [key for key in dataset.strata if key[0] in dataset.default_locations]
-        own = {key: dataset.history(key) for key in keys}
-    return replace(fitted, notes=_notes(own, training), errors=dataset.errors)
+        notes = _notes({key: dataset.history(key) for key in keys}, training)
+    return replace(fitted, notes=notes, errors=dataset.errors)
 
 
 @cached(LRUCache(2), key=lambda dataset: id(dataset.strata), lock=Lock())
 def _train(dataset: Dataset) -> tuple[object, Histories, Ensemble]:
     """Fit once for each set of strata. Keeping them stops their id from passing to others."""
     histories = {key: dataset.history(key) for key in dataset.strata}
-    return dataset.strata, histories, fit_histories(histories)
+    fitted = replace(fit_histories(histories), notes=_notes(histories, histories))
+    return dataset.strata, histories, fitted
 
 
 def fit_histories(histories: Histories) -> Ensemble:

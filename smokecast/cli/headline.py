@@ -6,7 +6,6 @@ from smokecast.api.results import Results
 from smokecast.cli.printing import Printer, flagged_notes, readings_table
 from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report import doubts, readings
-from smokecast.report.atlas import Atlas
 from smokecast.report.view import View
 
 _MOST_PLACES = 8
@@ -16,7 +15,7 @@ _FEW = "cumulative_ylls_averted", "cumulative_attributable_deaths_averted", "lif
 
 
 def print_headline(results: Results, folder: Path) -> None:
-    printer, atlas = Printer(), Atlas(results._forecast, is_untouched=True)
+    printer, atlas = Printer(), results._atlas
     places = list(dict.fromkeys([*atlas.outermost, *atlas.groups]))
     in_full = len(places) * len(atlas.scenarios) <= _MOST_IN_FULL
     for place in places[:_MOST_PLACES]:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from smokecast.datasets.inputs.manifest import find_tables, read_manifest
+from smokecast.datasets.inputs.manifest import find_tables, paths_of, read_manifest
 from smokecast.errors import InputError
 from smokecast.files.tables import Problems
 
@@ -27,7 +27,7 @@ def _stamps(folder: Path) -> dict[Path, tuple[int, int]]:
     try:
         manifest, document = read_manifest(folder)
         tables, _ = find_tables(folder, manifest, document, Problems())
-        paths = [Path(document.source), *(table.path for table in tables.values())]
-        return {path: (path.stat().st_size, path.stat().st_mtime_ns) for path in paths}
+        stats = {path: path.stat() for path in paths_of(document, tables)}
+        return {path: (stat.st_size, stat.st_mtime_ns) for path, stat in stats.items()}
     except (InputError, OSError):
         return {}

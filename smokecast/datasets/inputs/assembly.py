@@ -19,7 +19,7 @@ from smokecast.datasets.inputs.curves import (
 )
 from smokecast.datasets.inputs.definitions import crosswalked
 from smokecast.datasets.inputs.geography import Geography, place_rows
-from smokecast.datasets.inputs.manifest import Manifest, find_tables, read_manifest
+from smokecast.datasets.inputs.manifest import Manifest, find_tables, paths_of, read_manifest
 from smokecast.datasets.inputs.notes import Notes, some
 from smokecast.datasets.inputs.plausibility import compare_deaths
 from smokecast.datasets.inputs.reading import Given, read_given
@@ -62,7 +62,7 @@ class _Assembly:
                 "may still hold earlier years.",
             )
         self.files, spare = find_tables(folder, manifest, document, problems)
-        self.paths = [Path(document.source), *(file.path for file in self.files.values())]
+        self.paths = paths_of(document, self.files)
         if spare and not self.files and not problems:
             problems.add(
                 str(folder / spare[0]),

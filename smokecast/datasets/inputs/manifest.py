@@ -1,5 +1,6 @@
 """dataset.yaml, and the files beside it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -140,6 +141,11 @@ def find_tables(
     for path in spare:
         _refuse_misspelt(path, [name for name in SCHEMAS if name not in tables], problems)
     return tables, [path.name for path in spare]
+
+
+def paths_of(document: Document, tables: Mapping[str, TableFile]) -> list[Path]:
+    """Return the files that a dataset is made from: its dataset.yaml, and then its tables."""
+    return [Path(document.source), *(table.path for table in tables.values())]
 
 
 def _stem(path: Path) -> str:

@@ -75,7 +75,7 @@ def unpack(commit: str, folder: Path) -> str:
 def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("commit", help="the commit to compare with, such as HEAD")
-    titles = "; ".join(f"{name}: {job.title}" for name, job in JOBS.items())
+    titles = "by default, all. " + "; ".join(f"{name}: {job.title}" for name, job in JOBS.items())
     parser.add_argument("--jobs", nargs="+", choices=JOBS, default=[*JOBS], help=titles)
     parser.add_argument("--turns", type=int, default=5, help="runs on each side (default: 5)")
     parser.add_argument("--write", action="store_true", help=f"put the table in {PAGE.name}")

@@ -59,7 +59,7 @@ def _stratum(arrays: Arrays, location: str, sex: str, place: Place, people: Floa
 
 
 class Strata(LazyStrata):
-    """Builds each stratum when asked and keeps none, so threads can share it."""
+    """Builds each stratum afresh when asked, so threads can share it. Only populations are kept."""
 
     def __init__(self, arrays: Arrays) -> None:
         self._arrays = arrays

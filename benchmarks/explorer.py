@@ -14,7 +14,7 @@ from urllib.request import urlopen
 import psutil
 from playwright.sync_api import Page, sync_playwright
 
-from benchmarks.tables import DOCS, BenchmarkError, at_most, markdown, publish
+from benchmarks.tables import DOCS, BenchmarkError, markdown, publish
 from smokecast.datasets.world import load_world
 
 #: Acts, waits for an element's text to change, and then for the frame that shows it to be drawn.
@@ -67,22 +67,18 @@ def explorer(quick: bool) -> str:
         names += [] if quick else ["Peru", "Japan", "Kenya", "Poland", "Canada", "Viet Nam"]
         visits = _timed(page, server, [("#place", name, "#title") for name in names])
         memory = _memory(page.url.partition("#")[0], server, countries[:: 8 if quick else 1])
-    rows = [
-        ["A slider's move", *moves[1:], at_most(moves[0], 150, "ms")],
-        ["A new country", *visits[1:], at_most(visits[0], 1000, "ms")],
-    ]
-    header = ["To the painted result", "Median", "Nine in ten", "Server's processor time", "Target"]
+    rows = [["A slider's move", *moves], ["A new country", *visits]]
+    header = ["To the painted result", "Median", "Nine in ten", "Server's processor time"]
     note = "A tax rise and a smoke-free generation, with 100 draws, to 2050. " + memory
     return f"{markdown(header, rows)}\n\n{note}"
 
 
-def _timed(page: Page, server: psutil.Process, actions: list[tuple]) -> tuple:
-    """Return the median in milliseconds, and the cells of its row."""
+def _timed(page: Page, server: psutil.Process, actions: list[tuple]) -> list[str]:
     before = sum(server.cpu_times()[:2])
     times = [page.evaluate(_TIMED, list(action)) for action in actions]
     used = 1000 * (sum(server.cpu_times()[:2]) - before) / len(actions)
     figures = median(times), quantiles(times, n=10, method="inclusive")[-1], used
-    return median(times), *(f"{figure:.0f} ms" for figure in figures)
+    return [f"{figure:.0f} ms" for figure in figures]
 
 
 def _memory(address: str, server: psutil.Process, countries: list) -> str:

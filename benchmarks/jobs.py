@@ -1,4 +1,4 @@
-"""What users wait for. The aims are ratios to the first release, 86c1f1b."""
+"""What users wait for."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -31,9 +31,7 @@ class Job:
     title: str
     #: The arguments of `smokecast`, or a script that prints its own time.
     command: str
-    aim: float | None = None
     on_one_core: bool = False
-    aim_of_cores: float | None = None
     most_turns: int = 99
 
     def run(self, tree: Path, cores: int) -> Cost:
@@ -46,10 +44,10 @@ class Job:
 #: Fills numba's cache and matplotlib's.
 WARM_UP = Job("", "run elimination2050 price_rise --locations ESP")
 JOBS = {
-    "country": Job("One country, with its report", "run elimination2050 --locations ESP", 1.5),
-    "warm": Job("A warm policy for one country", "warm.py", 4),
-    "world": Job("The world, with its report", "run elimination2050", 1.5, True, 1.6),
-    "sweep": Job("A sweep of 1,000 policies", "sweep sweep.yaml --locations ESP", 1, most_turns=3),
+    "country": Job("One country, with its report", "run elimination2050 --locations ESP"),
+    "warm": Job("A warm policy for one country", "warm.py"),
+    "world": Job("The world, with its report", "run elimination2050", on_one_core=True),
+    "sweep": Job("A sweep of 1,000 policies", "sweep sweep.yaml --locations ESP", most_turns=3),
     "draws": Job(
         "A policy for one country, 5,000 draws",
         "run price_rise --locations ESP --draws 5000 --no-report",

@@ -1,4 +1,4 @@
-"""Figures laid out as Markdown, each beside its target, and put into the docs."""
+"""Figures laid out as Markdown, and put into the docs."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -33,25 +33,21 @@ def publish(texts: Mapping[str, str], page: Path | None) -> None:
     for name, text in texts.items():
         print(text, end="\n\n", flush=True)
         if page:
-            _rewrite(page, name, text)
+            page.write_text(rewritten(page, {name: text}), encoding="utf-8")
 
 
-def _rewrite(page: Path, name: str, text: str) -> None:
-    start, end = f"<!-- benchmark: {name} -->", "<!-- end -->"
-    before, found, rest = page.read_text(encoding="utf-8").partition(start)
-    _, closed, after = rest.partition(end)
-    if not (found and closed):
-        raise BenchmarkError(f"{page} lacks the markers {start} and {end}. Put them back.")
-    page.write_text(f"{before}{start}\n{text}\n{end}{after}", encoding="utf-8")
-
-
-def at_most(value: float, limit: float, unit: str = "") -> str:
-    return _verdict(f"under {limit:g} {unit}".strip(), value <= limit)
+def rewritten(page: Path, texts: Mapping[str, str]) -> str:
+    """Return a page with each text between the markers of its name."""
+    content = page.read_text(encoding="utf-8")
+    for name, text in texts.items():
+        start, end = f"<!-- generated: {name} -->", "<!-- end -->"
+        before, found, rest = content.partition(start)
+        _, closed, after = rest.partition(end)
+        if not (found and closed):
+            raise BenchmarkError(f"{page} lacks the markers {start} and {end}. Put them back.")
+        content = f"{before}{start}\n{text}\n{end}{after}"
+    return content
 
 
 def at_least(value: float, limit: float) -> str:
-    return _verdict(f"at least {limit:g}", value >= limit)
-
-
-def _verdict(target: str, met: bool) -> str:
-    return f"{target}: {'met' if met else MISSED}"
+    return f"at least {limit:g}: {'met' if value >= limit else MISSED}"

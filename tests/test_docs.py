@@ -1,4 +1,4 @@
-"""Every command and example in the README and the docs runs.
+"""The docs' examples run, and their tables from the code are current. MkDocs checks the links.
 
 A page's blocks run in order in one empty folder. A block with a `title` is first written to that
 file. A comment on the line before a block can say that it needs the publishers' files, or why it
@@ -70,25 +70,11 @@ def test_examples_run(page, cli, request, monkeypatch, unpainted):
             exec(block["code"].replace("$DATA", os.environ.get("DATA", "")), names)
 
 
-def anchors(page):
-    headings = re.findall(r"^#+ (.+)$", page.read_text(encoding="utf-8"), re.MULTILINE)
-    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for path, anchor in LINK.findall(page.read_text(encoding="utf-8")):
-        target = page.parent / path if path else page
-        assert target.exists(), path
-        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
-
-
 def test_the_readme_leads_to_every_page():
     linked = {path for path, _ in LINK.findall(PAGES[0].read_text(encoding="utf-8"))}
     assert {page.relative_to(ROOT).as_posix() for page in PAGES[1:]} <= linked
 
 
-def test_the_page_of_measures_is_up_to_date():
-    writer = runpy.run_path(str(ROOT / "docs" / "write_measures.py"))
-    is_current = writer["PAGE"].read_text(encoding="utf-8") == writer["page"]()
-    assert is_current, "Run: python docs/write_measures.py"
+def test_tables_from_the_code_are_up_to_date():
+    for page, text in runpy.run_path(str(ROOT / "docs" / "write_tables.py"))["pages"]().items():
+        assert page.read_text(encoding="utf-8") == text, "Run: python -m docs.write_tables"

@@ -123,7 +123,8 @@ def _left_before(years_since_quit: Exposure, left_later: Floats) -> Floats:
     years = _YEARS_SINCE.astype(float)
     weights = point_weights(limited_mean(years_since_quit, years)[FORMER:], years)
     mean_left = np.zeros((N_QUIT_AGES, SINGLE_AGES, left_later.shape[2]), np.float32)
-    mean_left[:, :YEARS_TO_NO_RISK] = np.tensordot(weights.astype(np.float32), left_later, 1)
+    # Summed in float64: BLAS orders a sum by its threads, and in float32 that shows in results.
+    mean_left[:, :YEARS_TO_NO_RISK] = np.tensordot(weights, left_later, 1)
     return mean_left
 
 

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import smokecast
@@ -13,6 +12,7 @@ from smokecast.forecast.plan import make_plan
 from smokecast.forecast.run import run_plan
 from smokecast.sampling import Sampler
 from smokecast.scenarios.loading import load_scenario
+from tests.rounding import assert_same_to_rounding
 
 SCENARIOS = [
     {"name": "target", "end_year": 2040, "target": {"prevalence": 0.02, "year": 2030}},
@@ -40,8 +40,8 @@ def tables():
 def test_the_causes_that_do_not_kill_change_no_other_result(tables):
     without = tables_of(replace(load_world(), nonfatal_curves=()))
     for name in ("summary", "by_cause", "by_age", "pafs", "cohorts", "draws"):
-        pd.testing.assert_frame_equal(tables[name], without[name], check_exact=True)
-    assert not tables["illness"]["mean"].equals(without["illness"]["mean"])
+        assert_same_to_rounding(tables[name], without[name])
+    assert not np.allclose(tables["illness"]["mean"], without["illness"]["mean"], rtol=1e-2)
 
 
 def test_causes_add_up(tables):

@@ -15,9 +15,12 @@ READY_SCENARIOS = [
     "combined_package",
     "elimination2023",
     "elimination2050",
+    "endgame",
     "example",
+    "mpower",
     "price_rise",
     "smoke_free_generation",
+    "tax_rise",
 ]
 READY_SWEEPS = ["how_fast_how_far", "price_for_goal", "price_ladder"]
 

@@ -1,19 +1,21 @@
 """What a release saved opens whole, and runs.
 
-The built-in world and the effects of policies may be corrected, so only the results of targets
-in Testland, a dataset that stands alone, are held to the release's numbers.
+Of the saved results, only those of targets in Testland, a dataset that stands alone, are held to
+the release's numbers. So is a baseline on the editions of the built-in world, which are frozen.
 """
 
 import json
 import shutil
+from html import unescape
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import smokecast
+from tests.promises.baseline import baseline
+from tests.promises.conftest import RELEASES
 
-RESULTS = ["targets", "policies", "region"]
 VALUES = ["mean", "lower", "upper"]
 
 
@@ -23,8 +25,8 @@ def info_of(folder):
 
 def table_in(folder, name):
     """Read a saved table with no help from smokecast."""
-    if name == "draws":
-        return pd.read_parquet(folder / "draws.parquet")
+    if name.endswith("draws"):
+        return pd.read_parquet(folder / f"{name}.parquet")
     table = pd.read_csv(folder / f"{name}.csv", keep_default_na=False, na_values=[""])
     return table.replace({"scenario": {"^'=": "="}}, regex=True)
 
@@ -44,6 +46,12 @@ def assert_same_means(new, old):
     np.testing.assert_array_less(abs(matching(new, old)["mean"] - old["mean"]), 2e-4 * largest)
 
 
+def table_of(results, name):
+    if name.endswith("_draws"):
+        return results.draws_of(name.removesuffix("_draws"))
+    return getattr(results, name)
+
+
 def holds(new, old):
     """Whether `new` has every key and value of `old`, at any depth."""
     if isinstance(old, dict):
@@ -53,27 +61,31 @@ def holds(new, old):
     return new == old
 
 
-@pytest.mark.parametrize("name", RESULTS)
-def test_results_open_whole(saved, name):
-    folder = saved / "results" / name
+@pytest.fixture(params=range(3))
+def folder(saved, request):
+    """Each of the three folders of results that a release saved."""
+    return sorted((saved / "results").iterdir())[request.param]
+
+
+def test_results_open_whole(folder):
     results, info = smokecast.load(folder), info_of(folder)
     assert holds(results.info, info)
     for table in info["tables"]:
         old = table_in(folder, table)
-        new = getattr(results, table)[list(old)].astype(object).replace("", None)
+        new = table_of(results, table)[list(old)].astype(object).replace("", None)
         new = new.mask(new.isna(), np.nan).astype(old.dtypes)
         pd.testing.assert_frame_equal(new, old, check_categorical=False)
     assert set(results.to_xarray()) == set(results.summary["measure"])
     assert any(scenario["name"] in repr(results) for scenario in info["scenarios"])
 
 
-@pytest.mark.parametrize("name", ["policies", "region"])
-def test_results_get_a_report(saved, cli, tmp_path, name, unpainted):
-    folder = shutil.copytree(saved / "results" / name, tmp_path / name)
+@pytest.mark.parametrize("folder", range(2), indirect=True)
+def test_results_get_a_report(folder, cli, tmp_path, unpainted):
+    folder = shutil.copytree(folder, tmp_path / folder.name)
     outcome = cli("report", folder)
     assert outcome.code == 0, outcome.err
     page = (folder / "report.html").read_text(encoding="utf-8")
-    assert all(scenario["name"] in page for scenario in info_of(folder)["scenarios"])
+    assert all(scenario["name"] in unescape(page) for scenario in info_of(folder)["scenarios"])
 
 
 def test_targets_give_the_same_results_and_replace_their_folder(saved, tmp_path):
@@ -92,15 +104,14 @@ def test_policy_files_run_and_give_every_table_column_and_measure(saved):
     results = smokecast.run(files, data=saved / "testland", draws=2, detail=True, keep_draws=True)
     assert set(info_of(old)) <= set(results.info)
     for table in info_of(old)["tables"]:
-        assert set(table_in(old, table)) <= set(getattr(results, table)), table
+        assert set(table_in(old, table)) <= set(table_of(results, table)), table
     for table in ("summary", "by_cause", "by_age"):
         matching(getattr(results, table), table_in(old, table))
 
 
-@pytest.mark.parametrize("name", RESULTS)
-def test_scenarios_run_as_run_json_records_them(saved, name):
-    scenarios = info_of(saved / "results" / name)["scenarios"]
-    data = None if name == "region" else saved / "testland"
+def test_scenarios_run_as_run_json_records_them(saved, folder):
+    scenarios = info_of(folder)["scenarios"]
+    data = None if folder.name == "region" else saved / "testland"
     assert holds(smokecast.run(scenarios, data=data, draws=0).info["scenarios"], scenarios)
 
 
@@ -117,11 +128,11 @@ def test_sweeps_give_the_same_results_and_replace_their_folder(saved, tmp_path, 
 
 
 @pytest.mark.parametrize("name", ["exported", "survey"])
-def test_datasets_that_extend_the_world_run(saved, name):
+def test_datasets_run(saved, name):
     results = smokecast.run("price_rise", data=saved / name, draws=0)
-    assert results.info["locations"] == ["TUV"]
+    assert results.info["locations"] in (["TUV"], ["Testland"])
     averted = results.summary.query("measure == 'cumulative_deaths_averted' and year == 2050")
-    assert len(averted) == 3 and (averted["mean"] > 0).all()
+    assert len(averted) and (averted["mean"] > 0).all()
 
 
 def test_an_exported_dataset_is_read_whole(saved, tmp_path):
@@ -131,9 +142,67 @@ def test_an_exported_dataset_is_read_whole(saved, tmp_path):
         ("mortality", ["year", "cause"], ["rate"]),
         ("prevalence", ["year"], ["current", "former"]),
         ("exposure", ["measure"], ["mean", "sd"]),
+        ("ylds", ["cause"], ["rate"]),
+        ("participation", [], ["share"]),
     ]:
+        if not (saved / f"exported/{table}.csv").exists():  # a later release added it
+            continue
         old, new = (
             table_in(folder, table).set_index(["sex", "age", *keys])[values]
             for folder in (saved / "exported", tmp_path)
         )
         np.testing.assert_allclose(new.loc[old.index], old, rtol=1e-4, err_msg=table)
+
+
+def since(path):
+    """Run a test on the releases whose record has this."""
+    found = [release for release in RELEASES if (release / path).exists()]
+    return pytest.mark.parametrize("release", found, indirect=True, ids=lambda each: each.name)
+
+
+@since("written/testland")
+@pytest.mark.parametrize("table", ["economy", "today", "participation", "ylds"])
+def test_written_tables_of_illness_and_money_are_read_as_they_were(saved, tmp_path, table):
+    smokecast.data.export(tmp_path, data=saved / "testland")
+    old = table_in(saved / "exported", table)
+    # The bounds of YLDs are lent by the built-in world.
+    old = old.drop(columns=["rate_lower", "rate_upper"], errors="ignore")
+    pd.testing.assert_frame_equal(table_in(tmp_path, table)[list(old)], old)
+
+
+@since("written/scenarios/own_figures")
+def test_a_scenarios_own_figures_are_used(saved):
+    def run(name):
+        results = smokecast.run(saved / f"scenarios/own_figures/{name}.yaml", draws=0)
+        rows = results.money.query("year == 2026 and scenario != 'Reference'")
+        return results, rows.set_index("measure")["mean"]
+
+    results, money = run("by_sex")
+    assert results.info["money"]["currency"] == "AUD"
+    assert money["price"] == pytest.approx(12 + 3 * 1.07)
+    assert {0.4, 0.16} <= set(results.surveys["prevalence"])
+    results, money = run("in_all")
+    assert money["tax_revenue"] == pytest.approx(0.75 * money["price"] * money["packs_sold"], 1e-5)
+    assert 0.28 in set(results.surveys["prevalence"])
+
+
+@since("written/testland")
+def test_a_profile_keeps_its_tables_and_replaces_its_folder(saved, tmp_path):
+    old, folder = saved / "profile", shutil.copytree(saved / "profile", tmp_path / "profile")
+    smokecast.profile("Testland", data=saved / "testland", start=2027, draws=0, out=folder)
+    assert info_of(folder)["draws"] == 0 and set(info_of(old)) <= set(info_of(folder))
+    for table in info_of(old)["tables"]:
+        assert set(table_in(old, table)) <= set(table_in(folder, table)), table
+    now, then = (table_in(each, "facts").set_index("name")["value"] for each in (folder, old))
+    pd.testing.assert_series_equal(now[then.index], then)
+
+
+@since("baseline.csv")
+@pytest.mark.parametrize("draws", [0, 10])
+@pytest.mark.parametrize("edition", ["world-2025", "world-gbd2019"])
+def test_the_released_editions_give_the_released_results(release, edition, draws):
+    old = pd.read_csv(release / "baseline.csv").query("edition == @edition and draws == @draws")
+    new = matching(baseline(release, edition, draws), old)
+    assert len(old) == 36
+    # Processors differ by up to 1e-5 in a gain, which is the difference of two large numbers.
+    np.testing.assert_allclose(new[VALUES], old[VALUES], rtol=1e-4)

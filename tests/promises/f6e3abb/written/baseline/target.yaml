@@ -1,0 +1,2 @@
+name: Target
+target: {prevalence: 5%, year: 2040}

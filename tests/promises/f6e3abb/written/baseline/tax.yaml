@@ -1,0 +1,3 @@
+name: Tax
+policies:
+  - {type: tax, start: 2027, excise: 50%}

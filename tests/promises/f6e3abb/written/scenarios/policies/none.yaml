@@ -1,0 +1,3 @@
+name: "=No policy, señor"
+end_year: 2030
+policies: []

@@ -6,7 +6,7 @@ import time
 from contextlib import contextmanager
 from threading import Event, Thread
 from typing import Annotated, Literal
-from urllib.parse import urlencode
+from urllib.parse import parse_qs, urlencode
 from uuid import uuid4
 
 import pytest
@@ -23,6 +23,7 @@ from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import Changes, Policy
 from smokecast.scenarios.policies.tax import Tax
 from smokecast.scenarios.values import Share
+from tests.promises.conftest import RELEASES
 
 expect = pytest.importorskip("playwright.sync_api").expect
 expect.set_options(timeout=30_000)
@@ -297,6 +298,48 @@ def test_pins_follow_the_place_and_a_survey_does_not(visit, saved):
     # A pin keeps its cautions once the page's own are about something else.
     page.get_by_role("button", name="Target", exact=True).click()
     expect(rows.nth(1)).to_contain_text("The policy: Effects are assumed")
+
+
+def read_chart(page, title):
+    """Return the words that a chart gives for its last year."""
+    chart = page.get_by_label(f"{title}: a chart.")
+    chart.blur()
+    chart.focus()
+    return page.locator("#plots > *", has=chart).locator(".tip")
+
+
+def test_the_chart_of_smoking_shows_the_chosen_sex(visit, bench):
+    scenario = {"name": "x", "locations": "IDN", "end_year": 2040, "policies": [TAX]}
+    rows = bench.forecaster("default").run(scenario).summary
+    rows = rows.query("measure == 'crude_prevalence' and year == 2040")
+    page = visit("IDN")
+    for button, sex in (("Females", "female"), ("Males", "male"), ("All", "both")):
+        page.get_by_role("button", name=button, exact=True).click()
+        reference, tax = (f"{share:.1%}" for share in rows.loc[rows["sex"] == sex, "mean"])
+        expect(page.locator("#plots .end.reference").first).to_have_text(reference)
+        expect(page.locator("#plots .end.scenario").first).to_have_text(tax)
+
+
+@pytest.mark.parametrize(
+    "file",
+    [file for each in RELEASES for file in each.glob("address.txt")],
+    ids=lambda f: f.parts[-2],
+)
+def test_a_released_address_opens_with_its_pins(visit, home, bench, file):
+    written = file.read_text(encoding="utf-8").strip()
+    state = json.loads(parse_qs(written.removeprefix("#"))["state"][0])
+    shared = {key: state["scenario"][key] for key in ("locations", "end_year", "survey")}
+    page = visit()
+    page.goto(f"{home}?{uuid4()}{written}")
+    rows = page.locator("#compare tbody tr")
+    expect(rows).to_have_count(1 + len(state["pins"]))
+    for place, scenario in enumerate([state["scenario"], *state["pins"]]):
+        summary = bench.forecaster(state["risks"]).run(shared | scenario).summary
+        saved = summary.query("measure == 'cumulative_ylls_averted' and sex == 'both'")["mean"]
+        years = numbers.count(saved.iloc[-1])
+        expect(rows.nth(place)).to_contain_text(scenario["name"])
+        expect(rows.nth(place)).to_contain_text(years)
+        expect(read_chart(page, "Years of life saved")).to_contain_text(years)
 
 
 def test_what_would_it_take(visit):

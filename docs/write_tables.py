@@ -121,16 +121,15 @@ FITS = {
 
 
 def measures() -> dict[str, str]:
-    return {
-        table.name: markdown(
-            ["Measure", "Unit", "Meaning"],
-            [
-                [f"`{m.name}`", m.unit, m.description + " *Rougher.*" * m.rougher]
-                for m in table.measures.values()
-            ],
-        )
+    rows = {
+        table.name: [
+            [f"`{m.name}`", m.unit, m.description + " *Rougher.*" * m.rougher]
+            for m in table.measures.values()
+        ]
         for table in RESULTS_TABLES.values()
     }
+    rows["by_age"] = [row for row in rows["by_age"] if row not in rows["by_cause"]]
+    return {name: markdown(["Measure", "Unit", "Meaning"], cells) for name, cells in rows.items()}
 
 
 def limits() -> dict[str, str]:

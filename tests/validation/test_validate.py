@@ -48,14 +48,14 @@ def test_the_docs_hold_todays_tables(validation):
 
 
 def test_the_first_edition_gives_the_released_gains(validation, summaries):
-    """The file holds what release 86c1f1b gives with `--draws 0`."""
+    """The file holds what release 86c1f1b gives with `--draws 0`, before doses were rounded."""
     released = pd.read_csv(ROOT / "tests/data/released_ylls_averted.csv", index_col="location")
     gains = summaries["world-gbd2019"].query(
         "measure == 'cumulative_ylls_averted' and sex == 'both' and year == 2050"
     )
     ours = gains.pivot(index="location", columns="scenario", values="mean")
     ours = ours.loc[released.index, released.columns]
-    np.testing.assert_allclose(ours, released, rtol=0.03)
+    np.testing.assert_allclose(ours, released, rtol=0.05)
     np.testing.assert_allclose(ours.loc["Global"], released.loc["Global"], rtol=0.01)
 
 

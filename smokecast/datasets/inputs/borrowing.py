@@ -14,7 +14,7 @@ from smokecast.datasets.world import demography
 from smokecast.datasets.world.dataset import load_world
 from smokecast.datasets.world.editions import GBD_2019
 from smokecast.datasets.world.locations import world_locations
-from smokecast.datasets.world.stored import YEARS, read_topic, take
+from smokecast.datasets.world.stored import YEARS, read_part, take
 from smokecast.sexes import SEXES
 
 
@@ -56,7 +56,7 @@ def world_lender(
     world: Dataset, key: tuple[str, str], base_year: int, causes: tuple[str, ...]
 ) -> Lender:
     """Return a built-in stratum, with its demography from 1990."""
-    arrays = read_topic("demography").arrays
+    arrays = read_part("demography").arrays
     place = list(world_locations()).index(key[0]), SEXES.index(key[1])
     past = Demography(
         YEARS,

@@ -1,10 +1,10 @@
 """Where the built-in world comes from, as every run records it."""
 
 from smokecast.datasets.model import Source
-from smokecast.datasets.world.editions import GBD_2019, NEWEST, topics_of
+from smokecast.datasets.world.editions import GBD_2019, INPUTS, SHARED_PARTS, WORLD_2025
 from smokecast.notes import Routine
 
-#: By topic: what each source was used for, and its citation.
+#: By part: what each source was used for, and its citation.
 _SOURCES = {
     "demography": {
         "population and all-cause mortality": (
@@ -68,7 +68,7 @@ _SOURCES = {
 
 _REACH = {
     GBD_2019: "Its smoking data end in 2019 and its causes of death in 2017.",
-    NEWEST: (
+    WORLD_2025: (
         "Its smoking data end between 2019 and 2025, depending on the country, and its main "
         "causes of death in 2023."
     ),
@@ -76,8 +76,8 @@ _REACH = {
 
 
 def sources_of(edition: str) -> tuple[Source, ...]:
-    topics = (_SOURCES.get(topic, {}) for topic in topics_of(edition))
-    return tuple(Source(*source) for sources in topics for source in sources.items())
+    parts = (_SOURCES.get(part, {}) for part in (*INPUTS[edition].parts, *SHARED_PARTS))
+    return tuple(Source(*source) for sources in parts for source in sources.items())
 
 
 def notes_of(edition: str) -> tuple[str, ...]:

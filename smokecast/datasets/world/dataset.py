@@ -8,7 +8,7 @@ import numpy as np
 from smokecast.datasets.model import DOSES, Dataset, PrevalenceErrors
 from smokecast.datasets.world.credits import notes_of, sources_of
 from smokecast.datasets.world.curves import risk_curves
-from smokecast.datasets.world.editions import GBD_2019, NEWEST
+from smokecast.datasets.world.editions import NEWEST
 from smokecast.datasets.world.illness import nonfatal_curves
 from smokecast.datasets.world.locations import world_locations
 from smokecast.datasets.world.standings import world_standings
@@ -39,13 +39,13 @@ def load_world(edition: str = NEWEST) -> Dataset:
         notes=notes_of(edition),
         edition=edition,
         errors=_errors(estimates.arrays),
-        surveys={} if edition == GBD_2019 else cited_surveys(),
+        surveys=cited_surveys(edition),
         latest_evidence=_latest_evidence(estimates.arrays),
         nonfatal_curves=nonfatal_curves(estimates.arrays),
         typical_economies=frozenset(
             compress(world_locations(edition), estimates.arrays["economy_is_typical"])
         ),
-        standings=world_standings(),
+        standings=world_standings(edition),
     )
 
 

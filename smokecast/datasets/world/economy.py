@@ -15,7 +15,7 @@ _MID_AGES = AGES + WIDTHS / 2
 
 def economy(arrays: Arrays, place: Place) -> Economy:
     """Return one sex's `Economy` in one location."""
-    if "health_spending" not in arrays:  # while the topics before this one are being fitted
+    if "health_spending" not in arrays:  # while the parts before this one are being fitted
         return Economy()
     row = place[0]
     return Economy(
@@ -23,8 +23,14 @@ def economy(arrays: Arrays, place: Place) -> Economy:
         smoking_share=Estimate(*take(arrays, "smoking_share").tolist()),
         share_power=float(arrays["smoking_share_power"]),
         output_per_worker=Estimate(*take(arrays, "output_per_worker", row).tolist()),
-        participation=participation(take(arrays, "working_life", place)),
+        participation=participation(working_lives(arrays, row)[place[1]]),
     )
+
+
+def working_lives(arrays: Arrays, row: int | tuple[()] = ()) -> Floats:
+    """Return what `participation` takes, by sex, for one row or all."""
+    scores = take(arrays, "working_life_scores", row)
+    return np.tensordot(scores, take(arrays, "working_life_factors"), axes=1)
 
 
 def participation(working_life: Floats) -> Floats:

@@ -1,31 +1,44 @@
-"""The editions of the built-in world, and the stored topics that make up each."""
+"""The editions of the built-in world, and the inputs that make up each.
+
+A released edition never changes, and tests/datasets/world/test_editions.py holds its digest. To
+refit a part, store it under a new name and put that name in the newest edition's row.
+"""
+
+from typing import NamedTuple
 
 GBD_2019 = "world-gbd2019"
-NEWEST = "world-2025"
-EDITIONS = (NEWEST, GBD_2019)
+WORLD_2025 = "world-2025"
+NEWEST = WORLD_2025
 #: The name that stands for the newest edition.
 WORLD = "world"
 
-#: In the order in which they are fitted. Each has its own files, so it can be refitted alone.
-#: An array replaces an earlier topic's of the same name: an edition stores only what it changes.
-TOPICS = (
-    "demography",
-    "risks",
-    "past_causes",
-    "causes",
-    "turnover",
-    "smoking",
-    "smoking_2025",
-    "causes_2025",
-    "policy",
-    "illness",
-    "economy",
-)
+
+class Inputs(NamedTuple):
+    #: Fitted parts, in `estimates/`, in the order in which they are fitted. An array replaces an
+    #: earlier part's of the same name, so a part need store only what it changes.
+    parts: tuple[str, ...]
+    #: Tables of the national surveys that the fit used, beside this file.
+    surveys: tuple[str, ...] = ()
 
 
-def topics_of(edition: str) -> tuple[str, ...]:
-    """Return an edition's topics. Those whose names end in `_2025` are world-2025's alone."""
-    return tuple(topic for topic in TOPICS if edition != GBD_2019 or not topic.endswith("_2025"))
+# fmt: off
+INPUTS = {
+    WORLD_2025: Inputs(
+        ("demography", "risks", "past_causes", "causes", "turnover", "smoking",
+         "smoking_2025", "causes_2025", "policy", "illness", "economy"),
+        surveys=("national_surveys.csv",),
+    ),
+    GBD_2019: Inputs(
+        ("demography", "risks", "past_causes", "causes", "turnover", "smoking",
+         "policy", "illness", "economy"),
+    ),
+}
+# fmt: on
+EDITIONS = tuple(INPUTS)
+
+#: Parts of a kind that no released edition had, such as exchange rates. They serve every edition,
+#: are no part of its digest, and are read with `read_part`.
+SHARED_PARTS: tuple[str, ...] = ()
 
 
 def edition_named(name: str) -> str | None:

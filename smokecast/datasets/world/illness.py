@@ -15,7 +15,7 @@ from smokecast.causes import (
 )
 from smokecast.datasets.model import RiskCurve, Ylds
 from smokecast.datasets.world.curves import risk_curves
-from smokecast.datasets.world.stored import Arrays, Place, read_topic, take
+from smokecast.datasets.world.stored import Arrays, Place, read_part, take
 from smokecast.sexes import SEXES
 
 #: In the order of the stored arrays.
@@ -24,18 +24,24 @@ ILLNESSES = (*CAUSES, *NONFATAL_CAUSES, Cause(ALL_CAUSES, ALL_CAUSES_ID))
 
 def illness(arrays: Arrays, place: Place) -> dict[str, Ylds]:
     """Return one sex's YLDs in one location, by cause."""
-    if "yld_levels" not in arrays:  # while the topics before this one are being fitted
+    if "yld_scores" not in arrays:  # while the parts before this one are being fitted
         return {}
     row, sex = place
-    return _by_cause(arrays, take(arrays, "yld_levels", place), log_patterns(arrays, row)[sex])
+    return _by_cause(arrays, yld_levels(arrays, row)[sex], log_patterns(arrays, row)[sex])
 
 
 @cache
 def typical_illness(sex: str) -> dict[str, Ylds]:
     """Return an average country's, for the age patterns and errors that a dataset lacks."""
-    arrays, column = read_topic("illness").arrays, SEXES.index(sex)
-    means = (take(arrays, name).mean(axis=0)[column] for name in ("yld_levels", "yld_shapes"))
+    arrays, column = read_part("illness").arrays, SEXES.index(sex)
+    means = (one.mean(axis=0)[column] for one in (yld_levels(arrays), take(arrays, "yld_shapes")))
     return _by_cause(arrays, *means)
+
+
+def yld_levels(arrays: Arrays, row: int | tuple[()] = ()) -> Floats:
+    """Return YLDs a head at the peak of each age pattern: `[sex, illness]`, for one row or all."""
+    logs = np.tensordot(take(arrays, "yld_scores", row), take(arrays, "yld_factors"), axes=1)
+    return np.exp(logs) * arrays["yld_occurs"]
 
 
 def _by_cause(arrays: Arrays, levels: Floats, patterns: Floats) -> dict[str, Ylds]:

@@ -1,11 +1,11 @@
-"""Each country's price, taxes, sales and measures, as estimated. All editions share them."""
+"""Each country's price, taxes, sales and measures, as estimated."""
 
 from collections.abc import Mapping
 from functools import cache
 
 from smokecast.datasets.groups import income_group
 from smokecast.datasets.world.locations import world_locations
-from smokecast.datasets.world.stored import read_topic
+from smokecast.datasets.world.stored import read_estimates, read_part
 from smokecast.money import MONEY_YEAR
 from smokecast.standing import MEASURES, Market, Standing
 
@@ -16,9 +16,11 @@ _MARKET = (
 
 
 @cache
-def world_standings() -> Mapping[str, Standing]:
+def world_standings(edition: str) -> Mapping[str, Standing]:
     """Return the standings by ISO3 code."""
-    stored = {name: array.tolist() for name, array in read_topic("policy").arrays.items()}
+    arrays = read_estimates(edition).arrays
+    dates = ("price_year", "tax_year", "packs_year", "in_force_year")
+    stored = {name: arrays[name].tolist() for name in (*_MARKET, "in_force", *dates)}
     standings = {}
     for row, code in enumerate(world_locations()):
         years = {name: stored[f"{name}_year"][row] for name in ("price", "tax", "packs")}
@@ -39,4 +41,4 @@ def is_high_income(code: str) -> bool | None:
 
 def dollars_in(year: int) -> float:
     """Return what one built-in dollar is in US dollars of `year`, at recent mean inflation."""
-    return (1 + float(read_topic("policy").arrays["us_inflation"])) ** (year - MONEY_YEAR)
+    return (1 + float(read_part("policy").arrays["us_inflation"])) ** (year - MONEY_YEAR)

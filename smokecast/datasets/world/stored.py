@@ -1,6 +1,6 @@
 """The files that hold the fitted estimates, and the axes that they share.
 
-Each topic has a `.npz` file of arrays, and a `.json` file that records how well they fit.
+Each part has a `.npz` file of arrays, and a `.json` file that records how well they fit.
 Arrays that differ by place lead with `[location, sex]`, in the order of `locations.csv` and
 `SEXES`. A `*_basis` array turns the coefficients beside it into values on the model's grid.
 """
@@ -17,7 +17,7 @@ import numpy as np
 
 from smokecast.arrays import Floats
 from smokecast.datasets.model import LAST_YEAR
-from smokecast.datasets.world.editions import NEWEST, topics_of
+from smokecast.datasets.world.editions import INPUTS, NEWEST
 
 FOLDER = Path(__file__).with_name("estimates")
 LOCATIONS_FILE = Path(__file__).with_name("locations.csv")
@@ -38,7 +38,7 @@ Place = tuple[int, int]
 
 @dataclass(frozen=True)
 class Coefficients:
-    """Everything stored for a topic, or for an edition."""
+    """Everything stored for a part, or for an edition."""
 
     arrays: Arrays
     #: The ids of the locations where an input had to be estimated, by the input's name.
@@ -49,20 +49,25 @@ class Coefficients:
 
 @cache
 def read_estimates(edition: str = NEWEST) -> Coefficients:
-    """Return an edition's arrays. Editions share those of the topics that they have in common."""
-    topics = [read_topic(topic) for topic in topics_of(edition)]
-    parts = [edition, _text(LOCATIONS_FILE), *(topic.hash for topic in topics)]
+    """Return an edition's arrays. Editions share those of the parts that they have in common."""
+    parts = [read_part(part) for part in INPUTS[edition].parts]
+    tables = map(_text, [LOCATIONS_FILE, *survey_files(edition)])
+    contents = [edition, *tables, *(part.hash for part in parts)]
     return Coefficients(
-        {name: array for topic in topics for name, array in topic.arrays.items()},
-        {name: ids for topic in topics for name, ids in topic.estimated.items()},
-        hashlib.sha256(" ".join(parts).encode()).hexdigest(),
+        {name: array for part in parts for name, array in part.arrays.items()},
+        {name: ids for part in parts for name, ids in part.estimated.items()},
+        hashlib.sha256(" ".join(contents).encode()).hexdigest(),
     )
 
 
+def survey_files(edition: str) -> list[Path]:
+    return [FOLDER.with_name(name) for name in INPUTS[edition].surveys]
+
+
 @cache
-def read_topic(topic: str) -> Coefficients:
-    """Return one topic's arrays, read-only because every stratum shares them."""
-    content, record = (FOLDER / f"{topic}.npz").read_bytes(), _text(FOLDER / f"{topic}.json")
+def read_part(part: str) -> Coefficients:
+    """Return one part's arrays, read-only because every stratum shares them."""
+    content, record = (FOLDER / f"{part}.npz").read_bytes(), _text(FOLDER / f"{part}.json")
     arrays = dict(np.load(io.BytesIO(content)))
     for array in arrays.values():
         array.flags.writeable = False

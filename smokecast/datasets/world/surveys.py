@@ -1,23 +1,24 @@
-"""The headline results of national surveys, as cited."""
+"""The headline results of national surveys, as cited.
+
+The tables are model-collected. docs/method/recent-smoking.md explains their columns.
+"""
 
 import csv
 from collections.abc import Mapping
 from functools import cache
-from pathlib import Path
 
 from smokecast.datasets.model import CitedSurvey
+from smokecast.datasets.world.stored import survey_files
 
-#: Model-collected. docs/method/recent-smoking.md explains its columns.
-SURVEYS_FILE = Path(__file__).with_name("national_surveys.csv")
 _PRODUCTS = {"cigarettes": "cigarette smoking", "any_tobacco": "tobacco use"}
 
 
 @cache
-def cited_surveys() -> Mapping[str, tuple[CitedSurvey, ...]]:
+def cited_surveys(edition: str) -> Mapping[str, tuple[CitedSurvey, ...]]:
     """Return the figures for current and daily smoking that the fit used, by location."""
     found: dict[str, list[CitedSurvey]] = {}
-    with SURVEYS_FILE.open(encoding="utf-8", newline="") as file:
-        for row in csv.DictReader(file):
+    for path in survey_files(edition):
+        for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
             if row["measure"] in ("current", "daily") and row["use"] != "no":
                 found.setdefault(row["iso3"], []).append(_survey(row))
     return {location: tuple(surveys) for location, surveys in found.items()}

@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from smokecast.datasets.world.editions import TOPICS
 from smokecast.datasets.world.stored import FOLDER
 from smokecast.errors import InputError
+from smokecast.estimation.world.build import PARTS, fit_world, write_world
 
 
 def main() -> None:
@@ -17,14 +17,12 @@ def main() -> None:
     parser.add_argument(
         "--topics",
         nargs="+",
-        choices=TOPICS,
-        default=TOPICS,
-        metavar="TOPIC",
-        help=f"refit only these, taking the others as stored: {', '.join(TOPICS)}",
+        choices=PARTS,
+        default=PARTS,
+        metavar="PART",
+        help=f"refit only these, taking the others as stored: {', '.join(PARTS)}",
     )
     arguments = parser.parse_args()
-    from smokecast.estimation.world.build import fit_world, write_world
-
     try:
         write_world(fit_world(arguments.data, arguments.topics, print), arguments.out)
     except InputError as error:

@@ -1,4 +1,4 @@
-"""How each topic is fitted, and writing what the fits give."""
+"""How each part is fitted, and writing what the fits give."""
 
 import json
 from collections.abc import Callable, Collection
@@ -10,7 +10,7 @@ from smokecast.arrays import Floats
 from smokecast.datasets.exposure import top_doses
 from smokecast.datasets.model import DOSES
 from smokecast.datasets.world import strata
-from smokecast.datasets.world.editions import TOPICS
+from smokecast.datasets.world.editions import INPUTS, SHARED_PARTS
 from smokecast.datasets.world.stored import BASE_YEAR, Arrays
 from smokecast.errors import InputError
 from smokecast.estimation.world import cause_shares
@@ -30,6 +30,8 @@ from smokecast.sexes import SEXES
 
 #: Standard errors are this many times larger where an input had to be estimated.
 WIDENING = 1.5
+#: Every edition's parts, each after those that it draws on.
+PARTS = (*dict.fromkeys(part for one in INPUTS.values() for part in one.parts), *SHARED_PARTS)
 _SUBFOLDERS = (
     "deaths",
     "demography",
@@ -70,7 +72,7 @@ def _with_top_doses(fit: Fit, refit: Refit) -> Fit:
     return fit | Fit({"top_doses": _top_doses({**refit.arrays, **fit.arrays})})
 
 
-#: The fit of each of `TOPICS`. It may draw on the topics before it.
+#: The fit of each of `PARTS`. It may draw on the parts before it.
 _FITS: dict[str, Callable[[Refit], Fit]] = {
     "demography": _demography,
     "risks": lambda refit: fit_risks(refit.data),
@@ -87,9 +89,9 @@ _FITS: dict[str, Callable[[Refit], Fit]] = {
 
 
 def fit_world(
-    data: Path, topics: Collection[str] = TOPICS, report: Callable[[str], None] = lambda step: None
+    data: Path, parts: Collection[str] = PARTS, report: Callable[[str], None] = lambda step: None
 ) -> dict[str, Fit]:
-    """Fit `topics` to the publishers' files in `data`. The others are taken as stored."""
+    """Fit `parts` to the publishers' files in `data`. The others are taken as stored."""
     missing = [name for name in _SUBFOLDERS if not (data / name).is_dir()]
     if missing:
         raise InputError(
@@ -97,13 +99,13 @@ def fit_world(
             "Give the folder of the publishers' files, laid out as in docs/method/world.md."
         )
     refit = Refit(data)
-    for topic in TOPICS[: max(map(TOPICS.index, topics)) + 1]:
-        if topic in topics:
-            report(f"Fitting {topic}")
-            refit.fits[topic] = _FITS[topic](refit)
+    for part in PARTS[: max(map(PARTS.index, parts)) + 1]:
+        if part in parts:
+            report(f"Fitting {part}")
+            refit.fits[part] = _FITS[part](refit)
         else:
-            refit.keep(topic)
-    return {topic: refit.fits[topic] for topic in topics}
+            refit.keep(part)
+    return {part: refit.fits[part] for part in parts}
 
 
 def write_world(fits: dict[str, Fit], folder: Path) -> None:
@@ -114,11 +116,11 @@ def write_world(fits: dict[str, Fit], folder: Path) -> None:
             if name != "dose_response" and not np.isfinite(array).all():
                 raise ArithmeticError(f"The fit of {name} is not finite. Nothing was written.")
     folder.mkdir(parents=True, exist_ok=True)
-    for topic, fit in fits.items():
-        np.savez_compressed(folder / f"{topic}.npz", allow_pickle=False, **fit.arrays)
+    for part, fit in fits.items():
+        np.savez_compressed(folder / f"{part}.npz", allow_pickle=False, **fit.arrays)
         estimated = {name: np.array(IDS)[mask].tolist() for name, mask in fit.estimated.items()}
         record = json.dumps({"estimated": estimated, "quality": fit.quality}, indent=1)
-        (folder / f"{topic}.json").write_text(record + "\n", encoding="utf-8")
+        (folder / f"{part}.json").write_text(record + "\n", encoding="utf-8")
 
 
 def _widening(*fits: Fit) -> Floats:

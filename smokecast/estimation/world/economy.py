@@ -10,10 +10,10 @@ from scipy.special import logit
 from smokecast.ages import AGES
 from smokecast.arrays import Floats
 from smokecast.datasets.groups import income_group
-from smokecast.datasets.world.economy import participation
+from smokecast.datasets.world.economy import participation, working_lives
 from smokecast.datasets.world.stored import BASE_YEAR, FIRST_YEAR, Arrays
 from smokecast.estimation.world.alignment import IDS, REGION, by_place, to_array
-from smokecast.estimation.world.numerics import Fit, errors, figure, group_means, half, single
+from smokecast.estimation.world.numerics import Fit, errors, figure, group_means, low_rank, single
 from smokecast.estimation.world.policy.files import us_prices, world_bank
 from smokecast.estimation.world.smoking_costs import fit_smoking_share
 from smokecast.sampling import Z95
@@ -26,6 +26,11 @@ _IN_BAND = np.array([(first <= AGES) & (end > AGES) for first, end in _BANDS.val
 #: A working life that the bands move, and how freely (assumptions). See `participation`.
 _PRIOR, _PRIOR_SD = np.array([1.5, 20, 64, np.log(4)]), np.array([2, 2, 8, 0.3])
 _BAND_SD = 0.05
+#: A country's eight bands would give back the ILO's table, so it keeps only this many principal
+#: components of its departure from its region.
+_RANK = 4
+#: Roughly what a unit of each of a working life's figures does to the logit of participation.
+_SCALES = np.array([1, 0.1, 0.25, 1])
 #: Those whose lives are saved may produce up to half as much again as the average worker, or as
 #: much less (an assumption).
 _OUTPUT_LOG_SD = np.log(1.5) / Z95
@@ -42,7 +47,7 @@ def fit_economy(data: Path, arrays: Arrays, population: Floats) -> Fit:
     # Without a figure, a country spends the share of its output that is usual at its income.
     share, share_sd = _or_typical(spending - filled_gdp)
     spending_sd = np.isnan(spending) * np.hypot(gdp_sd, share_sd)
-    workers = (participation(fit.arrays["working_life"].astype(float)) * people).sum(axis=(1, 2))
+    workers = (participation(working_lives(fit.arrays)) * people).sum(axis=(1, 2))
     output = np.exp(filled_gdp) * people.sum(axis=(1, 2)) / workers
     fit.arrays |= {
         "health_spending": _estimates(np.exp(filled_gdp + share), 0, spending_sd),
@@ -111,5 +116,7 @@ def _fit_working_lives(data: Path, people: Floats) -> Fit:
 
     lives = by_place(one)
     lives = np.where(np.isnan(lives), group_means(lives, REGION), lives)
-    left = by_place(lambda place: misses(lives[place], place))
-    return Fit({"working_life": half(lives)}, {"logit participation in a band": errors(left)})
+    scores, factors = low_rank(lives, REGION, _RANK, _SCALES)
+    arrays = {"working_life_scores": scores, "working_life_factors": factors}
+    left = by_place(lambda place: misses(working_lives(arrays)[place], place))
+    return Fit(arrays, {"logit participation in a band": errors(left)})

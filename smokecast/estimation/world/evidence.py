@@ -13,7 +13,8 @@ import pandas as pd
 from smokecast.ages import FIRST_ADULT_AGE, SINGLE_AGES
 from smokecast.datasets import crosswalks
 from smokecast.datasets.countries import country_code
-from smokecast.datasets.world.surveys import SURVEYS_FILE
+from smokecast.datasets.world.editions import NEWEST
+from smokecast.datasets.world.stored import survey_files
 from smokecast.estimation.world import surveys
 from smokecast.estimation.world.alignment import IDS, REGION, REGIONS
 from smokecast.sexes import BOTH, SEXES
@@ -115,7 +116,8 @@ def as_usual(table: pd.DataFrame) -> pd.DataFrame:
 
 def cited() -> pd.DataFrame:
     """Return the package's own table. Ages not shown are those of another round, or else 15+."""
-    table = pd.read_csv(SURVEYS_FILE).rename(columns={"iso3": "id"}).query("use != 'no'")
+    table = pd.concat(map(pd.read_csv, survey_files(NEWEST)), ignore_index=True)
+    table = table.rename(columns={"iso3": "id"}).query("use != 'no'")
     ages = table["ages"].fillna(table.groupby(["id", "series"])["ages"].transform("first"))
     ends = ages.str.extract(r"(\d+)-?(\d+)?").astype(float)
     return table[["id", "year", "sex", "measure", "series", "value"]].assign(

@@ -2,7 +2,8 @@
 
 GBD 2016 has every cause. Two later rounds have the main ones, for both sexes together, and correct
 those. How far the rounds agree says how much of a country's departure from its region to keep, and
-how wide the intervals are.
+how wide the intervals are. What is stored is a low-rank fit to those levels, so that GBD's tables
+cannot be read back.
 """
 
 from pathlib import Path
@@ -14,11 +15,11 @@ import pandas as pd
 from smokecast.ages import AGES
 from smokecast.arrays import Floats
 from smokecast.causes import ALL_CAUSES, DIABETES
-from smokecast.datasets.world.illness import ILLNESSES, log_patterns
+from smokecast.datasets.world.illness import ILLNESSES, log_patterns, yld_levels
 from smokecast.datasets.world.stored import BASE_YEAR, FIRST_YEAR
 from smokecast.estimation.world.alignment import GBD_IDS, LOCATIONS, REGION, to_array
 from smokecast.estimation.world.illness_shapes import fit_shapes
-from smokecast.estimation.world.numerics import Fit, errors, figure, group_means, half, single
+from smokecast.estimation.world.numerics import Fit, errors, figure, group_means, half, low_rank
 from smokecast.estimation.world.risks import fit_nonfatal_risks
 from smokecast.sampling import Z95
 
@@ -46,6 +47,11 @@ _EUROPEAN = {
     "South Asia": 0.0,
     "Sub-Saharan Africa": 0.0,
 }
+#: How many of the 68 levels' departures from its region a country keeps, as principal components.
+_RANK = 10
+#: The updated causes bear most of the illness, and are better known, so their misses count more.
+#: Those of all causes count most, since they set healthy life expectancy.
+_MAIN_WEIGHT, _ALL_CAUSES_WEIGHT = 3.0, 8.0
 
 
 class _Rounds(NamedTuple):
@@ -84,17 +90,26 @@ def fit_illness(data: Path, population: Floats) -> Fit:
     before, after = regions.departures(rounds.gbd2016), regions.departures(rounds.gbd2023)
     kept = float((before * after).sum() / (before * before).sum())
 
-    levels = regions.shrunk(_or_region(first), kept)
-    levels[..., _UPDATED] = _in_base_year(rounds)[:, None] + sex_gap
-    arrays["yld_levels"] = single(np.exp(np.nan_to_num(levels, nan=-np.inf)))
+    logs = regions.shrunk(_or_region(first), kept)
+    logs[..., _UPDATED] = _in_base_year(rounds)[:, None] + sex_gap
+    arrays |= _low_rank_levels(logs)
     arrays["yld_log_sds"] = half(_log_sds(later, rounds, regions.shrunk(rounds.gbd2016, kept)))
     change = rounds.gbd2023 - rounds.gbd2021
     quality = {
         "share of a country's departure from its region in GBD 2016 that lasts": figure(kept),
+        "log levels, low-rank against in full": errors(np.log(yld_levels(arrays) / np.exp(logs))),
         "log YLDs from all causes at 25+, between GBD 2021 and 2023": errors(change[:, 0]),
         "log YLDs from COPD at 25+, between GBD 2021 and 2023": errors(change[:, 1]),
     }
     return Fit(arrays, quality) | fit_nonfatal_risks(data)
+
+
+def _low_rank_levels(logs: Floats) -> dict[str, Floats]:
+    """Return the arrays that `yld_levels` reads. `logs` is NaN where a sex has no such illness."""
+    weights = np.where(np.isin(range(len(_NAMES)), _UPDATED), _MAIN_WEIGHT, 1)
+    weights[_NAMES.index(ALL_CAUSES)] = _ALL_CAUSES_WEIGHT
+    scores, factors = low_rank(np.nan_to_num(logs), REGION, _RANK, weights)
+    return {"yld_scores": scores, "yld_factors": factors, "yld_occurs": ~np.isnan(logs[0])}
 
 
 def _levels_in_2016(data: Path, patterns: Floats, people: Floats) -> Floats:

@@ -68,6 +68,26 @@ def group_means(values: Floats, groups: Ints) -> Floats:
     return means
 
 
+def low_rank(values: Floats, groups: Ints, rank: int, weights: Floats) -> tuple[Floats, Floats]:
+    """Return scores `[row, factor]` and factors `[factor, ...]` whose product is near `values`.
+
+    Each group's mean is a factor. The other `rank` are the main ways in which rows depart from
+    their groups, with the columns multiplied by `weights`.
+    """
+    members = np.eye(groups.max() + 1)[groups]
+    means = np.tensordot(members.T / members.sum(axis=0)[:, None], values, axes=1)
+    departures = (values - means[groups]) * weights
+    left, sizes, right = np.linalg.svd(departures.reshape(len(values), -1), full_matrices=False)
+    factors = right[:rank].reshape(rank, *values.shape[1:]) / weights
+    scores = np.hstack([members, (left * sizes)[:, :rank]])
+    return half(scores), single(np.concatenate([means, factors]))
+
+
+def in_steps(values: Floats, step: Floats | float) -> Floats:
+    """Round to multiples of `step`, so that a figure is stored no more finely than it is known."""
+    return np.round(values / step) * step
+
+
 def errors(differences: Floats) -> dict[str, float]:
     """Return the median, 95th percentile and largest of the absolute differences."""
     sizes = np.nanpercentile(np.abs(differences), [50, 95, 100])

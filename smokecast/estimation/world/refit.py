@@ -1,4 +1,4 @@
-"""A refit in progress: what each topic's fit may draw on."""
+"""A refit in progress: what each part's fit may draw on."""
 
 from functools import cached_property
 from pathlib import Path
@@ -7,7 +7,7 @@ import numpy as np
 
 from smokecast.arrays import Floats
 from smokecast.datasets.world import demography
-from smokecast.datasets.world.stored import Arrays, read_topic
+from smokecast.datasets.world.stored import Arrays, read_part
 from smokecast.estimation.world.age_pattern import AgePattern, fit_age_pattern
 from smokecast.estimation.world.alignment import IDS, by_place
 from smokecast.estimation.world.numerics import Fit
@@ -15,17 +15,17 @@ from smokecast.estimation.world.smoking import SmokingHistory, fit_pooled_smokin
 
 
 class Refit:
-    """The publishers' files, and the topics so far: just fitted, or else as stored."""
+    """The publishers' files, and the parts so far: just fitted, or else as stored."""
 
     def __init__(self, data: Path) -> None:
         self.data = data
         self.fits: dict[str, Fit] = {}
 
-    def keep(self, topic: str) -> None:
-        """Take a topic as it is stored."""
-        stored = read_topic(topic)
+    def keep(self, part: str) -> None:
+        """Take a part as it is stored."""
+        stored = read_part(part)
         masks = {name: np.isin(IDS, ids) for name, ids in stored.estimated.items()}
-        self.fits[topic] = Fit(dict(stored.arrays), estimated=masks)
+        self.fits[part] = Fit(dict(stored.arrays), estimated=masks)
 
     @property
     def arrays(self) -> Arrays:
@@ -39,7 +39,7 @@ class Refit:
 
     @cached_property
     def gbd2019_smoking(self) -> tuple[Fit, SmokingHistory]:
-        """The fit to GBD 2019. Several topics need its lifetimes, which are not stored."""
+        """The fit to GBD 2019. Several parts need its lifetimes, which are not stored."""
         return fit_smoking(self.data, self.arrays, self.population, self.age_pattern)
 
     @cached_property

@@ -10,7 +10,7 @@ from scipy.special import expit, logit
 from smokecast.ages import AGES, FIRST_FORMER_AGE
 from smokecast.arrays import Floats
 from smokecast.causes import CAUSE_NAMES
-from smokecast.datasets.model import MEASURES, Exposure
+from smokecast.datasets.model import DOSES, MEASURES, Exposure
 from smokecast.datasets.world import demography, strata
 from smokecast.datasets.world.curves import risk_curves
 from smokecast.datasets.world.stored import (
@@ -20,6 +20,7 @@ from smokecast.datasets.world.stored import (
     PAST_CAUSE_YEARS,
     Arrays,
     Place,
+    take,
 )
 from smokecast.estimation.world import cause_shares, former, smoking_files, surveys
 from smokecast.estimation.world.age_pattern import AgePattern
@@ -37,7 +38,9 @@ from smokecast.estimation.world.numerics import (
     Fit,
     figure,
     half,
+    in_steps,
     project,
+    single,
     solve,
     spline_basis,
 )
@@ -52,6 +55,8 @@ _ALL_CAUSE_CURVE = CAUSE_NAMES.index("Alzheimer's disease and other dementias")
 _MIDDLE_YEAR = 2005
 #: Limits on former smokers among those who do not smoke, since 0 and 1 have no logit.
 _FORMER_LIMITS = (1e-4, 0.95)
+#: In logs: under half of the standard error of a dose.
+_DOSE_STEP = 0.1
 _FROM_1990 = slice(FIRST_YEAR - LIFETIMES[0], None)
 
 
@@ -91,7 +96,25 @@ def fit_smoking(
     doses = fit_doses(data, current, population)
     smoking, rest = _follow(data, arrays, current, doses, surveys.former_smoking(data))
     logits = smoking.former_logits()[..., : len(HISTORY)]
-    return fit | rest | Fit({"former": half(project(logits, HISTORY_BASIS))}), smoking
+    fit |= rest | Fit({"former": half(project(logits, HISTORY_BASIS))})
+    return fit | _rounded_level(fit.arrays) | _rounded_doses(fit.arrays), smoking
+
+
+def _rounded_level(arrays: Arrays) -> Fit:
+    """Round each place's level to its standard error, or it would give back GBD's table."""
+    level, log_sd = (take(arrays, name) for name in ("current_level", "current_log_sd"))
+    latest, error = level[..., -1:], np.exp(log_sd[..., -1:])
+    return Fit({"current_level": single((level + in_steps(latest, error) - latest).round(4))})
+
+
+def _rounded_doses(arrays: Arrays) -> Fit:
+    """Round each country's dose, or undoing its shrinkage would give back GBD's supply."""
+    exposure = take(arrays, "exposure")
+    log_dose = np.log(exposure[:, :, 0, 0].mean(axis=(1, 2)))
+    scale = np.exp(in_steps(log_dose, _DOSE_STEP) - log_dose)[:, None, None, None]
+    exposure[:, :, : len(DOSES)] *= scale[..., None]
+    todays = take(arrays, "todays_pack_years") * scale
+    return Fit({"exposure": half(exposure), "todays_pack_years": half(todays)})
 
 
 def fit_pooled_smoking(
@@ -110,7 +133,7 @@ def fit_pooled_smoking(
     logits += offsets[..., None, None]
     reported = (1 - history) * expit(logits) * (AGES >= FIRST_FORMER_AGE)[:, None]
     stored = {"former": half(project(logits, POOLED_BASIS)), "former_sd": half(np.array(sd))}
-    rest |= Fit(stored, dose_quality | former_quality)
+    rest |= Fit(stored, dose_quality | former_quality) | _rounded_doses(rest.arrays)
     return fit | rest, replace(smoking, quitters=replace(smoking.quitters, former=reported))
 
 

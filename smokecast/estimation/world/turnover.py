@@ -18,6 +18,7 @@ from smokecast.estimation.world.numerics import (
     errors,
     group_means,
     half,
+    in_steps,
     project,
     spline_basis,
 )
@@ -31,9 +32,9 @@ _QUIT_KNOTS = (17.5, 30, 45, 72.5)
 
 def fit_turnover(data: Path) -> Fit:
     people, published = surveys.nhanes(data), smoking_files.age_of_initiation(data)
-    # A country has one mean age of its own, and its region's gap between the sexes.
+    # A country has one mean age of its own, to half a year, and its region's gap between the sexes.
     own = published.mean(axis=1, keepdims=True)
-    mean_age = own + group_means(published - own, REGION)
+    mean_age = in_steps(own, 0.5) + group_means(published - own, REGION)
     by_sex = [people[people["sex"] == sex] for sex in range(len(SEXES))]
     return Fit(
         {

@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -7,11 +8,19 @@ import yaml
 import smokecast
 from smokecast.causes import CAUSE_NAMES
 from smokecast.datasets.load import load_dataset
+from smokecast.datasets.world import stored
+from smokecast.datasets.world.editions import INPUTS, SHARED_PARTS
 from smokecast.datasets.world.past import past_year
 from smokecast.errors import InputError
 from smokecast.estimation.output import edition_of
 
 OLD, NEW = "world-gbd2019", "world-2025"
+#: Users pin a released edition to keep their results. If one of these moves, restore its files,
+#: and give the newest edition a part of its own.
+RELEASED = {
+    "world-gbd2019": "67fed5901115fc1a29a8a71c20cd78cdaa50a67f083295b1ae2f82a1c821f298",
+    "world-2025": "2d7c05d32449c269bff0c1265dd51da39ca523d5c1c1ecdf0b7068fd907cac30",
+}
 
 
 @pytest.fixture
@@ -29,6 +38,37 @@ def extending(tmp_path, monkeypatch):
 
 def spain(dataset):
     return dataset.strata["ESP", "male"].mortality.causes
+
+
+@pytest.mark.parametrize(("edition", "digest"), RELEASED.items())
+def test_a_released_edition_is_frozen(edition, digest):
+    assert load_dataset(edition).hash == digest
+
+
+@pytest.fixture
+def windows_checkout(tmp_path, monkeypatch):
+    """Read the world afresh from a copy whose text files have Windows line endings."""
+    copy = shutil.copytree(stored.FOLDER.parent, tmp_path / "world")
+    for path in (*copy.glob("*.csv"), *copy.glob("*/*.json")):
+        path.write_text(path.read_text(encoding="utf-8"), encoding="utf-8", newline="\r\n")
+    monkeypatch.setattr(stored, "FOLDER", copy / "estimates")
+    monkeypatch.setattr(stored, "LOCATIONS_FILE", copy / "locations.csv")
+    monkeypatch.setattr(stored, "read_part", stored.read_part.__wrapped__)
+    return copy
+
+
+def test_a_digest_follows_the_inputs_and_not_their_line_endings(windows_checkout):
+    read = stored.read_estimates.__wrapped__
+    assert {edition: read(edition).hash for edition in RELEASED} == RELEASED
+    (windows_checkout / "national_surveys.csv").write_text("iso3\n")
+    assert [read(name).hash == RELEASED[name] for name in (OLD, "world-2025")] == [True, False]
+    shutil.copy(stored.FOLDER / "turnover.npz", stored.FOLDER / "risks.npz")
+    assert read(OLD).hash != RELEASED[OLD]
+
+
+def test_every_stored_part_belongs_to_an_edition_or_to_all():
+    named = {part for inputs in INPUTS.values() for part in inputs.parts} | {*SHARED_PARTS}
+    assert {path.stem for path in stored.FOLDER.iterdir()} == named
 
 
 @pytest.mark.parametrize("name", [None, "world", "World", Path("world")])

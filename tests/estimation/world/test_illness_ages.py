@@ -47,5 +47,5 @@ def test_the_worlds_patterns_of_stroke_follow_the_source(outside_data):
     source = np.log(by_age[77] / by_age[47])
     for sex in ("male", "female"):
         for place, sources in (("IND", ["IND"]), ("GBR", ["GBR", "FRA"])):
-            expected = source[sex.title()][sources].mean()
+            expected = source[sex.title()].filter(sources).mean()
             assert np.log(rise(place, sex, "Stroke")) == pytest.approx(expected, abs=0.15)

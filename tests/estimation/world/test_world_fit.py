@@ -9,10 +9,10 @@ import pytest
 from smokecast.ages import AGES, age_index, standard_weights
 from smokecast.cohorts.burden.life_table import life_expectancy
 from smokecast.datasets.world import load_world
-from smokecast.datasets.world.editions import GBD_2019, TOPICS
+from smokecast.datasets.world.editions import GBD_2019
 from smokecast.datasets.world.stored import read_estimates
 from smokecast.estimation.world import cause_shares, cause_trends, smoking_files, un_files
-from smokecast.estimation.world.build import write_world
+from smokecast.estimation.world.build import PARTS, write_world
 from smokecast.estimation.world.cohorts import Cohorts
 from smokecast.estimation.world.current import LIFETIMES
 from smokecast.estimation.world.dose import Doses
@@ -105,7 +105,7 @@ def test_an_epidemic_does_not_set_a_regions_trend():
 
 
 def test_a_failed_fit_writes_nothing(tmp_path):
-    fits = {topic: Fit({"one": np.ones(2)}) for topic in TOPICS}
+    fits = {topic: Fit({"one": np.ones(2)}) for topic in PARTS}
     fits["causes"].arrays["one"][0] = np.nan
     with pytest.raises(ArithmeticError):
         write_world(fits, tmp_path)
@@ -156,7 +156,10 @@ def test_standardised_smoking_follows_gbd(outside_data):
     world = load_world(GBD_2019)
     ours = [standard_weights(15) @ world.history(key).current for key in world.strata]
     published = smoking_files.current_smoking(outside_data).reshape(408, -1)
-    assert np.abs(ours - published).max() < 0.006
+    lower, upper = (smoking_files.current_smoking(outside_data, end) for end in ("lower", "upper"))
+    assert np.mean(np.abs(ours - published) < (upper - lower).reshape(408, -1) / 2) > 0.999
+    assert np.abs(ours - published).max() < 0.02
+    assert np.median(np.abs(ours - published)) < 0.002
 
 
 def test_the_stored_curves_are_what_the_fit_gives(outside_data):

@@ -6,7 +6,7 @@ import numpy as np
 
 from smokecast.arrays import Floats
 from smokecast.estimation.world.alignment import LOCATIONS
-from smokecast.estimation.world.numerics import Fit, figure
+from smokecast.estimation.world.numerics import Fit, figure, in_steps
 from smokecast.estimation.world.policy import files
 from smokecast.estimation.world.policy.smoothing import (
     filled,
@@ -21,6 +21,8 @@ from smokecast.sampling import Z95
 #: The standard error of the log of a reported revenue (an assumption). Reports differ in their
 #: year, and in the products and taxes that they cover.
 _REPORT_ERROR = 0.2
+#: Shrinking a reported revenue can be undone, so packs that rest on one are rounded, in logs.
+_PACKS_STEP = 0.1
 _VAT_STEP = 0.05
 _PACK = 20
 
@@ -99,12 +101,13 @@ def fit_sales(data: Path, arrays: dict[str, Floats], income: Floats, adults: Flo
     trust = known * (1 - (_REPORT_ERROR / others.error) ** 2)
     misses = np.where(known, reported - others.values, 0)
     taxed = np.exp(others.values + trust * misses)
+    packs = np.where(known, np.exp(in_steps(np.log(taxed * supply), _PACKS_STEP)), taxed * supply)
     held_out = abs(misses[known])
     # Draws have their mean on the estimate, so their middle is a little lower.
     inside = abs(misses[known] + others.error**2 / 2) <= Z95 * others.error
     return Fit(
         {
-            "packs": two_figures(taxed * supply),
+            "packs": two_figures(packs),
             "packs_error": np.where(known, _REPORT_ERROR, others.error).round(2),
             "packs_year": (known * files.ATLAS_YEAR).astype(np.int16),
             "taxed_share": _taxed_share(taxed),

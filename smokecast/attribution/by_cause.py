@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 
 from smokecast.attribution.causes import GROUPS
-from smokecast.attribution.inputs import AGE_BAND, MIXED_CAUSES, OTHER_CAUSE, STRATUM, Remarks
+from smokecast.attribution.inputs import AGE_BAND, MIXED_CAUSES, OTHER_CAUSE, STRATUM
 from smokecast.datasets.deaths.causes import codes_of
 from smokecast.datasets.deaths.counting import count_deaths
 from smokecast.datasets.deaths.icd10 import TOTAL, Codes
-from smokecast.datasets.inputs.notes import quoted
 from smokecast.errors import InputError
+from smokecast.notes import Notes, quoted
 
 _NINE = Codes.of(span for group in GROUPS.values() for span in group.codes.spans)
 _KEYS = [*STRATUM, *AGE_BAND]
 
 
-def by_cause(frame: pd.DataFrame, where: str, remarks: Remarks) -> pd.DataFrame:
+def by_cause(frame: pd.DataFrame, where: str, notes: Notes) -> pd.DataFrame:
     """Sum rows into the nine causes. Others keep their label, and get a `reason`."""
     counted = count_deaths(frame, _KEYS, GROUPS, where)
     label, rows = frame["icd10"], counted.rows
@@ -25,19 +25,28 @@ def by_cause(frame: pd.DataFrame, where: str, remarks: Remarks) -> pd.DataFrame:
     mixed = label.isin(_mixed(label.unique(), set(label[~inside & (rows["deaths"] > 0)])))
     if (nested := rows["deaths"] < frame["deaths"]).any():
         _refuse_overlaps(frame, rows["deaths"], label[nested & inside].unique(), where)
-        remarks.notes.append(
-            f"{where}: the rows for {quoted(label[nested])} hold deaths that "
-            "other rows give too. Each death was counted once."
+        notes.note(
+            "nested-causes",
+            "{file}: the rows for {causes:quoted} hold deaths that other rows give too. Each death "
+            "was counted once.",
+            file=where,
+            causes=label[nested].unique(),
         )
     whole = label[inside & (rows["deaths"] > 0)].unique()
     if wider := [text for text in whole if not codes_of(text) <= _NINE]:
-        remarks.notes.append(
-            f"{where}: {quoted(wider)} counted with a few deaths from neighbouring codes."
+        notes.note(
+            "neighbouring-codes",
+            "{file}: {wider:quoted} counted with a few deaths from neighbouring codes.",
+            file=where,
+            wider=wider,
         )
     lacking = [f"{cause} ({why})" for cause, why in counted.lacking.items()]
     if lacking:
-        remarks.warnings.append(
-            f"{where} seems to lack deaths from {'; '.join(lacking)}. If so, totals are too low."
+        notes.warn(
+            "deaths-lacking",
+            "{file} seems to lack deaths from {lacking:semicolons}. If so, totals are too low.",
+            file=where,
+            lacking=lacking,
         )
     frame = frame[_KEYS].assign(
         cause=rows["group"].astype(object).where(inside, label),

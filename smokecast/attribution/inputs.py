@@ -54,13 +54,3 @@ class Inputs:
     sources: tuple[Source, ...] = ()
     #: What run.json says of each input.
     described: dict[str, Any] = field(default_factory=dict)
-
-
-@dataclass
-class Remarks:
-    """What the user is told beside the results."""
-
-    #: Reasons why the totals may be off.
-    warnings: list[str] = field(default_factory=list)
-    #: What was assumed or left out.
-    notes: list[str] = field(default_factory=list)

@@ -5,13 +5,13 @@ from collections.abc import Collection, Sequence
 
 import pandas as pd
 
-from smokecast.attribution.inputs import AGE_BAND, Remarks
+from smokecast.attribution.inputs import AGE_BAND
 from smokecast.datasets.countries import country_code
 from smokecast.datasets.deaths.labels import NAMESAKES, is_all_places
 from smokecast.datasets.deaths.nesting import UNPLACED, possible_totals
-from smokecast.datasets.inputs.notes import quoted
 from smokecast.datasets.world import load_world
 from smokecast.errors import InputError
+from smokecast.notes import Notes, quoted, warning
 from smokecast.spelling import fold, spelt
 
 NO_TOTALS = "none"
@@ -48,17 +48,20 @@ def choose(labels: Sequence[str], names: str | Sequence[str], where: str) -> lis
     return chosen
 
 
-def warn_of_near_names(labels: Sequence[str], where: str, remarks: Remarks) -> None:
+def warn_of_near_names(labels: Sequence[str], where: str, notes: Notes) -> None:
     counts = Counter(map(fold, labels))
     if near := [label for label in labels if counts[fold(label)] > 1]:
-        remarks.warnings.append(
-            f"{where}: {quoted(near)} differ only in their accents, and are counted as separate "
-            "places. If they are one, spell them alike."
+        notes.warn(
+            "near-names",
+            "{file}: {near:quoted} differ only in their accents, and are counted as separate "
+            "places. If they are one, spell them alike.",
+            file=where,
+            near=near,
         )
 
 
 def without_totals(
-    frame: pd.DataFrame, stated: Collection[str], where: str, remarks: Remarks
+    frame: pd.DataFrame, stated: Collection[str], where: str, notes: Notes
 ) -> pd.DataFrame:
     """Leave out the locations that the user calls totals, and any called Total or the like."""
     names = frame["location"].unique()
@@ -67,17 +70,26 @@ def without_totals(
         raise InputError(f"--totals names every location of {where}. Name only the sums.")
     if not 0 < len(totals) < len(names):
         return frame
-    remarks.notes.append(f"{where}: {quoted(totals)} was left out, as a total of others.")
+    notes.note(
+        "total-left-out",
+        "{file}: {totals:quoted} was left out, as a total of others.",
+        file=where,
+        totals=totals,
+    )
     sizes = frame.groupby("location")["deaths"].sum()
     if (whole := sizes[totals].max()) > (1 + UNPLACED) * (parts := sizes.drop(totals).sum()):
-        remarks.warnings.append(
-            f"{where}: the locations that are counted have only {parts / whole:.0%} of the deaths "
-            f"of '{sizes[totals].idxmax()}'. For its own result, choose it with --locations."
+        notes.warn(
+            "parts-fall-short",
+            "{file}: the locations that are counted have only {share:.0%} of the deaths of "
+            "'{total}'. For its own result, choose it with --locations.",
+            file=where,
+            share=parts / whole,
+            total=sizes[totals].idxmax(),
         )
     return frame[~frame["location"].isin(totals)]
 
 
-def nation_among(counted: pd.DataFrame, where: str, remarks: Remarks, may_ask: bool) -> str | None:
+def nation_among(counted: pd.DataFrame, where: str, notes: Notes, may_ask: bool) -> str | None:
     """Return a country that stands beside all its regions. Ask about any other possible total."""
     cells = counted.pivot_table(
         "deaths", "location", ["sex", *AGE_BAND, "cause"], "sum", 0, sort=False
@@ -89,21 +101,29 @@ def nation_among(counted: pd.DataFrame, where: str, remarks: Remarks, may_ask: b
         # Its name settles it, unless a province may go by the same, as Georgia and CA do.
         is_clear = len(name) > 3 and name.casefold() not in NAMESAKES
         if is_clear and len(doubts[name]) == len(cells) - 1:
-            remarks.notes.append(f"{where}: '{name}' was left out, as the country of the others.")
+            notes.note(
+                "country-left-out",
+                "{file}: '{name}' was left out, as the country of the others.",
+                file=where,
+                name=name,
+            )
             return name
     if doubts:
-        said = [
-            f"'{whole}' may be a total of {quoted(parts) or 'other locations'}"
-            for whole, parts in doubts.items()
-        ]
-        words = f"{where}: {'; '.join(said[:_SHOWN])}, whose deaths would be counted twice."
-        remedy = (
-            f'If so, add --totals "{",".join(doubts)}". If all are separate places, add --totals '
-            f"{NO_TOTALS}."
+        doubt = warning(
+            "possible-totals",
+            "{file}: {totals:semicolons}, whose deaths would be counted twice. If so, add --totals "
+            '"{names}". If all are separate places, add --totals {none}.',
+            file=where,
+            totals=[
+                f"'{whole}' may be a total of {quoted(parts) or 'other locations'}"
+                for whole, parts in doubts.items()
+            ][:_SHOWN],
+            names=",".join(doubts),
+            none=NO_TOTALS,
         )
         if may_ask:
-            raise InputError(f"{words} {remedy}")
-        remarks.warnings.append(f"{words} {remedy}")
+            raise InputError(doubt.text)
+        notes.append(doubt)
     return None
 
 

@@ -5,32 +5,27 @@ import pandas as pd
 
 from smokecast.arrays import Floats
 from smokecast.attribution.causes import LUNG_CANCER
-from smokecast.attribution.inputs import AGE_BAND, FIRST_AGE, STRATUM, BandTable, Inputs, Remarks
+from smokecast.attribution.inputs import AGE_BAND, FIRST_AGE, STRATUM, BandTable, Inputs
 from smokecast.attribution.methods import attributable_fraction, bands_of, refuse_ages
 from smokecast.attribution.risks import PER
 from smokecast.attribution.steps import ByBand, steps_by, uncut
-from smokecast.datasets.inputs.notes import some
 from smokecast.errors import InputError
 from smokecast.files.tables import Problems, band_label
+from smokecast.notes import NOTE, WARNING, Notes
 
 BELOW = "rate below never smokers'"
 ABOVE = "rate above smokers'"
 NO_CONTRAST = "no excess in reference smokers"
 #: Where even never smokers would have this many lung cancer deaths, none is no accident.
 _SURELY_SOME = 5
-_NO_ROWS = (
-    "has no deaths for {}, so these people were left out of the lung cancer rate. If none of them "
-    "died, add a row with 0."
-)
-_NO_LUNG = "has no row of lung cancer for {}, which was taken as 0. If it is missing, add it."
 _SUMS = ["population", "lung_cancer_deaths", "deaths", "as_never_smokers", "smokers_excess"]
 
 
 def lung_cancer_fractions(
-    inputs: Inputs, risks: Floats, reference: BandTable, remarks: Remarks
+    inputs: Inputs, risks: Floats, reference: BandTable, notes: Notes
 ) -> tuple[Floats, pd.DataFrame]:
     """Return the attributable fraction of each row of deaths, and the smoking impact ratios."""
-    cells, cell_of_row = _cells(inputs, reference, remarks)
+    cells, cell_of_row = _cells(inputs, reference, notes)
     _check_population(cells, inputs)
     lung, never, smokers = (cells[name].to_numpy() for name in ("lung_cancer_deaths", *_SUMS[-2:]))
     raw = np.divide(lung - never, smokers, out=np.full(len(cells), np.nan), where=smokers > 0)
@@ -43,7 +38,7 @@ def lung_cancer_fractions(
         attributable_fraction(ratio[cell_of_row] * (risks[:, 0] - 1)),
     )
     cells["limit"] = np.select([np.isnan(raw), raw < 0, raw > 1], [NO_CONTRAST, BELOW, ABOVE], "")
-    _note_limits(cells, remarks)
+    _note_limits(cells, notes)
     per = PER / cells["population"].where(cells["population"] > 0)
     table = cells[[*STRATUM, *AGE_BAND, "population", "lung_cancer_deaths"]].assign(
         rate=(lung * per).round(6),
@@ -56,9 +51,7 @@ def lung_cancer_fractions(
     return fractions, table
 
 
-def _cells(
-    inputs: Inputs, reference: BandTable, remarks: Remarks
-) -> tuple[pd.DataFrame, np.ndarray]:
+def _cells(inputs: Inputs, reference: BandTable, notes: Notes) -> tuple[pd.DataFrame, np.ndarray]:
     """Return sums for each age group that gets a ratio, and the group of each row of deaths.
 
     The groups are the reference's, joined where deaths or population come in wider ones.
@@ -71,7 +64,7 @@ def _cells(
     rates = steps_by(reference.frame, ["sex"], ["never_smokers", "smokers"])
     cells: list[tuple[object, ...]] = []
     cell_of_row = np.zeros(len(frame), int)
-    doubts: dict[str, list[str]] = {_NO_ROWS: [], _NO_LUNG: []}
+    no_rows, no_lung = list[str](), list[str]()
     for key, rows in frame.groupby(STRATUM, sort=False).indices.items():
         known, its_rates = people[key], rates[key[1]]
         if not _is_complete(inputs, key, rows, known, is_lung[rows].any(), problems):
@@ -83,7 +76,7 @@ def _cells(
             own, part = rows[cell == rank], known.within(*edges[rank : rank + 2])
             _check_nesting(part, its_rates, inputs.population.name, reference.name, problems)
             _check_span(part, inputs, problems)
-            part = _with_deaths(part, its_rates, frame.iloc[own], inputs, doubts)
+            part = _with_deaths(part, its_rates, frame.iloc[own], inputs, (no_rows, no_lung))
             persons, (never, smokers) = part.values[:, 0], its_rates.at(part.start, part.end).T
             cell_of_row[own] = len(cells)
             # Reference smokers who die less than never smokers say nothing about exposure.
@@ -91,14 +84,27 @@ def _cells(
             counts = persons.sum(), deaths[own] @ is_lung[own], deaths[own].sum()
             cells.append((*key, part.start[0], part.end[-1], *counts, *expected))
     problems.raise_if_any()
-    remarks.warnings += [
-        f"{inputs.deaths.name} {words.format(some(who))}" for words, who in doubts.items() if who
-    ]
+    if no_rows:
+        notes.warn(
+            "people-without-deaths",
+            "{file} has no deaths for {people}, so these people were left out of the lung cancer "
+            "rate. If none of them died, add a row with 0.",
+            file=inputs.deaths.name,
+            people=no_rows,
+        )
+    if no_lung:
+        notes.warn(
+            "no-lung-cancer-row",
+            "{file} has no row of lung cancer for {people}, which was taken as 0. If it is "
+            "missing, add it.",
+            file=inputs.deaths.name,
+            people=no_lung,
+        )
     return pd.DataFrame(cells, columns=[*STRATUM, *AGE_BAND, *_SUMS, "as_smokers"]), cell_of_row
 
 
 def _with_deaths(
-    people: ByBand, rates: ByBand, rows: pd.DataFrame, inputs: Inputs, doubts: dict[str, list[str]]
+    people: ByBand, rates: ByBand, rows: pd.DataFrame, inputs: Inputs, doubts: tuple[list[str], ...]
 ) -> ByBand:
     """Return the people whose deaths `rows` give, and add to `doubts` those that they may not.
 
@@ -112,8 +118,8 @@ def _with_deaths(
     seen = holds.any(axis=0) | may_be_zero
     no_lung = seen & ~may_be_zero & ~holds[(rows["cause"] == LUNG_CANCER).to_numpy()].any(axis=0)
     location, sex = rows[STRATUM].iloc[0]
-    for words, found in ((_NO_ROWS, ~seen), (_NO_LUNG, no_lung)):
-        doubts[words] += [f"{sex}s aged {b} in '{location}'" for b in people.where(found).labels]
+    for who, found in zip(doubts, (~seen, no_lung), strict=True):
+        who += [f"{sex}s aged {b} in '{location}'" for b in people.where(found).labels]
     return people.where(seen)
 
 
@@ -181,7 +187,7 @@ def _check_population(cells: pd.DataFrame, inputs: Inputs) -> None:
         )
 
 
-def _note_limits(cells: pd.DataFrame, remarks: Remarks) -> None:
+def _note_limits(cells: pd.DataFrame, notes: Notes) -> None:
     effects = {
         BELOW: "lung cancer is rarer than in the reference's never smokers, so the lung-cancer "
         "method attributes no deaths",
@@ -193,7 +199,13 @@ def _note_limits(cells: pd.DataFrame, remarks: Remarks) -> None:
     for limit, words in effects.items():
         if len(held := cells[cells["limit"] == limit]):
             share = held["deaths"].sum() / cells["deaths"].sum()
-            (remarks.warnings if share > 0.1 else remarks.notes).append(
-                f"In {len(held):,} of {len(cells):,} groups by location, sex and age, with "
-                f"{share:.1%} of the deaths, {words}."
+            notes.note(
+                "impact-ratio-limited",
+                "In {count:,} of {total:,} groups by location, sex and age, with {share:.1%} of "
+                "the deaths, {effect}.",
+                level=WARNING if share > 0.1 else NOTE,
+                count=len(held),
+                total=len(cells),
+                share=share,
+                effect=words,
             )

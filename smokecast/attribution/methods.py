@@ -3,9 +3,10 @@
 import numpy as np
 
 from smokecast.arrays import Floats, Ints
-from smokecast.attribution.inputs import AGE_BAND, STRATUM, BandTable, Inputs, Remarks
+from smokecast.attribution.inputs import AGE_BAND, STRATUM, BandTable, Inputs
 from smokecast.attribution.steps import ByBand, steps_by
 from smokecast.files.tables import Problems, band_label
+from smokecast.notes import Notes
 
 PREVALENCE = "prevalence"
 LUNG_CANCER_METHOD = "lung-cancer"
@@ -35,7 +36,7 @@ def risks_of(deaths: BandTable, risks: BandTable) -> Floats:
     return found
 
 
-def prevalence_fractions(inputs: Inputs, risks: Floats, remarks: Remarks) -> Floats:
+def prevalence_fractions(inputs: Inputs, risks: Floats, notes: Notes) -> Floats:
     """Return the attributable fraction of each row of deaths, from current and former smoking."""
     assert inputs.prevalence is not None
     frame, name, problems = inputs.deaths.frame, inputs.prevalence.name, Problems()
@@ -60,7 +61,11 @@ def prevalence_fractions(inputs: Inputs, risks: Floats, remarks: Remarks) -> Flo
         )
     problems.raise_if_any()
     if averaged:
-        remarks.notes.append(f"{name} was averaged over the deaths' age groups, by population.")
+        notes.note(
+            "prevalence-averaged",
+            "{file} was averaged over the deaths' age groups, by population.",
+            file=name,
+        )
     return attributable_fraction((shares * (risks - 1)).sum(axis=1))
 
 

@@ -12,14 +12,13 @@ from smokecast.attribution.inputs import (
     STRATUM,
     BandTable,
     Inputs,
-    Remarks,
 )
 from smokecast.attribution.locations import match
 from smokecast.attribution.reading import KEYS, Files
 from smokecast.datasets.countries import country_code
-from smokecast.datasets.inputs.notes import quoted, some
 from smokecast.errors import InputError, suggest
 from smokecast.files.tables import BOTH, COUNT, Column, Problems, Table, check_bands
+from smokecast.notes import Notes, quoted
 from smokecast.spelling import fold, spelt
 
 _POPULATION = Column("population", COUNT, ("pop", "persons", "people", "poblacion"))
@@ -33,13 +32,16 @@ def read_prevalence(files: Files, inputs: Inputs) -> BandTable:
             table = files.read("prevalence", [*KEYS, *shares.NEEDED])
         except InputError:
             raise error from None
-    table = replace(table, frame=shares.current_and_former(table, files.remarks))
-    rows = shares.crosswalked(_rows(files, "prevalence", table, "current", inputs), files.remarks)
+    table = replace(table, frame=shares.current_and_former(table, files.notes))
+    rows = shares.crosswalked(_rows(files, "prevalence", table, "current", inputs), files.notes)
     is_wide = (rows.frame["age"] <= FIRST_AGE) & np.isinf(rows.frame["age_end"])
     if is_wide.any():
-        files.remarks.warnings.append(
-            f"{rows.name}, row {is_wide.idxmax():.0f}: one figure for all adults was used at every "
-            "age. The old, who have most deaths, usually smoke less: give prevalence by age."
+        files.notes.warn(
+            "one-figure-for-adults",
+            "{file}, row {row:.0f}: one figure for all adults was used at every age. The old, who "
+            "have most deaths, usually smoke less: give prevalence by age.",
+            file=rows.name,
+            row=is_wide.idxmax(),
         )
     return rows
 
@@ -51,16 +53,26 @@ def read_population(files: Files, inputs: Inputs) -> BandTable:
 
 def _rows(files: Files, name: str, table: Table, value: str, inputs: Inputs) -> BandTable:
     frame, year = files.one_year(name, table, inputs.year)
-    notes = files.remarks.notes
+    notes = files.notes
     if year and inputs.year and year != inputs.year:
-        notes.append(f"{table.name} is for {year}, and the deaths are for {inputs.year}.")
+        notes.note(
+            "years-differ",
+            "{file} is for {year}, and the deaths are for {deaths_year}.",
+            file=table.name,
+            year=year,
+            deaths_year=inputs.year,
+        )
     wanted = list(inputs.deaths.frame["location"].unique())
     if "location" in frame:
-        frame = _relabel(frame, inputs, table.name, name == "prevalence", files.remarks)
+        frame = _relabel(frame, inputs, table.name, name == "prevalence", files.notes)
     elif name == "prevalence" or len(wanted) == 1:
         frame = pd.concat([frame.assign(location=location) for location in wanted])
         if wanted[1:]:
-            notes.append(f"{table.name} names no locations, so it was used for all of them.")
+            notes.note(
+                "one-table-for-all",
+                "{file} names no locations, so it was used for all of them.",
+                file=table.name,
+            )
     else:
         raise InputError(f"{table.name}: no column 'location'. Give each location's population.")
     totals.require_sexes(frame, table.name)
@@ -78,7 +90,7 @@ def _rows(files: Files, name: str, table: Table, value: str, inputs: Inputs) -> 
 
 
 def _relabel(
-    frame: pd.DataFrame, inputs: Inputs, where: str, may_share: bool, remarks: Remarks
+    frame: pd.DataFrame, inputs: Inputs, where: str, may_share: bool, notes: Notes
 ) -> pd.DataFrame:
     """Return the rows of the wanted locations, spelled as they are."""
     labels = list(frame["location"].unique())
@@ -94,8 +106,13 @@ def _relabel(
     found = {k: v for k, v in match(inputs.labels, labels).items() if k in wanted}
     loose = [n for n, label in found.items() if fold(n) == fold(label) and spelt(n) != spelt(label)]
     if loose := [name for name in loose if not country_code(name)]:
-        pairs = some(f"'{found[name]}' for '{name}'" for name in loose)
-        remarks.warnings.append(f"{where}: took {pairs}, though the accents differ.")
+        pairs = [f"'{found[name]}' for '{name}'" for name in loose]
+        notes.warn(
+            "accents-differ",
+            "{file}: took {pairs}, though the accents differ.",
+            file=where,
+            pairs=pairs,
+        )
     if missing := [name for name in wanted if name not in found]:
         spare = [label for label in labels if label not in found.values()]
         share = may_share and len(labels) == 1

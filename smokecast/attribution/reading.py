@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from smokecast.attribution.inputs import Remarks
 from smokecast.datasets.deaths.labels import OPTIONAL_LOCATION, OPTIONAL_YEAR, plain_keys
 from smokecast.datasets.deaths.table import COLUMNS, read_deaths
 from smokecast.errors import InputError
@@ -26,6 +25,7 @@ from smokecast.files.tables import (
     tidy_sheet,
     unused_columns,
 )
+from smokecast.notes import Notes
 
 #: What the prevalence and population tables have besides their values.
 KEYS = (OPTIONAL_LOCATION, SEX, AGE, OPTIONAL_YEAR)
@@ -41,7 +41,7 @@ class Files:
     paths: Mapping[str, Path]
     #: `decimal=comma` holds for every table, and `population.counts_in=1000` for one.
     flags: Sequence[str]
-    remarks: Remarks
+    notes: Notes
 
     def __post_init__(self) -> None:
         for table, flag in map(_split, self.flags):
@@ -73,9 +73,7 @@ class Files:
         )
 
     def _plain(self, table: Table) -> Table:
-        for note in table.notes:
-            said = self.remarks.warnings if note.startswith("Warning: ") else self.remarks.notes
-            said.append(note.removeprefix("Warning: "))
+        self.notes.extend(table.notes)
         frame = table.frame
         frame = frame.astype(dict.fromkeys(frame.select_dtypes("category"), object))
         if frame["age_end"].max() >= _OLDEST:

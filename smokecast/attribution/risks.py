@@ -6,7 +6,7 @@ from functools import cache
 import pandas as pd
 
 from smokecast.attribution.causes import CAUSES, one_of_nine
-from smokecast.attribution.inputs import FIRST_AGE, BandTable, Remarks
+from smokecast.attribution.inputs import FIRST_AGE, BandTable
 from smokecast.attribution.reading import Files
 from smokecast.datasets.model import Source
 from smokecast.datasets.published import PUBLISHED
@@ -22,6 +22,7 @@ from smokecast.files.tables import (
     Problems,
     check_bands,
 )
+from smokecast.notes import Notes
 from smokecast.sexes import SEXES
 
 PER = 100_000
@@ -64,9 +65,13 @@ def relative_risks(files: Files) -> BandTable:
     frame = _overlay(own.frame, published.frame, keys)
     pairs = len(own.frame[list(keys)].drop_duplicates())
     if pairs < len(CAUSES) * len(SEXES):
-        files.remarks.notes.append(
-            f"{own.name} gives {pairs} of the {len(CAUSES) * len(SEXES)} pairs of cause and sex. "
-            "The others keep the published risks."
+        files.notes.note(
+            "some-risks-given",
+            "{file} gives {pairs} of the {total} pairs of cause and sex. The others keep the "
+            "published risks.",
+            file=own.name,
+            pairs=pairs,
+            total=len(CAUSES) * len(SEXES),
         )
     return BandTable(f"the relative risks ({own.name})", frame)
 
@@ -89,7 +94,11 @@ def reference_rates(files: Files) -> BandTable:
             f"{own.name}: never smokers have the higher rates. Are the columns swapped?"
         )
     if own.frame["sex"].nunique() == 1:
-        files.remarks.notes.append(f"{own.name} gives one sex. The other keeps CPS-II's rates.")
+        files.notes.note(
+            "one-sex-of-rates",
+            "{file} gives one sex. The other keeps CPS-II's rates.",
+            file=own.name,
+        )
     return BandTable(
         f"the reference rates ({own.name})", _overlay(own.frame, published.frame, ["sex"])
     )
@@ -97,7 +106,7 @@ def reference_rates(files: Files) -> BandTable:
 
 @cache
 def _published(name: str, columns: tuple[Column, ...], keys: tuple[str, ...]) -> BandTable:
-    return _read(Files({name: PUBLISHED / f"{name}.csv"}, (), Remarks()), name, columns, keys)
+    return _read(Files({name: PUBLISHED / f"{name}.csv"}, (), Notes()), name, columns, keys)
 
 
 def _read(files: Files, name: str, columns: Sequence[Column], keys: Sequence[str]) -> BandTable:

@@ -12,7 +12,7 @@ import pandas as pd
 from smokecast.arrays import Floats
 from smokecast.attribution.causes import CAUSES
 from smokecast.attribution.comparison import KEYS, comparison_table, in_order, totals_table
-from smokecast.attribution.inputs import AGE_BAND, Inputs, Remarks
+from smokecast.attribution.inputs import AGE_BAND, Inputs
 from smokecast.attribution.lung_cancer import lung_cancer_fractions
 from smokecast.attribution.methods import (
     LUNG_CANCER_METHOD,
@@ -32,11 +32,11 @@ from smokecast.attribution.risks import (
 )
 from smokecast.attribution.tally import Names, read_inputs
 from smokecast.attribution.years_lost import ylls_per_death
-from smokecast.datasets.inputs.notes import quoted
 from smokecast.errors import InputError
 from smokecast.files.folders import check_writable
 from smokecast.files.kinds import Kind
 from smokecast.files.tables import band_label
+from smokecast.notes import READER, WARNING, Notes, details, note
 from smokecast.sexes import SEXES
 from smokecast.version import __version__
 
@@ -45,13 +45,11 @@ _NEEDS = {
     PREVALENCE: ("prevalence", "location, sex, age, current, former"),
     LUNG_CANCER_METHOD: ("population", "location, sex, age, population"),
 }
-_AMERICAN_RATES = (
+_AMERICAN_RATES = note(
+    "american-rates",
     "The lung-cancer method assumes that never smokers die of lung cancer as Americans did in the "
-    "1980s. Where they do so more often, it gives too much: supply --reference-rates."
-)
-_NEGATIVE = (
-    "Attributable deaths from {} are negative in places, because smokers' relative risk there is "
-    "under 1. They stand for deaths that would otherwise have happened, and lower the totals."
+    "1980s. Where they do so more often, it gives too much: supply --reference-rates.",
+    audience=READER,
 )
 
 
@@ -97,9 +95,14 @@ def attribute(
     methods = _methods(method, paths, locations)
     if out is not None:
         check_writable(Path(out), Kind.ATTRIBUTION, ["run.json", "attributable.csv", "totals.csv"])
-    files = Files(_used(paths, methods), [read] if isinstance(read, str) else read, Remarks())
+    files = Files(_used(paths, methods), [read] if isinstance(read, str) else read, Notes())
     for table in paths.keys() - files.paths.keys():
-        files.remarks.notes.append(f"The {methods[0]} method does not use {paths[table]}.")
+        files.notes.note(
+            "file-not-needed",
+            "The {method} method does not use {file}.",
+            method=methods[0],
+            file=paths[table],
+        )
     results = _estimate(_inputs(files, data, year, locations, totals), methods, files)
     if out is not None:
         results.save(out)
@@ -144,7 +147,7 @@ def _inputs(
         # Files have no need of the prevalence forecast, which is slow to import.
         from smokecast.attribution.world import world_inputs
 
-        return world_inputs(data, locations or (), year, files.remarks)
+        return world_inputs(data, locations or (), year, files.notes)
     if data is not None:
         raise InputError("--data names the built-in world, which --deaths replaces. Give only one.")
     inputs = read_inputs(files, year, locations, totals)
@@ -159,16 +162,23 @@ def _estimate(inputs: Inputs, methods: Sequence[str], files: Files) -> Attributi
     risks = risks_of(inputs.deaths, relative_risks(files))
     fractions, ratios = {}, None
     if PREVALENCE in methods:
-        fractions[PREVALENCE] = prevalence_fractions(inputs, risks, files.remarks)
+        fractions[PREVALENCE] = prevalence_fractions(inputs, risks, files.notes)
     if LUNG_CANCER_METHOD in methods:
         fractions[LUNG_CANCER_METHOD], ratios = lung_cancer_fractions(
-            inputs, risks, reference_rates(files), files.remarks
+            inputs, risks, reference_rates(files), files.notes
         )
         if "reference_rates" not in files.paths:
-            files.remarks.notes.append(_AMERICAN_RATES)
+            files.notes.append(_AMERICAN_RATES)
     rows = _attributable(inputs.deaths.frame, fractions)
     if (negative := rows["attributable"] < 0).any():
-        files.remarks.notes.append(_NEGATIVE.format(quoted(rows["cause"][negative])))
+        files.notes.note(
+            "negative-deaths",
+            "Attributable deaths from {causes:quoted} are negative in places, because smokers' "
+            "relative risk there is under 1. They stand for deaths that would otherwise have "
+            "happened, and lower the totals.",
+            audience=READER,
+            causes=rows["cause"][negative].unique(),
+        )
     totals = totals_table(rows, inputs.has_total)
     tables = {
         "attributable": _labelled(rows),
@@ -222,6 +232,7 @@ def _describe(inputs: Inputs, methods: Sequence[str], files: Files) -> dict[str,
         "inputs": inputs.described | files.describe(),
         "read": list(files.flags),
         "sources": [asdict(s) for s in (METHODS_SOURCE, RISKS_SOURCE, *rates, *inputs.sources)],
-        "warnings": files.remarks.warnings,
-        "notes": files.remarks.notes,
+        "warnings": [said.text for said in files.notes if said.level is WARNING],
+        "notes": [said.text for said in files.notes if said.level is not WARNING],
+        "note_details": details(files.notes),
     }

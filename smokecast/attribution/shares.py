@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from smokecast.attribution.inputs import BandTable, Remarks
+from smokecast.attribution.inputs import BandTable
 from smokecast.datasets.countries import country_code
 from smokecast.datasets.crosswalks import CURRENT, DAILY
 from smokecast.datasets.inputs.definitions import (
@@ -17,6 +17,7 @@ from smokecast.datasets.inputs.definitions import (
 from smokecast.datasets.world import load_world
 from smokecast.errors import InputError
 from smokecast.files.tables import SHARE, Column, Label, Problems, ReadOptions, Table
+from smokecast.notes import Notes
 
 
 def _share(name: str, *words: str) -> Column:
@@ -58,15 +59,15 @@ _ROUNDED = 0.0201
 _MOST = 1.0011
 
 
-def current_and_former(table: Table, remarks: Remarks) -> pd.DataFrame:
+def current_and_former(table: Table, notes: Notes) -> pd.DataFrame:
     """Return the table's rows with `current` and `former`, each of which holds all its kinds."""
     frame, where = table.frame.dropna(axis=1, how="all"), table.name
     if "ever" in frame and not {"former", "former_daily"} & {*frame}:
-        current = _current(frame.drop(columns="never", errors="ignore"), 0.0, where, remarks)
+        current = _current(frame.drop(columns="never", errors="ignore"), 0.0, where, notes)
         former = frame["ever"] - current
     else:
-        former = _former(frame, where, remarks)
-        current = _current(frame, former, where, remarks)
+        former = _former(frame, where, notes)
+        current = _current(frame, former, where, notes)
     problems = Problems()
     faults = {
         "a share of smokers has no value. Fill it in, or remove the row.": (
@@ -83,15 +84,19 @@ def current_and_former(table: Table, remarks: Remarks) -> pd.DataFrame:
     problems.raise_if_any()
     everyone = current + former + frame.get("never", float("nan"))
     if (off := abs(everyone - 1) > _ROUNDED).any():
-        remarks.warnings.append(
-            f"{where}, row {off.idxmax():.0f}: current, former and never smokers sum to "
-            f"{everyone[off].iloc[0]:.0%}, not 100%. Current and former were used as given. Look "
-            "for a missing group, or a share that is not of everyone."
+        notes.warn(
+            "statuses-do-not-sum",
+            "{file}, row {row:.0f}: current, former and never smokers sum to {total:.0%}, not "
+            "100%. Current and former were used as given. Look for a missing group, or a share "
+            "that is not of everyone.",
+            file=where,
+            row=off.idxmax(),
+            total=everyone[off].iloc[0],
         )
-    return frame.assign(current=current, former=former, definition=_counted(frame, table, remarks))
+    return frame.assign(current=current, former=former, definition=_counted(frame, table, notes))
 
 
-def _counted(frame: pd.DataFrame, table: Table, remarks: Remarks) -> pd.Series | str:
+def _counted(frame: pd.DataFrame, table: Table, notes: Notes) -> pd.Series | str:
     """Return the definition of the current smokers that were found."""
     if "occasional" in frame:
         return CURRENT
@@ -100,11 +105,11 @@ def _counted(frame: pd.DataFrame, table: Table, remarks: Remarks) -> pd.Series |
         return frame["definition"].fillna(usual)
     options = ReadOptions(prefix="prevalence.")
     if usual == CURRENT and (doubt := definition_in_doubt(table.name, table.remarks, options)):
-        remarks.warnings.append(doubt)
+        notes.append(doubt)
     return usual
 
 
-def crosswalked(rows: BandTable, remarks: Remarks) -> BandTable:
+def crosswalked(rows: BandTable, notes: Notes) -> BandTable:
     """Turn daily or cigarette smoking into current smoking, as a dataset does."""
     frame = rows.frame
     if (frame["definition"] == CURRENT).all():
@@ -118,21 +123,28 @@ def crosswalked(rows: BandTable, remarks: Remarks) -> BandTable:
     factors = crosswalk_factors(frame, regions)
     for definition, its in factors.groupby(frame["definition"].to_numpy()):
         if definition != CURRENT:
-            remarks.warnings.append(
-                f"{rows.name}: {WORDS[definition]} was multiplied by {span(its)} to give current "
-                f"smoking, by GBD 2019's crosswalk for the {'region' if regions else 'world'}. "
-                "Your own figures for all current smokers would be better."
+            notes.warn(
+                "attribution-crosswalk",
+                "{file}: {definition} was multiplied by {factor} to give current smoking, by GBD "
+                "2019's crosswalk for the {area}. Your own figures for all current smokers would "
+                "be better.",
+                file=rows.name,
+                definition=WORDS[definition],
+                factor=span(its),
+                area="region" if regions else "world",
             )
     current = (frame["current"] * factors).clip(upper=1 - frame["former"])
     return BandTable(rows.name, frame.assign(current=current))
 
 
-def _former(frame: pd.DataFrame, where: str, remarks: Remarks) -> pd.Series:
+def _former(frame: pd.DataFrame, where: str, notes: Notes) -> pd.Series:
     if "former" in frame:
         if "former_occasional" in frame and "former_daily" not in frame:
-            remarks.warnings.append(
-                f"{where}: former smokers are taken to include the former occasional ones. If "
-                "they do not, head their column 'former daily'."
+            notes.warn(
+                "former-include-occasional",
+                "{file}: former smokers are taken to include the former occasional ones. If they "
+                "do not, head their column 'former daily'.",
+                file=where,
             )
         return frame["former"]
     if "former_daily" not in frame:
@@ -141,13 +153,15 @@ def _former(frame: pd.DataFrame, where: str, remarks: Remarks) -> pd.Series:
             'header, add --read prevalence.columns.former="ITS HEADER".'
         )
     if "former_occasional" not in frame:
-        remarks.warnings.append(f"{where}: former smokers are only those who smoked daily.")
+        notes.warn(
+            "former-daily-only",
+            "{file}: former smokers are only those who smoked daily.",
+            file=where,
+        )
     return frame["former_daily"] + frame.get("former_occasional", 0)
 
 
-def _current(
-    frame: pd.DataFrame, former: pd.Series | float, where: str, remarks: Remarks
-) -> pd.Series:
+def _current(frame: pd.DataFrame, former: pd.Series | float, where: str, notes: Notes) -> pd.Series:
     name = next((name for name in ("current", "smokers", "daily") if name in frame), None)
     if name is None:
         raise InputError(
@@ -158,14 +172,18 @@ def _current(
         return frame[name]
     if name != "daily" and "daily" in frame:
         return frame[name]
-    if name == "daily" or _stand_apart(frame, name, former, where, remarks):
-        remarks.notes.append(f"{where}: occasional smokers were added to the other current ones.")
+    if name == "daily" or _stand_apart(frame, name, former, where, notes):
+        notes.note(
+            "occasional-added",
+            "{file}: occasional smokers were added to the other current ones.",
+            file=where,
+        )
         return frame[name] + frame["occasional"]
     return frame[name]
 
 
 def _stand_apart(
-    frame: pd.DataFrame, name: str, former: pd.Series | float, where: str, remarks: Remarks
+    frame: pd.DataFrame, name: str, former: pd.Series | float, where: str, notes: Notes
 ) -> bool:
     """Return whether occasional smokers lie outside the column `name`."""
     if "never" in frame:
@@ -173,15 +191,22 @@ def _stand_apart(
         apart, within = (abs(gap).max() for gap in (missing - frame["occasional"], missing))
         if min(apart, within) <= _ROUNDED and abs(apart - within) > 1e-9:
             if within < apart:
-                remarks.notes.append(f"{where}: '{name}' already holds the occasional smokers.")
+                notes.note(
+                    "occasional-already-in",
+                    "{file}: '{column}' already holds the occasional smokers.",
+                    file=where,
+                    column=name,
+                )
             return bool(apart < within)
     if name == "smokers":
         raise InputError(
             f"{where} does not show whether its smokers include the occasional ones. If they do, "
             "head their column 'current'. If they do not, head it 'daily'."
         )
-    remarks.warnings.append(
-        f"{where}: current smokers are taken to include the occasional ones. If they do not, head "
-        "their column 'daily'."
+    notes.warn(
+        "current-include-occasional",
+        "{file}: current smokers are taken to include the occasional ones. If they do not, head "
+        "their column 'daily'.",
+        file=where,
     )
     return False

@@ -21,15 +21,14 @@ from smokecast.attribution.inputs import (
     UNDER_AGE,
     BandTable,
     Inputs,
-    Remarks,
 )
 from smokecast.attribution.reading import Files
 from smokecast.datasets.deaths.labels import UNSTATED_AGE, UNSTATED_SEX, is_all_ages
 from smokecast.datasets.deaths.nesting import ROUNDING
 from smokecast.datasets.deaths.table import NO_VALUE
-from smokecast.datasets.inputs.notes import quoted, some
 from smokecast.errors import InputError
 from smokecast.files.tables import BOTH, Problems, Table, band_label, check_bands
+from smokecast.notes import NOTE, WARNING, Notes, some
 
 Names = str | Sequence[str] | None
 
@@ -39,7 +38,7 @@ def read_inputs(files: Files, year: int | None, chosen: Names, stated: Names) ->
 
     `chosen` are the locations to keep, and `stated` those that the user calls totals.
     """
-    table, remarks = _counts(files.read_deaths(), files), files.remarks
+    table, notes = _counts(files.read_deaths(), files), files.notes
     where = table.name
     frame, its_year = files.one_year("deaths", table, year)
     if year and its_year and year != its_year:
@@ -51,24 +50,28 @@ def read_inputs(files: Files, year: int | None, chosen: Names, stated: Names) ->
         frame = frame[frame["location"].isin(locations.choose(labels, chosen, where))]
     are_separate = stated in (locations.NO_TOTALS, [locations.NO_TOTALS])
     sums = [] if are_separate or not stated else locations.choose(labels, stated, where)
-    frame = locations.without_totals(frame, sums, where, remarks)
-    locations.warn_of_near_names(list(frame["location"].unique()), where, remarks)
+    frame = locations.without_totals(frame, sums, where, notes)
+    locations.warn_of_near_names(list(frame["location"].unique()), where, notes)
     totals.require_sexes(frame, where)
-    frame = by_cause(frame, where, remarks)
-    frame = _by_sex(_by_age(frame, where, remarks), where, remarks)
+    frame = by_cause(frame, where, notes)
+    frame = _by_sex(_by_age(frame, where, notes), where, notes)
     counted, parent = _counted(frame, where), None
     if not are_separate:
         # Whoever has named the places has looked at them, and gets a warning at most.
-        nation = locations.nation_among(counted, where, remarks, not (chosen or stated))
+        nation = locations.nation_among(counted, where, notes, not (chosen or stated))
         frame, counted = (rows[rows["location"] != nation] for rows in (frame, counted))
         parent = locations.possible_parent(counted)
     if parent:
-        remarks.warnings.append(
-            f"'{parent}' may hold other locations of {where}, so they are not added up. For a "
-            f'total, add --totals "{parent}" or, if it holds none, --totals {locations.NO_TOTALS}.'
+        notes.warn(
+            "possible-parent",
+            "'{parent}' may hold other locations of {file}, so they are not added up. For a total, "
+            'add --totals "{parent}" or, if it holds none, --totals {none}.',
+            parent=parent,
+            file=where,
+            none=locations.NO_TOTALS,
         )
     ages = frame[AGE_BAND].dropna().drop_duplicates().query("age >= 0").to_numpy()
-    _warn_of_gaps(frame, ages, where, remarks)
+    _warn_of_gaps(frame, ages, where, notes)
     left_out = frame[frame["reason"] != ""][["location", "reason", "cause", "deaths"]]
     deaths = BandTable(where, counted)
     span = ages[:, 0].min(), ages[:, 1].max()
@@ -94,15 +97,20 @@ def _counts(table: Table, files: Files) -> Table:
     if unused := some(filter(None, frame["unused"].unique())):
         if (frame["unused"] != "").all():
             raise InputError(f"{table.name} has only {unused}. Give numbers of deaths by age.")
-        is_loss = (frame["unused"] == NO_VALUE).any()
-        said = files.remarks.warnings if is_loss else files.remarks.notes
-        said.append(f"Left out of {table.name}: {unused}.")
+        level = WARNING if (frame["unused"] == NO_VALUE).any() else NOTE
+        files.notes.note(
+            "rows-not-deaths",
+            "Left out of {file}: {rows}.",
+            level=level,
+            file=table.name,
+            rows=unused,
+        )
     # The band of unknown ages then lies inside all ages, and inside no other band.
     frame = frame.assign(age=np.where(is_all_ages(frame), UNSTATED_AGE[0], frame["age"]))
     return replace(table, frame=frame[frame["unused"] == ""])
 
 
-def _by_age(frame: pd.DataFrame, where: str, remarks: Remarks) -> pd.DataFrame:
+def _by_age(frame: pd.DataFrame, where: str, notes: Notes) -> pd.DataFrame:
     """Drop subtotals. What a row for all ages has beyond its parts is of unknown age."""
     inside = totals.sums_inside(frame, [*STRATUM, "cause"], "deaths")
     all_ages = (frame["age"] < 0) & np.isinf(frame["age_end"])
@@ -119,12 +127,17 @@ def _by_age(frame: pd.DataFrame, where: str, remarks: Remarks) -> pd.DataFrame:
     is_short = ~unused & ~is_sum & (frame["deaths"] > inside) & totals.is_tiled(frame)
     subtotal = ~all_ages & inside.notna() & (is_sum | unused | is_short)
     if (short := subtotal & is_short).any():
-        remarks.warnings.append(
-            f"{where}: the wider age groups, first in row {short.idxmax():.0f}, hold deaths that "
-            "the narrower ones lack. Those could not be attributed."
+        notes.warn(
+            "wider-ages-hold-more",
+            "{file}: the wider age groups, first in row {row:.0f}, hold deaths that the narrower "
+            "ones lack. Those could not be attributed.",
+            file=where,
+            row=short.idxmax(),
         )
     if (all_ages | subtotal).any():
-        remarks.notes.append(f"{where}: totals over ages were not counted again.")
+        notes.note(
+            "age-totals-left-out", "{file}: totals over ages were not counted again.", file=where
+        )
     reason = np.select(
         [frame["reason"] != "", frame["age"] < 0, frame["age_end"] <= FIRST_AGE],
         [frame["reason"], NO_AGE, UNDER_AGE],
@@ -133,11 +146,15 @@ def _by_age(frame: pd.DataFrame, where: str, remarks: Remarks) -> pd.DataFrame:
     return frame.assign(deaths=frame["deaths"].where(~all_ages, beyond), reason=reason)[~subtotal]
 
 
-def _by_sex(frame: pd.DataFrame, where: str, remarks: Remarks) -> pd.DataFrame:
+def _by_sex(frame: pd.DataFrame, where: str, notes: Notes) -> pd.DataFrame:
     """Drop rows for both sexes. What they have beyond the other rows is of unknown sex."""
     both = frame["sex"] == BOTH
     if both.any():
-        remarks.notes.append(f"{where}: totals for both sexes were not counted again.")
+        notes.note(
+            "sex-totals-left-out",
+            "{file}: totals for both sexes were not counted again.",
+            file=where,
+        )
         keys = ["location", "cause", "reason"]
         whole, parts = (frame[rows].groupby(keys)["deaths"].sum() for rows in (both, ~both))
         rest = _beyond(whole, parts.reindex(whole.index, fill_value=0)).reset_index()
@@ -167,7 +184,7 @@ def _counted(frame: pd.DataFrame, where: str) -> pd.DataFrame:
     return counted
 
 
-def _warn_of_gaps(frame: pd.DataFrame, bands: Floats, where: str, remarks: Remarks) -> None:
+def _warn_of_gaps(frame: pd.DataFrame, bands: Floats, where: str, notes: Notes) -> None:
     """Say what the totals miss. A row that is absent otherwise means that nobody died."""
     counted = frame[frame["reason"] == ""]
     lost = frame[frame["reason"].isin([MIXED_CAUSES, NO_AGE, NO_SEX]) & (frame["deaths"] > 0)]
@@ -176,14 +193,29 @@ def _warn_of_gaps(frame: pd.DataFrame, bands: Floats, where: str, remarks: Remar
         causes = rows.groupby("cause")["deaths"].sum().sort_values(ascending=False).index
         # Such as C92, which holds acute myeloid leukemia, in a table of three-character codes.
         is_slight = deaths < 0.02 * counted["deaths"].sum()
-        (remarks.notes if is_slight else remarks.warnings).append(
-            f"{deaths:,.0f} deaths {reason} ({quoted(causes)}) could not be attributed."
+        notes.note(
+            "deaths-not-attributed",
+            "{deaths:,.0f} deaths {reason} ({causes:quoted}) could not be attributed.",
+            level=NOTE if is_slight else WARNING,
+            deaths=deaths,
+            reason=reason,
+            causes=causes,
         )
     if absent := set(frame["location"]) - set(counted["location"]):
-        remarks.warnings.append(f"{where} has no deaths that count in {quoted(sorted(absent))}.")
+        notes.warn(
+            "no-deaths-that-count",
+            "{file} has no deaths that count in {places:quoted}.",
+            file=where,
+            places=sorted(absent),
+        )
     sexes = counted.groupby("location", sort=False)["sex"].nunique()
     if (sexes == 1).any():
-        remarks.warnings.append(f"{where} has only one sex for {quoted(sexes.index[sexes == 1])}.")
+        notes.warn(
+            "one-sex-only",
+            "{file} has only one sex for {places:quoted}.",
+            file=where,
+            places=sexes.index[sexes == 1],
+        )
     ages = np.arange(FIRST_AGE, 96.0)
     absent_ages = ages[~((bands[:, :1] <= ages) & (ages < bands[:, 1:])).any(axis=0)]
     if absent_ages.size:
@@ -191,4 +223,6 @@ def _warn_of_gaps(frame: pd.DataFrame, bands: Floats, where: str, remarks: Remar
         labels = (
             band_label(run[0], np.inf if run[-1] == ages[-1] else run[-1] + 1) for run in runs
         )
-        remarks.warnings.append(f"{where} has no rows for ages {', '.join(labels)}.")
+        notes.warn(
+            "ages-lacking", "{file} has no rows for ages {ages:commas}.", file=where, ages=labels
+        )

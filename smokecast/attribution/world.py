@@ -15,10 +15,8 @@ from smokecast.attribution.inputs import (
     UNDER_AGE,
     BandTable,
     Inputs,
-    Remarks,
 )
 from smokecast.causes import OTHER_CAUSES
-from smokecast.datasets.inputs.notes import quoted
 from smokecast.datasets.model import Dataset, Stratum
 from smokecast.datasets.names import select
 from smokecast.datasets.world.editions import EDITIONS, NEWEST
@@ -27,15 +25,25 @@ from smokecast.datasets.world.past import PastYear, past_year
 from smokecast.datasets.world.stored import FIRST_YEAR
 from smokecast.errors import InputError
 from smokecast.forecast.reference.ensemble import fit_ensemble, point_prevalence
+from smokecast.notes import READER, Note, Notes, note, warning
 from smokecast.sexes import SEXES
 
 _CAVEATS = (
-    "The built-in world lacks some of the paper's causes: other heart disease has only atrial "
-    "fibrillation (no rheumatic, pulmonary or valve disease, cardiomyopathy or heart failure); "
-    "other vascular disease has only aortic aneurysm and peripheral artery disease; and other "
-    "cancers lack acute myeloid leukemia.",
-    "Its deaths are modelled, with ill-defined ones shared out among causes, and can give a far "
-    "higher total than registered deaths do. For an official figure, give your own --deaths.",
+    warning(
+        "world-lacks-causes",
+        "The built-in world lacks some of the paper's causes: other heart disease has only atrial "
+        "fibrillation (no rheumatic, pulmonary or valve disease, cardiomyopathy or heart failure); "
+        "other vascular disease has only aortic aneurysm and peripheral artery disease; and other "
+        "cancers lack acute myeloid leukemia.",
+        audience=READER,
+    ),
+    warning(
+        "world-deaths-modelled",
+        "Its deaths are modelled, with ill-defined ones shared out among causes, and can give a "
+        "far higher total than registered deaths do. For an official figure, give your own "
+        "--deaths.",
+        audience=READER,
+    ),
 )
 _NAME = "the built-in world"
 _ADULT = AGES >= FIRST_AGE
@@ -43,7 +51,7 @@ _BANDS = {"age": AGES[_ADULT].astype(float), "age_end": np.append(AGES[1:], np.i
 
 
 def world_inputs(
-    data: str | None, locations: str | Sequence[str], year: int | None, remarks: Remarks
+    data: str | None, locations: str | Sequence[str], year: int | None, notes: Notes
 ) -> Inputs:
     """Return the inputs for these countries or regions, in the base year or an earlier one."""
     world = named_world(data)
@@ -69,8 +77,7 @@ def world_inputs(
     counted, left_out = _sort_deaths(keys, deaths * people[:, None], world)
     current, former = _smoking(world, strata, year)
     by_age = keys.merge(pd.DataFrame(_BANDS), how="cross")
-    remarks.warnings += _CAVEATS
-    remarks.notes += [*_borrowed(world, ids), *world.notes]
+    notes += [*_CAVEATS, *_borrowed(world, ids), *world.notes]
     return Inputs(
         BandTable(_NAME, counted),
         left_out,
@@ -132,10 +139,18 @@ def _adults(values: Floats) -> Floats:
     return values[..., _ADULT].ravel()
 
 
-def _borrowed(world: Dataset, ids: Sequence[str]) -> list[str]:
+def _borrowed(world: Dataset, ids: Sequence[str]) -> list[Note]:
     flagged = [world.locations[id_] for id_ in ids if world.locations[id_].estimated]
     if not flagged:
         return []
     inputs = dict.fromkeys(what for place in flagged for what in place.estimated)
-    names = quoted(place.name for place in flagged)
-    return [f"For {names}, some inputs are estimated from the region: {'; '.join(inputs)}."]
+    names = [place.name for place in flagged]
+    return [
+        note(
+            "estimated-from-region",
+            "For {places:quoted}, some inputs are estimated from the region: {inputs:semicolons}.",
+            audience=READER,
+            places=names,
+            inputs=inputs,
+        )
+    ]

@@ -13,6 +13,7 @@ from rich.text import Text
 from smokecast.attribution.causes import BROAD_GROUPS
 from smokecast.attribution.comparison import ALL_AGES, ALL_NINE, KEYS
 from smokecast.attribution.results import Attribution
+from smokecast.notes import WARNING
 from smokecast.report import numbers
 
 _MOST_LOCATIONS = 20
@@ -30,7 +31,7 @@ def print_attribution(results: Attribution, folder: Path) -> None:
     console.print(_table(results), "")
     lines = [
         *_closing_lines(results),
-        *(f"Warning: {warning}" for warning in info["warnings"]),
+        *(record["text"] for record in info["note_details"] if record["level"] == WARNING),
         *(f"Note: {note}" for note in info["notes"]),
         f"\nResults are in {folder}",
     ]

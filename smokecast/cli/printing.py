@@ -47,7 +47,7 @@ class Printer:
             self._note("Routine notes on the data and the method are in run.json.", "dim")
         for warning in notes.warnings:
             self.line("")
-            self._note(f"Warning: {warning}", "bold red")
+            self._note(str(warning), "bold red")
 
     def _note(self, text: str, style: str = "") -> None:
         """Wrap a note on a screen. In a file it keeps to one line, so that a search finds it."""

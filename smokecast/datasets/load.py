@@ -6,6 +6,7 @@ from pathlib import Path
 from smokecast.datasets.model import Dataset
 from smokecast.datasets.own_surveys import say_back
 from smokecast.datasets.world.naming import named_world
+from smokecast.notes import Note, as_text, note
 
 _MOST_SAID_BACK = 100
 
@@ -51,19 +52,22 @@ def check_dataset(folder: Path | str) -> DatasetCheck:
     if dataset is None:
         return DatasetCheck(tuple(problems.messages()))
     surveys = say_back(dataset, dataset.locations, _MOST_SAID_BACK)
-    notes = (*_borrowed_by_provinces(dataset), *surveys, *dataset.notes)
+    notes = as_text((*_borrowed_by_provinces(dataset), *surveys, *dataset.notes))
     return DatasetCheck((), notes, dataset.default_locations or tuple(dataset.locations))
 
 
-def _borrowed_by_provinces(dataset: Dataset) -> list[str]:
+def _borrowed_by_provinces(dataset: Dataset) -> list[Note]:
     """Say what a run says from its table of locations, and so leaves out of its notes."""
-    from smokecast.datasets.inputs.notes import some
-
     names: dict[tuple[str, ...], list[str]] = {}
     for place in dataset.locations.values():
         if dataset.extends and place.id not in dataset.extends.locations and place.estimated:
             names.setdefault(place.estimated, []).append(place.name)
     return [
-        f"For {some(places)}, these inputs are estimated or borrowed: {'; '.join(inputs)}."
+        note(
+            "provinces-borrow",
+            "For {places}, these inputs are estimated or borrowed: {inputs:semicolons}.",
+            places=places,
+            inputs=inputs,
+        )
         for inputs, places in names.items()
     ]

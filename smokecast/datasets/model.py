@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from smokecast.arrays import Floats
 from smokecast.money import DOLLARS, Currency
+from smokecast.notes import Note
 from smokecast.sexes import SEXES
 from smokecast.standing import Standing
 
@@ -282,7 +283,7 @@ class Dataset:
     hash: str
     sources: tuple[Source, ...] = ()
     #: What a run should tell the user: what came from where, what was extended or assumed.
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     #: The locations to run when none are named; all of them if empty.
     default_locations: tuple[str, ...] = ()
     #: The user's own figures, which a run says back beside the model's.

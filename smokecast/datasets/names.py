@@ -8,6 +8,7 @@ from smokecast.datasets.groups import Group, find_group, groups
 from smokecast.datasets.guesses import as_a_province, nearest, part_of
 from smokecast.datasets.model import Dataset, Location
 from smokecast.errors import SEE_LIMITS, InputError
+from smokecast.notes import READER, Note, note
 from smokecast.spelling import fold, spelt
 
 #: Names in one list of places.
@@ -19,9 +20,11 @@ _MOST_COMMAS = 4
 _TOO_LONG = 2_000
 _EMPTY = "The list of locations is empty. Write, say, --locations ESP,China."
 _EVERYWHERE = ("world", "the world", "worldwide", "all", "all countries")
-_HIGH_INCOME_NOTE = (
+_HIGH_INCOME_NOTE = note(
+    "high-income-is-gbds",
     "'High-income' is GBD's super-region, which has Argentina and lacks Poland, among others. The "
-    "World Bank's group differs: ask for it as 'World Bank high income'."
+    "World Bank's group differs: ask for it as 'World Bank high income'.",
+    audience=READER,
 )
 
 
@@ -183,7 +186,7 @@ class Selector:
         whole = (group for group in named if covered.issuperset(group.members))
         return tuple(sorted(whole, key=lambda group: -len(group.members)))
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """Return what to say of names that could have been meant another way."""
         is_gbd = "ARG" in self._dataset.aggregates.get("High-income", ())
         return [_HIGH_INCOME_NOTE] if is_gbd and "High-income" in self._named else []

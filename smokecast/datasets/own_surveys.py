@@ -22,6 +22,7 @@ from smokecast.datasets.model import (
 )
 from smokecast.datasets.past_population import relative_population
 from smokecast.errors import InputError
+from smokecast.notes import READER, Note, note, warning
 from smokecast.sexes import BOTH
 
 _PEOPLE = {"male": "men", "female": "women", BOTH: "both sexes"}
@@ -48,7 +49,7 @@ def with_survey(
     """
     place, surveys = dataset.locations[location], []
     strata: dict[tuple[str, str], Stratum] = {}
-    warnings: list[str] = []
+    warnings: list[Note] = []
     start, end = np.array(ages, float)[:, None]
     for label, share in shares.items():
         if label not in (*place.sexes, BOTH):
@@ -61,12 +62,23 @@ def with_survey(
         warnings += _on_distance(surveys[-1], own)
     kept = [s for s in dataset.own_surveys if not any((s.location, x) in strata for x in s.people)]
     asked = repr((dataset.hash, location, year, ages, sorted(shares.items())))
-    unchanged = [_PEOPLE[sex] for sex in place.sexes if (location, sex) not in strata]
-    note = (
-        f"Smoking in {place.name} is set to the level of the scenario's survey, in the reference "
-        "too. Its pattern by age and its trend are the dataset's, as is former smoking, which a "
-        "lower level lowers in proportion."
-    ) + "".join(f" The level among {people} is unchanged." for people in unchanged)
+    unchanged = [sex for sex in place.sexes if (location, sex) not in strata]
+    said = note(
+        "level-from-survey",
+        "Smoking in {place} is set to the level of the scenario's survey, in the reference too. "
+        "Its pattern by age and its trend are the dataset's, as is former smoking, which a lower "
+        "level lowers in proportion.",
+        audience=READER,
+        place=place.name,
+    )
+    for sex in unchanged:
+        said = note(
+            "level-for-one-sex",
+            "{level_set} The level among {people} is unchanged.",
+            audience=READER,
+            level_set=said,
+            people=_PEOPLE[sex],
+        )
     return replace(
         dataset,
         strata=ChainMap(strata, dataset.strata),  # type: ignore[arg-type]
@@ -75,7 +87,7 @@ def with_survey(
             Source("the level of smoking", f"The scenario's survey, {year}"),
             *dataset.sources,
         ),
-        notes=(*warnings, note, *dataset.notes),
+        notes=(*warnings, said, *dataset.notes),
         extends=dataset.extends or dataset,
         latest_evidence={**dataset.latest_evidence, location: year},
         own_surveys=(*surveys, *kept),
@@ -92,15 +104,22 @@ def _meeting(survey: OwnSurvey, strata: list[Stratum]) -> dict[tuple[str, str], 
     }
 
 
-def _on_distance(survey: OwnSurvey, strata: list[Stratum]) -> list[str]:
+def _on_distance(survey: OwnSurvey, strata: list[Stratum]) -> list[Note]:
     """A very different level is often a slip, such as 0.33 typed for 33 per cent."""
     histories = {each.sex: _to(each.prevalence, survey.year) for each in strata}
     given, expected = survey.shares[0], _modelled(survey, histories)[0]
     if abs(given - expected) <= _FAR or expected / _UNLIKE <= given <= expected * _UNLIKE:
         return []
     return [
-        f"Warning: the survey's {given:.1%} for {_PEOPLE[_sex(survey)]} is far from the dataset's "
-        f"{expected:.1%}. Check the figure, its ages, and that it counts all current smoking."
+        warning(
+            "survey-far",
+            "the survey's {given:.1%} for {people} is far from the dataset's {expected:.1%}. Check "
+            "the figure, its ages, and that it counts all current smoking.",
+            audience=READER,
+            given=given,
+            people=_PEOPLE[_sex(survey)],
+            expected=expected,
+        )
     ]
 
 
@@ -175,13 +194,13 @@ def _modelled(survey: OwnSurvey, histories: Mapping[str, Prevalence]) -> Floats:
 
 @dataclass(frozen=True)
 class _Line:
-    words: str
+    said: Note
     year: int
     #: Between the survey and the model.
     gap: float
 
 
-def say_back(dataset: Dataset, locations: Collection[str], most: int) -> list[str]:
+def say_back(dataset: Dataset, locations: Collection[str], most: int) -> list[Note]:
     """Return each survey's figures beside the model's, in at most about `most` sentences."""
     lines = [
         line
@@ -190,11 +209,16 @@ def say_back(dataset: Dataset, locations: Collection[str], most: int) -> list[st
         for line in _lines(dataset, survey)
     ]
     if len(lines) <= most:
-        return [line.words for line in lines]
+        return [line.said for line in lines]
     lines.sort(key=lambda line: -line.year)
     furthest = max(lines[most:], key=lambda line: line.gap)
-    rest = f"Of {len(lines) - most:,} more survey figures, the model is furthest from this one:"
-    return [*(line.words for line in lines[:most]), f"{rest} {furthest.words}"]
+    rest = note(
+        "more-survey-figures",
+        "Of {count:,} more survey figures, the model is furthest from this one: {furthest}",
+        count=len(lines) - most,
+        furthest=furthest.said,
+    )
+    return [*(line.said for line in lines[:most]), rest]
 
 
 def _lines(dataset: Dataset, survey: OwnSurvey) -> list[_Line]:
@@ -206,12 +230,24 @@ def _lines(dataset: Dataset, survey: OwnSurvey) -> list[_Line]:
     who = f"{dataset.locations[survey.location].name}, {_PEOPLE[_sex(survey)]}"
     lines = []
     for first, past, (share, as_given, model) in zip(start, end, figures.T, strict=True):
-        ages = _ages(first, past)
         origin = f" ({survey.definition} {as_given:.1%})" if survey.definition else ""
-        words = f"{who} {ages}, {survey.year}: survey {share:.1%}{origin}, model {model:.1%}."
+        said = note(
+            "survey-beside-model",
+            "{who} {ages}, {year}: survey {share:.1%}{origin}, model {model:.1%}.",
+            who=who,
+            ages=_ages(first, past),
+            year=survey.year,
+            share=share,
+            origin=origin,
+            model=model,
+        )
         if abs(share - model) > _FAR:
-            words = f"Warning: {words} Check that the total and its bands are shares of each age."
-        lines.append(_Line(words, survey.year, abs(share - model)))
+            said = warning(
+                "survey-missed",
+                "{figures} Check that the total and its bands are shares of each age.",
+                figures=said,
+            )
+        lines.append(_Line(said, survey.year, abs(share - model)))
     return lines
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from smokecast.datasets.world.standings import dollars_in
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.money import DOLLARS, USD, Currency
+from smokecast.notes import READER, Note, Notes
 from smokecast.standing import MEASURES, Market, Standing
 
 Figures = Mapping[str, Any]
@@ -75,21 +76,32 @@ def restate(standing: Standing, figures: Figures, currency: Currency) -> Standin
     )
 
 
-def doubts(estimated: Standing, restated: Standing, place: str) -> list[str]:
+def doubts(estimated: Standing, restated: Standing, place: str) -> list[Note]:
     """Return warnings of figures that look like slips. Estimates are too rough to refuse them."""
     if not (estimated.market and (new := restated.market)):
         return []
-    old, warnings = estimated.market.converted(new.currency), []
+    old, warnings = estimated.market.converted(new.currency), Notes()
     if _times_apart(new.price, old.price) > _ODD_PRICE:
-        warnings.append(
-            f"Warning: a price of {new.price:,.10g} for {place} is far from our estimate of about "
-            f"{old.price:,.2f}, in {new.currency.label}. Give the price of 20 cigarettes, and not "
-            "of one or of a carton, and check the exchange rate."
+        warnings.warn(
+            "price-far",
+            "a price of {price:,.10g} for {place} is far from our estimate of about "
+            "{estimate:,.2f}, in {currency}. Give the price of 20 cigarettes, and not of one or of "
+            "a carton, and check the exchange rate.",
+            audience=READER,
+            price=new.price,
+            place=place,
+            estimate=old.price,
+            currency=new.currency.label,
         )
     if _times_apart(new.packs, max(old.packs, 1)) > _ODD_SALES:
-        warnings.append(
-            f"Warning: {new.packs:,.0f} packs a year for {place} is far from our estimate of "
-            f"{old.packs:,.0f}. Give packs of 20, and not sticks, thousands or millions."
+        warnings.warn(
+            "sales-far",
+            "{packs:,.0f} packs a year for {place} is far from our estimate of {estimate:,.0f}. "
+            "Give packs of 20, and not sticks, thousands or millions.",
+            audience=READER,
+            packs=new.packs,
+            place=place,
+            estimate=old.packs,
         )
     return warnings
 

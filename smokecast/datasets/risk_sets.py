@@ -16,6 +16,7 @@ from smokecast.datasets.published import PUBLISHED
 from smokecast.datasets.world.dataset import load_world
 from smokecast.datasets.world.editions import NEWEST
 from smokecast.errors import InputError, suggest
+from smokecast.notes import READER, note
 from smokecast.sexes import SEXES
 
 DEFAULT, COHORT_STUDIES = RISK_SETS = ("default", "cohort_studies")
@@ -59,10 +60,12 @@ _SOURCE = Source(
     "the size of the risks",
     "US Surgeon General 2014, as printed in Rey-Brandariz et al., Annals of Epidemiology 2023",
 )
-_NOTE = (
+_NOTE = note(
+    "cohort-risks",
     "Risk curves are scaled so that American smokers have the risks of US cohort studies. That "
     "suits countries where people have long smoked from their teens; elsewhere, read the results "
-    "as an upper estimate."
+    "as an upper estimate.",
+    audience=READER,
 )
 
 

@@ -11,9 +11,19 @@ from smokecast.datasets.inputs.manifest import FORMAT, MANIFEST, read_manifest
 from smokecast.datasets.world.editions import NEWEST
 from smokecast.files.folders import claim, publish
 from smokecast.files.kinds import Contents, Kind
+from smokecast.notes import Note, note
 
 #: The subfolder for plots and diagnostics. Beside the tables, a run would take them for tables.
 FIT = "fit"
+
+
+def needs_population(provinces: Iterable[str]) -> Note:
+    """Return the note for a dataset of provinces, which no estimate can complete."""
+    return note(
+        "needs-population",
+        "Before a run, add population.csv for {places}: it cannot be borrowed.",
+        places=provinces,
+    )
 
 
 @contextmanager

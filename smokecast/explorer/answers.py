@@ -16,7 +16,7 @@ from smokecast.explorer.workbench import Workbench
 from smokecast.forecast import stocktake
 from smokecast.forecast.execution.stream import Progress
 from smokecast.forecast.reference.today import with_today
-from smokecast.notes import sorted_notes
+from smokecast.notes import as_text, sorted_notes
 from smokecast.report import doubts, numbers, readings, sentences
 from smokecast.report.atlas import SEX_NAMES, Atlas
 from smokecast.report.view import View
@@ -31,7 +31,7 @@ def forecast(bench: Workbench, question: Question, progress: Progress) -> dict[s
     results = bench.forecaster(question.risks).run(scenario, progress=progress)
     view = view_of(results, question)
     notes = sorted_notes(results.info)
-    of_dataset = [note for note in notes.others if note in bench.dataset.notes]
+    of_dataset = [note.text for note in notes.others if note in bench.dataset.notes]
     main_doubts = doubts.main_doubts(view)
     said = {*of_dataset, *(doubt.text for doubt in main_doubts)}
     gains = [*readings.gains(view, scenario.name), readings.smoking_in_the_end(view, scenario.name)]
@@ -48,8 +48,8 @@ def forecast(bench: Workbench, question: Question, progress: Progress) -> dict[s
         **_background(bench.dataset, question, view),
         "charts": charts(view, scenario.name),
         "doubts": [doubt._asdict() for doubt in main_doubts],
-        "notes": [doubts.capitalised(note) for note in notes.others if note not in said],
-        "routine": [*of_dataset, *notes.routine],
+        "notes": [doubts.capitalised(text) for text in as_text(notes.others) if text not in said],
+        "routine": [*of_dataset, *as_text(notes.routine)],
         "provenance": doubts.provenance(view.atlas, view.place),
     }
 

@@ -17,6 +17,7 @@ from smokecast.explorer.workbench import Workbench
 from smokecast.files.respelling import respell
 from smokecast.files.yaml_reader import parse_yaml
 from smokecast.forecast.execution.stream import Progress
+from smokecast.notes import Notes, as_text
 from smokecast.scenarios.schema import Scenario, reading_notes
 
 #: The data and the risks are no keys of a scenario, so a comment holds them.
@@ -61,17 +62,28 @@ def open_scenario(bench: Workbench, content: bytes, name: str) -> dict[str, Any]
     document = respell(parse_yaml(content, name), Scenario)
     scenario = checked(document)
     scenario.resolve(bench.dataset.base_year, Selector(bench.dataset))
-    notes = reading_notes(scenario)
+    notes = Notes(reading_notes(scenario))
     places = bench.places.named(scenario.locations or ())
     if len(places) > 1:
-        notes.append(f"It names {len(places)} places. The page shows the first, {places[0].name}.")
+        notes.note(
+            "first-place-shown",
+            "It names {count} places. The page shows the first, {place}.",
+            count=len(places),
+            place=places[0].name,
+        )
     if not places:
-        notes.append("It names no place, so it applies to the one that you choose here.")
+        notes.note(
+            "no-place-named", "It names no place, so it applies to the one that you choose here."
+        )
     risks = None
     if saved := _COMMAND.search(content):
         risks = COHORT_STUDIES if saved[2] else DEFAULT
         if (data := saved[1].decode(errors="replace")) != bench.data_option:
-            notes.append(f"It was saved with other data ({data}), so its numbers may differ here.")
+            notes.note(
+                "saved-with-other-data",
+                "It was saved with other data ({data}), so its numbers may differ here.",
+                data=data,
+            )
     keys = {key: value for key, value in document.data.items() if value is not None}
     keys |= {"name": scenario.name, "locations": [place.id for place in places[:1]]}
-    return {"scenario": keys, "risks": risks, "notes": notes}
+    return {"scenario": keys, "risks": risks, "notes": as_text(notes)}

@@ -18,6 +18,7 @@ from pydantic import BaseModel, ValidationError
 
 from smokecast.errors import SEE_LIMITS, InputError, suggest
 from smokecast.files.key_problems import KeyPath, explain, shown
+from smokecast.notes import Note, note
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
@@ -72,11 +73,19 @@ class Document:
     #: Text that a '#' may have cut short, whole: `name: Option #2`.
     cut: Mapping[KeyPath, str] = field(default_factory=dict, repr=False)
 
-    def cut_notes(self, *keys: str) -> list[str]:
+    def cut_notes(self, *keys: str) -> list[Note]:
         """Return a note for each of these top keys whose text lost its end to a comment."""
         return [
-            f"{self.source}, line {self.lines[key,]}: '#' starts a comment, so the {key} is "
-            f'{shown(self.data[key])}. To keep the rest, write {key}: "{self.cut[key,][:200]}"'
+            note(
+                "text-cut-by-comment",
+                "{file}, line {line}: '#' starts a comment, so the {key} is {kept}. To keep the "
+                'rest, write {key}: "{whole}"',
+                file=self.source,
+                line=self.lines[key,],
+                key=key,
+                kept=shown(self.data[key]),
+                whole=self.cut[key,][:200],
+            )
             for key in keys
             if (key,) in self.cut
         ]

@@ -16,6 +16,7 @@ from smokecast.forecast.output.economy_notes import economy_notes
 from smokecast.forecast.reference.ensemble import fit_ensemble
 from smokecast.forecast.reference.survey import share_survey
 from smokecast.forecast.reference.today import with_today
+from smokecast.notes import READER, Note, Notes, note
 from smokecast.sampling import Sampler
 from smokecast.scenarios.schema import Scenario, reading_notes
 from smokecast.sexes import SEXES
@@ -25,9 +26,11 @@ MAX_KEPT_VALUES = 500_000_000
 #: A sweep may have thousands of scenarios that earn the same note.
 _MOST_NAMED = 3
 _MOST_SAID_BACK = 16
-_TARGET_NOTE = (
-    "A target includes the end of all uptake: nobody starts smoking once it begins, so even a "
-    "mild target shows a large gain. For modest changes, use policies."
+_TARGET_NOTE = note(
+    "target-ends-uptake",
+    "A target includes the end of all uptake: nobody starts smoking once it begins, so even a mild "
+    "target shows a large gain. For modest changes, use policies.",
+    audience=READER,
 )
 
 
@@ -40,7 +43,7 @@ class Plan:
     #: Resolved: defaults filled in, and locations as ids.
     scenarios: tuple[Scenario, ...]
     locations: tuple[str, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     #: The groups that were named and are covered whole, largest first.
     groups: tuple[Group, ...] = ()
 
@@ -102,7 +105,7 @@ def _check_names(scenarios: Sequence[Scenario]) -> None:
         raise InputError("No scenario was given. Try: smokecast run elimination2050.yaml")
     name, count = Counter(scenario.name for scenario in scenarios).most_common(1)[0]
     if count > 1:
-        cut = [note for scenario in scenarios for note in reading_notes(scenario)]
+        cut = [said.text for scenario in scenarios for said in reading_notes(scenario)]
         raise InputError(
             "\n".join([f"{count} scenarios are named '{name}'. Give each its own 'name'.", *cut])
         )
@@ -138,22 +141,41 @@ def _check_kept_draws(model: Model, n_locations: int, n_scenarios: int) -> None:
 
 def _notes(
     scenarios: Sequence[Scenario], dataset: Dataset, locations: Sequence[str], last_year: int
-) -> list[str]:
-    notes = [_TARGET_NOTE] if any(scenario.target for scenario in scenarios) else []
+) -> list[Note]:
+    notes = Notes([_TARGET_NOTE] if any(scenario.target for scenario in scenarios) else [])
     for scenario in scenarios:
         notes += reading_notes(scenario)
         if scenario.end_year < last_year:
-            notes.append(f"'{scenario.name}' runs to {last_year}, like the others in this run.")
+            notes.note(
+                "end-year-shared",
+                "'{scenario}' runs to {last_year}, like the others in this run.",
+                scenario=scenario.name,
+                last_year=last_year,
+            )
         if scenario.locations and len(scenario.locations) < len(locations):
-            notes.append(f"'{scenario.name}' changes nothing outside its own locations.")
+            notes.note(
+                "own-locations-only",
+                "'{scenario}' changes nothing outside its own locations.",
+                audience=READER,
+                scenario=scenario.name,
+            )
     idle = [scenario.name for scenario in scenarios if not _acts(scenario, dataset, locations)]
     notes += (
-        f"'{name}' is limited to other places or another sex than this run covers, so it equals "
-        "the reference."
+        note(
+            "scenario-idle",
+            "'{scenario}' is limited to other places or another sex than this run covers, so it "
+            "equals the reference.",
+            audience=READER,
+            scenario=name,
+        )
         for name in idle[:_MOST_NAMED]
     )
     if len(idle) > _MOST_NAMED:
-        notes.append(f"In all, {len(idle):,} scenarios equal the reference for that reason.")
+        notes.note(
+            "scenarios-idle",
+            "In all, {count:,} scenarios equal the reference for that reason.",
+            count=len(idle),
+        )
     return notes
 
 

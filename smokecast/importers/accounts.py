@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from smokecast.notes import Notes
+
 
 class Amount(NamedTuple):
     """Some rows of a file, and the deaths counted in them. Rates and percentages count none."""
@@ -56,9 +58,9 @@ class Entry:
     total: np.ndarray = field(default_factory=lambda: np.zeros(2))
     left_out: dict[str, np.ndarray] = field(default_factory=dict)
     #: For the user, now.
-    notes: list[str] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
     #: For the user now, and for everyone who runs the dataset.
-    caveats: list[str] = field(default_factory=list)
+    caveats: Notes = field(default_factory=Notes)
 
     def leave_out(self, why: str, rows: float, deaths: float) -> None:
         if rows or deaths:

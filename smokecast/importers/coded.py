@@ -9,11 +9,11 @@ from smokecast.causes import ALL_CAUSES, DIABETES
 from smokecast.datasets.deaths.causes import CAUSE_GROUPS
 from smokecast.datasets.deaths.counting import count_deaths
 from smokecast.datasets.inputs.completeness import has_sex
-from smokecast.datasets.inputs.notes import quoted, some
 from smokecast.files.tables import band_label
 from smokecast.importers.intake import NOT_OUR_CAUSES, Intake
 from smokecast.importers.selection import EARLIER_YEARS, before_latest
 from smokecast.importers.tidy import BAND, CELL, COUNT, SERIES, TYPE_2, as_figures, numbered
+from smokecast.notes import note
 from smokecast.sexes import SEXES
 
 _SUMS = {"value": "sum", "rows": "sum", "counted": "sum", "row": "min", "file": "min"}
@@ -86,37 +86,57 @@ class CodedDeaths:
         """Say what the user must know of deaths counted by code."""
         entry = self.intake.entry
         if self.overlapping:
-            entry.notes.append(
-                f"Warning: in {entry.name}, {quoted(self.overlapping)} cannot be counted, "
-                "since another row has only some of the same codes. Unless these deaths are in "
-                "other rows too, they are missing: rewrite the ranges so that they do not overlap."
+            entry.notes.warn(
+                "overlapping-codes",
+                "in {file}, {codes:quoted} cannot be counted, since another row has only some of "
+                "the same codes. Unless these deaths are in other rows too, they are missing: "
+                "rewrite the ranges so that they do not overlap.",
+                file=entry.name,
+                codes=self.overlapping,
             )
         if self.holes:
-            entry.notes.append(
-                f"Warning: {entry.name} gives no deaths for {some(self.holes)}, but many at the "
-                "ages on each side. They are written as 0: look for rows that are missing, or "
-                "that have other codes."
+            entry.notes.warn(
+                "holes-in-deaths",
+                "{file} gives no deaths for {holes}, but many at the ages on each side. They are "
+                "written as 0: look for rows that are missing, or that have other codes.",
+                file=entry.name,
+                holes=self.holes,
             )
         if len(self.lacking) == len(CAUSE_GROUPS):
-            entry.notes.append(f"{entry.name} sets none of the 32 causes apart.")
+            entry.notes.note(
+                "no-causes-apart", "{file} sets none of the 32 causes apart.", file=entry.name
+            )
             return
         ill, deaths = self.ill_defined
         share = f". {entry.name} does not show its share of them"
         if ill:
             share = f": at least {ill / deaths:.1%} of deaths in {entry.name} have such codes"
-        entry.caveats.append(
+        entry.caveats.note(
+            "registry-runs-low",
             "Registry counts mapped by ICD-10 code run lower than GBD's, which shares ill-defined "
-            f"deaths out among the causes{share}."
+            "deaths out among the causes{share}.",
+            share=share,
         )
         if self.has_selection:
-            entry.notes.append(
-                f"{entry.name} is taken for a selection of causes. If it lists all deaths, add a "
-                "Total row for each age and sex."
+            entry.notes.note(
+                "selection-of-causes",
+                "{file} is taken for a selection of causes. If it lists all deaths, add a Total "
+                "row for each age and sex.",
+                file=entry.name,
             )
         reasons: dict[str, list[str]] = {}
         for cause, why in self.lacking.items():
             reasons.setdefault(why, []).append(cause)
-        entry.notes += [f"Not in {entry.name}: {some(of)} ({why})." for why, of in reasons.items()]
+        entry.notes += [
+            note(
+                "causes-not-in-file",
+                "Not in {file}: {causes} ({why}).",
+                file=entry.name,
+                causes=of,
+                why=why,
+            )
+            for why, of in reasons.items()
+        ]
 
     def _with_people(self, sums: pd.DataFrame, frame: pd.DataFrame) -> pd.DataFrame:
         # A part with no row has no population, so a sum over parts could fall short.

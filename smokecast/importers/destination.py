@@ -2,7 +2,7 @@
 
 import re
 import shutil
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -21,7 +21,6 @@ from smokecast.datasets.inputs.manifest import (
     find_tables,
     read_manifest,
 )
-from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.inputs.reading import read_given
 from smokecast.datasets.model import Dataset, Location, Source
 from smokecast.datasets.names import Places
@@ -34,6 +33,7 @@ from smokecast.files.kinds import Kind
 from smokecast.files.moving import vacant
 from smokecast.files.tables import Problems
 from smokecast.files.yaml_reader import Document
+from smokecast.notes import Notes, some
 
 _PLACE_COLUMNS = ["location", "name", "parent", "region", "super_region"]
 _PROBLEMS_SHOWN = 8
@@ -77,7 +77,7 @@ class Destination:
         self.places = pd.DataFrame(columns=_PLACE_COLUMNS)
         if "locations" in self.files:
             problems = Problems()
-            given = read_given("locations", self.files["locations"], problems, [])
+            given = read_given("locations", self.files["locations"], problems, Notes())
             problems.raise_if_any()
             self.places = given.frame.reindex(columns=_PLACE_COLUMNS).astype(object).fillna("")
 
@@ -155,17 +155,21 @@ class Destination:
             problems, earlier = Problems(), Problems()
             dataset = assemble(trial, problems)
 
-        def in_place(texts: Iterable[str]) -> list[str]:
-            return [text.replace(str(trial), str(self.folder)) for text in texts]
+        def in_place(value: Any) -> Any:
+            return value.replace(str(trial), str(self.folder)) if isinstance(value, str) else value
 
-        messages = in_place(problems.messages())
+        messages = list(map(in_place, problems.messages()))
         if messages and self.has_manifest:
             assemble(self.folder, earlier)
         if new := [text for text in messages if text not in earlier.messages()]:
             heading = "Nothing was imported, because the dataset would not run:"
             shown = map(self._as_imported, new[:_PROBLEMS_SHOWN])
             raise InputError("\n- ".join([heading, *shown, *hints]))
-        return dataset and replace(dataset, notes=tuple(in_place(dataset.notes))), messages
+        notes = tuple(
+            replace(said, values={name: in_place(value) for name, value in said.values.items()})
+            for said in (dataset.notes if dataset else ())
+        )
+        return dataset and replace(dataset, notes=notes), messages
 
     def _as_imported(self, problem: str) -> str:
         """Reword a problem in a table that the user never saw, and cannot edit."""

@@ -15,7 +15,6 @@ from smokecast.ages import AGES, FIRST_SMOKING_AGE
 from smokecast.arrays import Floats
 from smokecast.causes import ALL_CAUSES, OTHER_CAUSES
 from smokecast.datasets.inputs.manifest import FORMAT, MANIFEST
-from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.inputs.rescaling import logit
 from smokecast.datasets.load import load_dataset
 from smokecast.datasets.model import LAST_YEAR, Dataset, Economy, Stratum
@@ -27,6 +26,7 @@ from smokecast.files.folders import publish
 from smokecast.files.kinds import Kind
 from smokecast.forecast.reference.ensemble import Ensemble, fit_ensemble
 from smokecast.forecast.reference.ensemble.prevalence import reference_prevalence
+from smokecast.notes import some
 from smokecast.sampling import Z95, Sampler
 from smokecast.version import __version__
 

@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from smokecast.causes import DIABETES
-from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.model import Source
 from smokecast.datasets.own_surveys import say_back
 from smokecast.errors import InputError, suggest
@@ -24,6 +23,7 @@ from smokecast.importers.provinces import with_parents_children, with_provinces_
 from smokecast.importers.remarks import on_nested_provinces, on_pandemic, on_past_totals, on_unused
 from smokecast.importers.selection import select, with_type_2_as_diabetes, without_earlier_causes
 from smokecast.importers.tidy import CURRENT, as_figures, join
+from smokecast.notes import Note, Notes, as_text, from_text, some, warning
 from smokecast.sexes import SEXES
 
 #: Outdated years are shed whenever this many new figures have gathered, which bounds memory.
@@ -95,7 +95,7 @@ def import_files(
         raise InputError("Name at least one file to import.")
     destination = Destination(Path(into))
     gazetteer = ImportedPlaces(destination.declared(), locations or [], parent or "")
-    ledger, notes = Ledger(), list[str]()
+    ledger, notes = Ledger(), Notes()
     shared = {"ledger": ledger, "gazetteer": gazetteer, "base_year": destination.base_year}
     choices: dict[str, Any] = {"sex": _sex(sex), "year": year, **shared}
     parts = [as_figures(pd.DataFrame())]
@@ -123,7 +123,7 @@ def import_files(
     notes += on_nested_provinces(figures, gazetteer)
     destination.refuse_to_replace(tables, overwrite, paths)
     notes += _write(tables, figures, _record(used, accounts, ledger), ledger, destination)
-    return ImportReport(Path(into), (*tables,), ids, accounts, tuple(dict.fromkeys(notes)))
+    return ImportReport(Path(into), (*tables,), ids, accounts, tuple(dict.fromkeys(as_text(notes))))
 
 
 def _write(
@@ -132,7 +132,7 @@ def _write(
     record: tuple[list[Source], list[str]],
     ledger: Ledger,
     destination: Destination,
-) -> list[str]:
+) -> list[Note]:
     """Write the tables with their record, and return the notes on the files and the dataset."""
     sources, caveats = record
     pandemic = on_pandemic(figures)
@@ -140,9 +140,11 @@ def _write(
     if all(ledger[file].states_units for file in surveys):
         # Said outright, this lets a share pass that is far from the built-in one, as 0.1% may be.
         destination.units["prevalence"] = {"shares": "fraction"}
-    dataset, problems = destination.write(tables, sources, caveats, pandemic)
-    notes = pandemic + [note for entry in ledger for note in entry.notes]
-    notes += caveats + [f"Warning: the dataset still has this problem: {text}" for text in problems]
+    dataset, problems = destination.write(tables, sources, caveats, as_text(pandemic))
+    notes = Notes(pandemic + [said for entry in ledger for said in entry.notes])
+    notes += [from_text(text, "dataset-note") for text in caveats]
+    for text in problems:
+        notes.warn("problem-remains", "the dataset still has this problem: {problem}", problem=text)
     if dataset:
         surveyed = figures["location"][figures["subject"] == CURRENT].unique()
         notes += say_back(dataset, set(surveyed), _MOST_SAID_BACK)
@@ -189,7 +191,7 @@ def _holds(holds: str | Sequence[str] | None, count: int) -> Sequence[str | None
 
 
 def _recognised(
-    path: Path, options: ReadOptions, holds: str | None, notes: list[str]
+    path: Path, options: ReadOptions, holds: str | None, notes: Notes
 ) -> list[tuple[Sheet, Any, Any]]:
     """Return each sheet of a file that is in a known format, with its format and header."""
     sheets = [(sheet, recognise(sheet, options, holds)) for sheet in open_sheets(path, options)]
@@ -206,7 +208,9 @@ def _recognised(
             "put it in a dataset as population.csv or mortality.csv."
         )
     notes += [
-        f"Warning: {sheet.name} is in no known format, and was not read."
+        warning(
+            "unknown-format", "{file} is in no known format, and was not read.", file=sheet.name
+        )
         for sheet, found in sheets
         if not found
     ]
@@ -227,9 +231,19 @@ def _gathered(pieces: Iterator[pd.DataFrame], intake: Intake) -> pd.DataFrame:
             held, fresh = [without_earlier_causes(join(held), intake.ledger, intake.base_year)], 0
     figures = join(held)
     if unknown := [label for label, (_, why) in intake.labels.items() if why == UNKNOWN]:
-        names = some(label.removeprefix(NO_COUNTRY) for label in unknown)
-        start = "Not" if intake.gazetteer.wanted else "Warning: not"
-        intake.entry.notes.append(f"{start} among the 204 countries, and left out: {names}.")
+        names, notes = [label.removeprefix(NO_COUNTRY) for label in unknown], intake.entry.notes
+        if intake.gazetteer.wanted:
+            notes.note(
+                "other-places-unknown",
+                "Not among the 204 countries, and left out: {places}.",
+                places=names,
+            )
+        else:
+            notes.warn(
+                "places-unknown",
+                "not among the 204 countries, and left out: {places}.",
+                places=names,
+            )
     is_doubtful = figures["location"].isin(intake.gazetteer.doubtful(intake.labels))
     return intake.drop(figures, is_doubtful, DOUBTFUL)
 
@@ -252,15 +266,18 @@ def _affected_table(
     is_diabetes = figures["subject"] == DIABETES
     strata = type_2.merge(figures.loc[is_diabetes, ["location", "sex", "file"]].drop_duplicates())
     for file in strata["file"].unique():
-        ledger[file].caveats.append(
+        ledger[file].caveats.note(
+            "type-2-as-diabetes",
             "Type 2 diabetes counts as diabetes, so affected_shares.csv applies smoking's risk to "
-            "all of it."
+            "all of it.",
         )
     if strata.empty:
         if is_diabetes.any() and "affected_shares" in destination.files:
-            ledger[0].notes.append(
-                f"Warning: {destination.files['affected_shares'].path} was kept. If it was made "
-                "for type 2 diabetes alone, remove it: these deaths are from all diabetes."
+            ledger[0].notes.warn(
+                "affected-shares-kept",
+                "{file} was kept. If it was made for type 2 diabetes alone, remove it: these "
+                "deaths are from all diabetes.",
+                file=destination.files["affected_shares"].path,
             )
         return {}
     rows = strata.drop(columns="file").drop_duplicates()
@@ -295,5 +312,5 @@ def _record(
             left = "".join(f" Left out {n}: {why}." for why, n in account.left_out.items())
             record = f"Imported from {entry.name}: {account.total}. Used {account.used}.{left}"
             sources.append(Source(table, f"{entry.citation}. {record}"))
-            caveats += [caveat(table, text) for text in entry.caveats]
+            caveats += [caveat(table, said.text) for said in entry.caveats]
     return sources, list(dict.fromkeys(caveats))

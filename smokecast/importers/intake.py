@@ -23,9 +23,11 @@ from smokecast.files.tables.labels import clean
 from smokecast.importers.accounts import Entry, Ledger
 from smokecast.importers.place_names import NO_COUNTRY, ImportedPlaces
 from smokecast.importers.tidy import relabel
+from smokecast.notes import Note, note
 from smokecast.spelling import fold
 
 NOT_OUR_CAUSES = "causes other than the 32 that smoking changes"
+JANUARY_COUNTS = note("january-counts", "Counts for 1 January stand for the middle of each year.")
 
 
 def header_rows(sheet: Sheet) -> Iterator[dict[str, str]]:
@@ -80,7 +82,7 @@ class Intake:
     def stream(self, columns: Sequence[Column]) -> Iterator[pd.DataFrame]:
         """Read the sheet in pieces, and stop at the first that has a fault."""
         problems = Problems()
-        notes: tuple[str, ...] = ()
+        notes: tuple[Note, ...] = ()
         for piece in tables.stream_table(self.sheet, columns, self.options, problems):
             problems.raise_if_any()
             notes = piece.notes

@@ -7,7 +7,6 @@ import pandas as pd
 
 from smokecast.ages import FIRST_ADULT_AGE
 from smokecast.datasets.inputs.borrowing import world_lender
-from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.inputs.regroup import Bands
 from smokecast.datasets.world import load_world
 from smokecast.importers.accounts import Ledger
@@ -67,10 +66,12 @@ def with_parents_children(
         children, others = bands.totals(lent.population[:, lent.at(row.year)])
         ratios.append(children / others)
     for (file, age), rows in youngest.groupby(["file", "age"]):
-        ledger[file].caveats.append(
-            f"{'Infants' if age == 1 else f'Children under {age:g}'} in "
-            f"{some(rows['location'].unique())} were not given. They are borrowed from the parent "
-            "country, in proportion to the youngest age group that was."
+        ledger[file].caveats.note(
+            "children-borrowed",
+            "{children} in {places} were not given. They are borrowed from the parent country, in "
+            "proportion to the youngest age group that was.",
+            children="Infants" if age == 1 else f"Children under {age:g}",
+            places=rows["location"].unique(),
         )
     added = youngest.assign(age=0.0, age_end=youngest["age"], value=youngest["value"] * ratios)
     return pd.concat([figures, added.assign(rows=0.0, counted=0.0)], ignore_index=True)

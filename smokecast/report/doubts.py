@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from smokecast.datasets.inputs.notes import some
 from smokecast.forecast.output.saved import REFERENCE
-from smokecast.notes import MORE_SMOKING, sorted_notes
+from smokecast.notes import Note, some, sorted_notes
 from smokecast.report import readings
 from smokecast.report.atlas import Atlas
 from smokecast.report.view import View
@@ -33,7 +32,7 @@ def main_doubts(view: View) -> list[Doubt]:
     """Return the main doubts, most pressing first."""
     info = view.atlas.forecast.info
     notes = sorted_notes(info)
-    doubts = [Doubt("Warning", capitalised(text), is_warning=True) for text in notes.warnings]
+    doubts = [Doubt("Warning", capitalised(note.text), is_warning=True) for note in notes.warnings]
     parts = {
         "This run": _on_draws(view.atlas),
         "No gain": _on_no_gain(view, notes.others),
@@ -78,17 +77,18 @@ def _on_draws(atlas: Atlas) -> list[str]:
     return ["It gives point estimates, with no uncertainty intervals."]
 
 
-def _on_no_gain(view: View, notes: Sequence[str]) -> list[str]:
+def _on_no_gain(view: View, notes: Sequence[Note]) -> list[str]:
     """Return the run's first note about a scenario that changes no deaths, which says why."""
-    idle = tuple(f"'{scenario}' " for scenario, gain in view.gains.items() if abs(gain) < 0.5)
-    return [note for note in notes if note.startswith(idle)][:1]
+    idle = {scenario for scenario, gain in view.gains.items() if abs(gain) < 0.5}
+    return [note.text for note in notes if note.values.get("scenario") in idle][:1]
 
 
-def _on_more_smoking(view: View, notes: Sequence[str]) -> list[str]:
+def _on_more_smoking(view: View, notes: Sequence[Note]) -> list[str]:
     """Return the run's first note about a target that falls behind the reference in this place."""
     share = {s: view.last(view.atlas.prevalence, s)[0] for s in (REFERENCE, *view.atlas.scenarios)}
-    behind = tuple(f"'{s}' {MORE_SMOKING}" for s in share if share[s] > share[REFERENCE])
-    return [note for note in notes if note.startswith(behind)][:1]
+    behind = {scenario for scenario in share if share[scenario] > share[REFERENCE]}
+    on_targets = (note for note in notes if note.code == "more-smoking")
+    return [note.text for note in on_targets if note.values["scenario"] in behind][:1]
 
 
 def _on_policies(scenarios: Sequence[dict[str, Any]]) -> Iterator[str]:

@@ -14,6 +14,7 @@ from smokecast.errors import InputError
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.files.respelling import respell
 from smokecast.files.yaml_reader import Document, validate
+from smokecast.notes import Note
 from smokecast.sampling import Sampler
 from smokecast.scenarios.effects import Effects, Goal
 from smokecast.scenarios.keys import key
@@ -209,7 +210,7 @@ def parse_scenario(document: Document) -> Scenario:
     return scenario
 
 
-def reading_notes(scenario: Scenario) -> list[str]:
+def reading_notes(scenario: Scenario) -> list[Note]:
     """Return what to say of how a scenario's file was read."""
     document = scenario._origin.document
     return document.cut_notes("name", "description") if document else []

@@ -142,9 +142,7 @@ class Runner:
 
     def _key(self, plan: Plan) -> str:
         model = plan.model
-        inputs = describe(plan) | {
-            "notes": None,
-            "routine_notes": None,
+        inputs = describe(replace(plan, notes=())) | {
             "piece": [_FORMAT, self.layout, model.flows, model.detail, model.last_year_only],
         }
         return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()[:40]

@@ -44,7 +44,7 @@ def test_an_export_keeps_the_uncertainty_of_its_inputs(exported, world):
     spreads = [[curve.log_risk_sd for curve in each.curves] for each in (dataset, world)]
     np.testing.assert_allclose(*spreads, atol=1e-5)
     assert dataset.sources == world.sources
-    assert not any("Warning" in note for note in dataset.notes)
+    assert not any(note.level == "warning" for note in dataset.notes)
 
 
 def test_an_edit_that_the_exported_forecast_ignores_is_warned_of(exported, tmp_path):
@@ -54,7 +54,7 @@ def test_an_edit_that_the_exported_forecast_ignores_is_warned_of(exported, tmp_p
         )
 
     notes = load_dataset(edit_prevalence(exported, tmp_path, lower)).notes
-    assert any("jumps between 2025 and 2026" in note for note in notes)
+    assert any("jumps between 2025 and 2026" in note.text for note in notes)
 
 
 def test_without_its_forecast_rows_an_export_is_forecast_again(exported, tmp_path):

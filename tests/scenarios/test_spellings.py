@@ -8,6 +8,7 @@ import pytest
 from smokecast.datasets.names import Selector
 from smokecast.errors import InputError
 from smokecast.forecast.plan import make_plan
+from smokecast.notes import as_text
 from smokecast.sampling import Sampler
 from smokecast.scenarios.loading import load_scenario
 from smokecast.scenarios.schema import reading_notes
@@ -97,7 +98,7 @@ def test_too_many_policies_are_refused_without_a_word_of_aliases(read):
 
 def test_a_name_cut_short_by_a_comment_gets_a_note_with_a_remedy(read):
     (note,) = reading_notes(read(PLAIN.replace("name: Tax", "Name: Option #2")))
-    mended = read(PLAIN.replace("name: Tax", re.search("write (.*)", note)[1]))
+    mended = read(PLAIN.replace("name: Tax", re.search("write (.*)", note.text)[1]))
     assert mended.name == "Option #2" and not reading_notes(mended)
     assert not reading_notes(read(PLAIN.replace("Tax", "Tax # as in the bill")))
 
@@ -105,7 +106,7 @@ def test_a_name_cut_short_by_a_comment_gets_a_note_with_a_remedy(read):
 def test_high_income_gets_a_note_and_the_world_banks_group_none(world):
     def notes(place):
         scenario = load_scenario({"name": "A", "locations": place, "policies": []})
-        return " ".join(make_plan([scenario], world, None, Sampler(0, 0)).notes)
+        return " ".join(as_text(make_plan([scenario], world, None, Sampler(0, 0)).notes))
 
     assert "ask for it as 'World Bank high income'" in notes("high income")
     assert "super-region" not in notes("World Bank high income")

@@ -15,7 +15,6 @@ from smokecast.datasets.deaths.labels import (
     STANDARDISED,
     plain_keys,
 )
-from smokecast.datasets.inputs.notes import quoted
 from smokecast.errors import InputError
 from smokecast.files.tables import (
     BOTH,
@@ -38,6 +37,7 @@ from smokecast.files.tables import (
 )
 from smokecast.files.tables.header import find_header, spare_columns
 from smokecast.files.tables.labels import reads_as
+from smokecast.notes import Notes, quoted
 from smokecast.spelling import fold
 
 NO_VALUE = "rows with no value"
@@ -89,7 +89,7 @@ def holds_deaths(sheet: Sheet, options: ReadOptions) -> bool:
     named = {*options.columns, *options.fill}
     if who_database.recognises(sheet) or named & {"icd10", "cause", "deaths"}:
         return True
-    sheet = sdmx_sheet(replace(sheet, notes=[])) if is_sdmx(sheet) else sheet
+    sheet = sdmx_sheet(replace(sheet, notes=Notes())) if is_sdmx(sheet) else sheet
     header = find_header(sheet, COLUMNS, options)
     found = {each.column.name for each in header.found if fold(each.header) not in _VAGUE}
     if found & {"icd10", "cause"} or _header_of_codes(sheet, options):
@@ -108,7 +108,7 @@ def read_deaths(sheet: Sheet, options: ReadOptions, with_people: bool = False) -
     if who_database.recognises(sheet):
         return _with_causes(who_database.read(sheet, options), sheet, options)
     # "Total" is the count only where it does not stand beside "Male" and "Female".
-    trial = tidy_sheet(replace(sheet, notes=[]), COLUMNS, replace(options, where={}))
+    trial = tidy_sheet(replace(sheet, notes=Notes()), COLUMNS, replace(options, where={}))
     sex = ANY_SEX if has_columns(trial, COLUMNS, options) else _ANY_OR_NO_SEX
     is_portal = has_columns(trial, [replace(_RATE, required=True)])
     deaths = replace(_DEATHS, blank=is_portal)
@@ -163,7 +163,7 @@ def _header_of_codes(sheet: Sheet, options: ReadOptions) -> str | None:
 
 def _with_unused(table: Table, sheet: Sheet, options: ReadOptions) -> Table:
     """Mark the rows that are not numbers of deaths, where a table holds rates or YLLs too."""
-    frame, notes = table.frame.assign(unused=""), list(table.notes)
+    frame, notes = table.frame.assign(unused=""), Notes(table.notes)
     frame.loc[(frame["age"] == STANDARDISED[0]).to_numpy(), "unused"] = AGE_STANDARDISED
     frame.loc[frame["deaths"].isna().to_numpy(), "unused"] = NO_VALUE
     for column in filter(frame.__contains__, _COUNTS):
@@ -185,9 +185,13 @@ def _with_unused(table: Table, sheet: Sheet, options: ReadOptions) -> Table:
                 "that is what it holds, remove this column."
             )
         elif labels[0] and not (sheet.coded or column in options.where):
-            notes.append(
-                f"Warning: the {column} of {table.name} is {quoted(labels)}. Its figures were "
-                "taken for numbers of deaths."
+            notes.warn(
+                "figures-taken-for-deaths",
+                "the {column} of {file} is {labels:quoted}. Its figures were taken for numbers of "
+                "deaths.",
+                column=column,
+                file=table.name,
+                labels=labels,
             )
     return replace(table, frame=frame, notes=tuple(notes))
 

@@ -20,7 +20,6 @@ from smokecast.datasets.inputs.curves import (
 from smokecast.datasets.inputs.definitions import crosswalked
 from smokecast.datasets.inputs.geography import Geography, place_rows
 from smokecast.datasets.inputs.manifest import Manifest, find_tables, paths_of, read_manifest
-from smokecast.datasets.inputs.notes import Notes, some
 from smokecast.datasets.inputs.plausibility import compare_deaths
 from smokecast.datasets.inputs.reading import Given, read_given
 from smokecast.datasets.inputs.rows import Rows
@@ -35,6 +34,7 @@ from smokecast.datasets.world.stored import BASE_YEAR
 from smokecast.files.kinds import file_digest
 from smokecast.files.tables import Problems
 from smokecast.files.yaml_reader import Document
+from smokecast.notes import Notes, from_text, some
 from smokecast.sexes import SEXES
 
 
@@ -71,13 +71,14 @@ class _Assembly:
                 "in dataset.yaml.",
             )
         if manifest.extends and manifest.extends.strip().lower() not in EDITIONS:
-            self.notes.add(UNPINNED_EXTENDS)
-        for note in manifest.notes:
-            self.notes.add(note)
+            self.notes.append(UNPINNED_EXTENDS)
+        self.notes += [from_text(text, "dataset-note") for text in manifest.notes]
         if spare:
-            self.notes.add(
-                f"Not read, since no table has such a name: {some(spare)}. To use one, rename it "
-                "population, mortality, prevalence or exposure, with its extension."
+            self.notes.note(
+                "files-not-read",
+                "Not read, since no table has such a name: {files}. To use one, rename it "
+                "population, mortality, prevalence or exposure, with its extension.",
+                files=spare,
             )
         self.tables = self._read()
 
@@ -121,23 +122,22 @@ class _Assembly:
         if self.world:
             dataset = self._over(self.world, dataset)
             if deaths := tables.get("mortality"):
-                for note in compare_deaths(dataset, deaths.frame, geography.parents):
-                    notes.add(note)
+                notes += compare_deaths(dataset, deaths.frame, geography.parents)
         elif borrows_curves and not {"risk_curves", "cessation_curves"} <= tables.keys():
-            notes.add("Risk and quitting curves that this dataset lacks are the built-in ones.")
+            notes.note(
+                "curves-built-in",
+                "Risk and quitting curves that this dataset lacks are the built-in ones.",
+            )
         dataset = with_standings(dataset, tables.get("today"), geography.parents, problems, notes)
         if problems:
             return None
-        return replace(dataset, notes=(*notes.sentences(dataset.locations), *dataset.notes))
+        return replace(dataset, notes=(*notes.placed(dataset.locations), *dataset.notes))
 
     def _read(self) -> dict[str, Given]:
         tables: dict[str, Given] = {}
-        remarks: list[str] = []
         for name, file in self.files.items():
             with self.problems.gather():
-                tables[name] = read_given(name, file, self.problems, remarks)
-        for remark in remarks:
-            self.notes.add(remark)
+                tables[name] = read_given(name, file, self.problems, self.notes)
         return tables
 
     def _lenders(self, geography: Geography) -> dict[Key, Key | None]:
@@ -228,17 +228,26 @@ class _Assembly:
         economy = self.tables.get("economy")
         other = partial(world_stratum, world, base_year=self.base_year, causes=own.causes)
         if own.locations:
-            self.notes.add(
+            self.notes.note(
+                "default-locations",
                 "Unless other locations are named, a run covers those in this dataset's tables: "
-                f"{some(place.name for place in own.locations.values())}."
+                "{places}.",
+                places=(place.name for place in own.locations.values()),
             )
         if self.base_year > world.base_year:
-            self.notes.add(
-                f"Built-in doses and cause shares describe {world.base_year}, and are taken to "
-                f"hold in {self.base_year}."
+            self.notes.note(
+                "doses-carried",
+                "Built-in doses and cause shares describe {world_year}, and are taken to hold in "
+                "{base_year}.",
+                world_year=world.base_year,
+                base_year=self.base_year,
             )
         if added := own.causes[len(world.causes) :]:
-            self.notes.add(f"Locations with no rows for {some(added)} have no such deaths.")
+            self.notes.note(
+                "causes-added",
+                "Locations with no rows for {causes} have no such deaths.",
+                causes=added,
+            )
         given = set(
             self.tables["prevalence"].frame["location"] if "prevalence" in self.tables else ()
         )

@@ -5,12 +5,12 @@ import pandas as pd
 
 from smokecast.ages import FIRST_FORMER_AGE
 from smokecast.causes import ALL_CAUSES
-from smokecast.datasets.inputs.notes import Notes
 from smokecast.datasets.inputs.reading import Given
 from smokecast.datasets.inputs.schema import SCHEMAS
 from smokecast.datasets.inputs.totals import drop_totals
 from smokecast.files.tables import Problems, check_bands
 from smokecast.files.tables.bands import describe
+from smokecast.notes import Notes
 
 #: Sums of rounded figures may pass their limit by this share.
 ROUNDING = 1e-3

@@ -8,12 +8,12 @@ import pandas as pd
 
 from smokecast.ages import FIRST_FORMER_AGE, FIRST_RISK_AGE
 from smokecast.causes import ALL_CAUSES, CAUSES
-from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.inputs.reading import Given
 from smokecast.datasets.inputs.schema import MAIN_TABLES
 from smokecast.datasets.model import YEARS_SINCE_QUIT
 from smokecast.files.tables import Problems, band_label
 from smokecast.files.tables.bands import describe
+from smokecast.notes import some
 from smokecast.sexes import SEXES
 
 Key = tuple[str, str]

@@ -9,7 +9,6 @@ import numpy as np
 from smokecast.ages import FIRST_RISK_AGE
 from smokecast.arrays import Floats
 from smokecast.causes import ALL_CAUSES, CAUSE_NAMES, NONFATAL_NAMES, OTHER_CAUSES
-from smokecast.datasets.inputs.notes import Notes, some
 from smokecast.datasets.inputs.reading import Given
 from smokecast.datasets.inputs.regroup import Bands
 from smokecast.datasets.inputs.rows import Rows
@@ -17,6 +16,7 @@ from smokecast.datasets.model import YEARS_TO_NO_RISK, RiskCurve
 from smokecast.datasets.world.dataset import load_world
 from smokecast.errors import suggest
 from smokecast.files.tables import Problems
+from smokecast.notes import Notes
 from smokecast.spelling import fold
 
 _WITH_CAUSES = (
@@ -48,16 +48,27 @@ def choose_causes(
     if extends:
         causes = [*CAUSE_NAMES, *(cause for cause in causes if cause not in CAUSE_NAMES)]
     if other := [cause for cause in dying if cause not in causes]:
-        notes.add(f"With no risk curve, {some(other)} count among all other causes.")
+        notes.note(
+            "causes-without-curve",
+            "With no risk curve, {causes} count among all other causes.",
+            causes=other,
+        )
     if coded := [cause for cause in other if re.search(r"\b[A-Z]\d\d", cause)]:
-        notes.add(
-            f"Warning: a dataset does not read ICD-10 codes, so the deaths from {some(coded)} are "
-            f"not used as smoking's causes. Move {tables['mortality'].where} out of the folder, "
-            "and bring it in with 'smokecast data import', which does."
+        notes.warn(
+            "icd-codes-not-read",
+            "a dataset does not read ICD-10 codes, so the deaths from {causes} are not used as "
+            "smoking's causes. Move {file} out of the folder, and bring it in with 'smokecast data "
+            "import', which does.",
+            causes=coded,
+            file=tables["mortality"].where,
         )
     used = (*causes, *nonfatal_causes(tables, extends, causes))
     if unused := [cause for cause in named.get("risk_curves", ()) if cause not in used]:
-        notes.add(f"With no rows in mortality, the risk curves of {some(unused)} are not used.")
+        notes.note(
+            "curves-without-deaths",
+            "With no rows in mortality, the risk curves of {causes} are not used.",
+            causes=unused,
+        )
     for name in named.keys() - {"mortality", "risk_curves", "ylds"}:
         for cause in {*named[name]} - {*curved, *CAUSE_NAMES, *NONFATAL_NAMES, OTHER_CAUSES}:
             words = f"'{cause}' has no risk curve.{suggest(cause, curved)}"
@@ -107,7 +118,12 @@ def build_curves(
     for what, own in (("risk", risks), ("quitting", quitting)):
         borrowed = [cause for cause in causes if cause not in own]
         if borrowed and own:
-            notes.add(f"The built-in {what} curves are used for {some(borrowed)}.")
+            notes.note(
+                "some-curves-built-in",
+                "The built-in {kind} curves are used for {causes}.",
+                kind=what,
+                causes=borrowed,
+            )
     return tuple(curves), any(cause not in risks or cause not in quitting for cause in causes)
 
 
@@ -152,7 +168,11 @@ def _excess_left(rows: Rows, problems: Problems, notes: Notes) -> Floats:
         words = "excess_left must be 1 at 0 years: it is the share of excess risk that is left."
         rows.blame(words, problems, wrong)
     if left[years.argmax()] > 0:
-        notes.add(f"Quitting curves are brought down to 0 at {YEARS_TO_NO_RISK} years.")
+        notes.note(
+            "quitting-curves-end",
+            "Quitting curves are brought down to 0 at {years} years.",
+            years=YEARS_TO_NO_RISK,
+        )
     if years.max() < YEARS_TO_NO_RISK:
         years, left = np.append(years, YEARS_TO_NO_RISK), np.append(left, 0)
     return _line(years, left, _QUIT_YEARS) * (_QUIT_YEARS < YEARS_TO_NO_RISK)

@@ -17,11 +17,11 @@ from smokecast.datasets.crosswalks import (
     age_classes,
     published_crosswalk,
 )
-from smokecast.datasets.inputs.notes import Notes, quoted
 from smokecast.errors import InputError
 from smokecast.files.tables import SHARE, Column, Label, ReadOptions, Sheet
 from smokecast.files.tables.header import Header, find_header, spare_columns
 from smokecast.files.tables.tidying import filled, keep_rows, label_frame
+from smokecast.notes import Note, Notes, note, quoted, warning
 from smokecast.sexes import SEXES
 from smokecast.spelling import fold
 
@@ -130,9 +130,13 @@ def _stated(sheet: Sheet, header: Header, heading: str, options: ReadOptions) ->
             return str(meaning(title))
         if not said:
             raise _unusable(sheet, [title], options)
-        sheet.notes.append(
-            f"Warning: in {sheet.name}, '{heading}' was read as current smoking, daily and "
-            f"occasional, though the title or file name is '{title[:100]}'. Check that it is."
+        sheet.notes.warn(
+            "title-differs",
+            "in {file}, '{heading}' was read as current smoking, daily and occasional, though the "
+            "title or file name is '{title}'. Check that it is.",
+            file=sheet.name,
+            heading=heading,
+            title=title[:100],
         )
     footnotes = [
         " ".join(row).strip() for row in sheet.head[header.row :] if sum(map(bool, row)) == 1
@@ -140,38 +144,47 @@ def _stated(sheet: Sheet, header: Header, heading: str, options: ReadOptions) ->
     if doubt := definition_in_doubt(sheet.name, footnotes, options):
         # A footnote may be about one year or one row, so it is not acted on.
         if sheet.unheaded:
-            raise InputError(doubt)
-        sheet.notes.append(f"Warning: {doubt}")
+            raise InputError(doubt.text)
+        sheet.notes.append(doubt)
     elif sheet.unheaded or (not said and "current" in options.columns):
         remedy = options.remedy("fill.definition", "daily")
-        sheet.notes.append(
-            f"{sheet.name}: the figures were taken for current smoking, daily and occasional. If "
-            f"they are for daily smoking, {remedy}."
+        sheet.notes.note(
+            "taken-for-current",
+            "{file}: the figures were taken for current smoking, daily and occasional. If they are "
+            "for daily smoking, {remedy}.",
+            file=sheet.name,
+            remedy=remedy,
         )
     return CURRENT
 
 
-def definition_in_doubt(where: str, remarks: Sequence[str], options: ReadOptions) -> str:
-    """Return words on a title or footnote that speaks of another thing than current smoking."""
+def definition_in_doubt(where: str, remarks: Sequence[str], options: ReadOptions) -> Note | None:
+    """Return a warning of a title or footnote that speaks of another thing than current smoking."""
     for remark in remarks:
         # Former smokers may stand beside any kind of current ones.
         said = meaning(re.sub(r"(?i)former|\bex\b", "", remark[:500]))
         if said in (DAILY, DAILY_CIGARETTES, *_REASONS):
-            return (
-                f"{where} says '{remark[:100]}', but the model needs the crude share who smoke, "
-                "daily or occasionally. To say what the figures are, "
-                f"{options.remedy('fill.definition', 'daily', 'current')}."
+            return warning(
+                "definition-in-doubt",
+                "{file} says '{remark}', but the model needs the crude share who smoke, daily or "
+                "occasionally. To say what the figures are, {remedy}.",
+                file=where,
+                remark=remark[:100],
+                remedy=options.remedy("fill.definition", "daily", "current"),
             )
-    return ""
+    return None
 
 
 def _smoking_rows(sheet: Sheet, header: Header, index: int, options: ReadOptions) -> Sheet:
     labels = list(label_frame(sheet, header, [index])[index].unique())
     meanings = {label: meaning(label) if label else CURRENT for label in labels}
     if labels and not any(meanings.values()) and "definition" not in options.fill:
-        sheet.notes.append(
-            f"Warning: in {sheet.name}, the definition {quoted(labels)} is not known, and was read "
-            "as current smoking. Write current, daily, cigarettes or daily cigarettes."
+        sheet.notes.warn(
+            "definition-unknown",
+            "in {file}, the definition {labels:quoted} is not known, and was read as current "
+            "smoking. Write current, daily, cigarettes or daily cigarettes.",
+            file=sheet.name,
+            labels=labels,
         )
         return sheet
     if labels and not any(name in WORDS for name in meanings.values()):
@@ -185,10 +198,14 @@ def _smoking_rows(sheet: Sheet, header: Header, index: int, options: ReadOptions
     kept = [label for label in labels if meanings[label] in (*WORDS, _OCCASIONAL, FORMER)]
     if kept == labels:
         return sheet
-    others = quoted(label[:60] for label in labels if label not in kept)
-    sheet.notes.append(
-        f"{sheet.name}: rows with {others} as {header.cells[index]} are not shares who smoke, and "
-        "were left out."
+    others = [label[:60] for label in labels if label not in kept]
+    sheet.notes.note(
+        "rows-not-smoking",
+        "{file}: rows with {others:quoted} as {column} are not shares who smoke, and were left "
+        "out.",
+        file=sheet.name,
+        others=others,
+        column=header.cells[index],
     )
     return keep_rows(sheet, header, index, kept)
 
@@ -202,7 +219,7 @@ def _unusable(sheet: Sheet, texts: list[str], options: ReadOptions, first: str =
     )
 
 
-def one_definition(frame: pd.DataFrame, where: str, notes: list[str]) -> pd.DataFrame:
+def one_definition(frame: pd.DataFrame, where: str, notes: Notes) -> pd.DataFrame:
     """Keep each survey's best definition, with its occasional and former smokers set beside it."""
     stated = frame.get("definition", pd.Series(CURRENT, frame.index))
     frame = frame.copy().assign(definition=stated.astype(object).fillna(CURRENT))
@@ -220,19 +237,27 @@ def one_definition(frame: pd.DataFrame, where: str, notes: list[str]) -> pd.Data
             frame[_OCCASIONAL][summed], axis=0
         )
         frame.loc[summed, "definition"] = frame["definition"][summed].map(whole)
-        notes += [f"{where}: daily and occasional smokers were added together."] * bool(
-            summed.any()
-        )
+        if summed.any():
+            notes.note(
+                "daily-and-occasional-added",
+                "{file}: daily and occasional smokers were added together.",
+                file=where,
+            )
     ranks, best = _ranks(frame), _best(frame)
     if (ranks > best).any():
-        notes.append(
-            f"{where}: where a survey gives several definitions, the one nearest to current "
-            "smoking of any tobacco was used."
+        notes.note(
+            "nearest-definition",
+            "{file}: where a survey gives several definitions, the one nearest to current smoking "
+            "of any tobacco was used.",
+            file=where,
         )
     if (unmatched := best.isna() & frame[cell[:3]].notna().all(axis=1)).any():
-        notes.append(
-            f"Warning: {where} has occasional or former smokers without current or daily ones, "
-            f"first in row {int(unmatched.idxmax())}. Those rows were left out."
+        notes.warn(
+            "no-current-smokers",
+            "{file} has occasional or former smokers without current or daily ones, first in row "
+            "{row}. Those rows were left out.",
+            file=where,
+            row=int(unmatched.idxmax()),
         )
     return frame[ranks == best]
 
@@ -280,8 +305,13 @@ def crosswalked(
         rows = rows[rows["sex"].isin(SEXES)]
         for key in dict.fromkeys(zip(rows["location"], rows["sex"], strict=True)):
             notes.add(
-                f"{WORDS[definition].capitalize()} in {{}} was multiplied by {size} to give "
-                "current smoking, by GBD 2019's crosswalk. The intervals leave out its error.",
+                note(
+                    "crosswalked",
+                    "{definition} in {here} was multiplied by {factor} to give current smoking, by "
+                    "GBD 2019's crosswalk. The intervals leave out its error.",
+                    definition=WORDS[definition].capitalize(),
+                    factor=size,
+                ),
                 key,
             )
     if len(others):

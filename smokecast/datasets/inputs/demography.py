@@ -13,6 +13,7 @@ from smokecast.datasets.inputs.regroup import Bands, between_years, ratio
 from smokecast.datasets.inputs.rows import Rows
 from smokecast.datasets.model import LAST_YEAR
 from smokecast.files.tables import band_label
+from smokecast.notes import READER
 
 #: A figure this many times the built-in one, or this much smaller, is in the wrong units.
 _WRONG_UNITS = 8
@@ -47,8 +48,9 @@ def build_demography(job: Job) -> tuple[Demography, Floats]:
         population = _following(job, replace(counted, rates=rates), job.lender.demography, known)
     elif job.lender and people and max(people) < LAST_YEAR:
         job.note(
-            f"After {max(people)}, population in {{}} keeps its ratio to {job.lent} projection "
-            "at each age."
+            "population-keeps-ratio",
+            "After {year}, population in {here} keeps its ratio to {lent} projection at each age.",
+            year=max(people),
         )
     return Demography(years, population, rates, ordinary), log_sd
 
@@ -72,8 +74,10 @@ def _following(job: Job, own: Demography, lent: Demography, known: int) -> Float
         by_group = np.bincount(groups, relative * weights) / np.bincount(groups, weights)
         population[:, at] = lent.population[:, at] * by_group
     job.note(
-        f"After {known}, population in {{}} follows this dataset's death rates, with births and "
-        f"migration in proportion to {job.lent} projection."
+        "population-follows-deaths",
+        "After {year}, population in {here} follows this dataset's death rates, with births and "
+        "migration in proportion to {lent} projection.",
+        year=known,
     )
     return population
 
@@ -111,13 +115,19 @@ def _rescaled_population(job: Job, people: dict[int, Rows], lent: Demography) ->
                 job.problems,
             )
         elif not job.is_province and year <= job.base_year and not 1 / _FAR < size < _FAR:
-            job.note(
-                f"Warning: the population of {{}} is over {_FAR - 1:.0%} from the built-in one. "
-                "Check that the table covers the whole place, and each age once."
+            job.warn(
+                "population-far",
+                "the population of {here} is over {limit:.0%} from the built-in one. Check that "
+                "the table covers the whole place, and each age once.",
+                audience=READER,
+                limit=_FAR - 1,
             )
         _note_closed_end(job, rows, rows["population"], theirs, "population")
         if not covered.all():
-            job.note("Population in {} is the built-in one at ages that the table lacks.")
+            job.note(
+                "population-ages-borrowed",
+                "Population in {here} is the built-in one at ages that the table lacks.",
+            )
     return lent.population * between_years(list(people), factors, lent.years)
 
 
@@ -131,10 +141,13 @@ def _note_closed_end(job: Job, rows: Rows, counts: Floats, lent: Floats, what: s
     level = counts[:-1].sum() / expected[:-1].sum() if expected[:-1].any() else 1
     if counts[-1] > level * max(np.sqrt(expected[-1] * onwards), _FAR * expected[-1]):
         ages = band_label(bands.start[-1], bands.end[-1])
-        job.note(
-            f"Warning: the last row of {what} in {{}}, {ages}, is large enough to hold all older "
-            f"ages, which are counted again from {job.lent} figures. If it does, write "
-            f"{bands.start[-1]:g}+."
+        job.warn(
+            "last-row-closed",
+            "the last row of {what} in {here}, {ages}, is large enough to hold all older ages, "
+            "which are counted again from {lent} figures. If it does, write {start:g}+.",
+            what=what,
+            ages=ages,
+            start=bands.start[-1],
         )
 
 
@@ -160,8 +173,10 @@ def _all_causes(job: Job, deaths: dict[int, Rows], counted: Demography) -> tuple
         return rates, log_sd
     if (last := max(deaths)) < LAST_YEAR:
         job.note(
-            f"After {last}, all-cause death rates in {{}} keep their ratio to {job.lent} "
-            "projection at each age."
+            "death-rates-keep-ratio",
+            "After {year}, all-cause death rates in {here} keep their ratio to {lent} projection "
+            "at each age.",
+            year=last,
         )
     # What is borrowed brings its uncertainty: that of the projection past the last given year.
     lent_sd = job.lender.stratum.mortality.log_sd
@@ -180,11 +195,17 @@ def _rates(job: Job, rows: Rows, counted: Demography, year: int) -> Floats:
     rates = bands.spread(means, people, pattern)
     job.note_bands(rows, "all-cause mortality")
     if from_deaths.any() and "population" not in job.rows:
-        job.note("Deaths in {} were divided by the built-in population.")
+        job.note(
+            "deaths-over-built-in-people",
+            "Deaths in {here} were divided by the built-in population.",
+        )
     if lent and from_deaths.all():
         _note_closed_end(job, rows, rows["deaths"], people * pattern, "all-cause deaths")
     if not bands.covered.all():
-        job.note(f"All-cause death rates in {{}} are {job.lent} ones at ages that the table lacks.")
+        job.note(
+            "death-rate-ages-borrowed",
+            "All-cause death rates in {here} are {lent} ones at ages that the table lacks.",
+        )
     units = "Check that deaths and population are in persons, and rates per person-year."
     too_many = from_deaths & (
         rows["deaths"] > np.where(rows["age"] < 80, 1, _HIGHEST_RATE) * exposed

@@ -26,7 +26,11 @@ def build_exposure(job: Job, people: Floats, prevalence: Prevalence) -> dict[str
             job, rows, measure, people * shares[:, year], exposure.get(measure)
         )
     if given and (borrowed := [name for name in exposure if name not in given]):
-        job.note(f"In {{}}, {job.lent} estimates are used for {' and '.join(borrowed)}.")
+        job.note(
+            "exposure-borrowed",
+            "In {here}, {lent} estimates are used for {measures:and}.",
+            measures=borrowed,
+        )
     weights = job.rows["ensemble_weights"].by("measure") if "ensemble_weights" in job.rows else {}
     for measure in weights.keys() & exposure.keys():
         exposure[measure] = replace(exposure[measure], ensemble=_ensemble(job, weights[measure]))
@@ -45,10 +49,16 @@ def _one(job: Job, rows: Rows, measure: str, exposed: Floats, lent: Exposure | N
     if lent is None:
         return Exposure(mean * bands.covered, sd * bands.covered, log_sd)
     if (unknown := bands.spread(np.isnan(rows["sd"]) * 1.0) > 0).any():
-        job.note(f"Exposure in {{}} without an sd takes {job.lent} ratio of sd to mean.")
+        job.note(
+            "exposure-sd-borrowed",
+            "Exposure in {here} without an sd takes {lent} ratio of sd to mean.",
+        )
         sd = np.where(unknown, mean * ratio(lent.sd, lent.mean), sd)
     if (~bands.covered & (lent.mean > 0)).any():
-        job.note(f"Exposure in {{}} is {job.lent} estimate at ages that the table lacks.")
+        job.note(
+            "exposure-ages-borrowed",
+            "Exposure in {here} is {lent} estimate at ages that the table lacks.",
+        )
     covered = bands.covered
     return Exposure(np.where(covered, mean, lent.mean), np.where(covered, sd, lent.sd), log_sd)
 

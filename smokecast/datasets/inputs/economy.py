@@ -38,13 +38,15 @@ def build_economy(job: Job, people: Floats) -> Economy:
         economy = replace(economy, participation=np.where(bands.covered, shares, outside))
     if not (economy.health_spending and economy.smoking_share):
         job.note(
-            "Health spending is left out for {}. It needs health_spending_usd and smoking_share in "
-            "economy.csv."
+            "no-health-spending",
+            "Health spending is left out for {here}. It needs health_spending_usd and "
+            "smoking_share in economy.csv.",
         )
     if not economy.output_per_worker or economy.participation is None:
         job.note(
-            "Output is left out for {}. It needs output_per_worker_usd in economy.csv, and "
-            "participation.csv."
+            "no-output",
+            "Output is left out for {here}. It needs output_per_worker_usd in economy.csv, and "
+            "participation.csv.",
         )
     return economy
 
@@ -64,7 +66,10 @@ def _warn_if_far(
 ) -> None:
     """A national total, or an amount in the local currency, would scale every saving."""
     if own and lent and not lent.value / _FAR <= own.value <= lent.value * _FAR:
-        job.note(
-            f"Warning: {column} in {{}} is far from {job.lent} figure. Check that it is per "
-            f"{per}, for one year, and in US dollars."
+        job.warn(
+            "economy-far",
+            "{column} in {here} is far from {lent} figure. Check that it is per {per}, for one "
+            "year, and in US dollars.",
+            column=column,
+            per=per,
         )

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from smokecast.datasets.countries import country_code
-from smokecast.datasets.inputs.notes import Notes, some
 from smokecast.datasets.inputs.reading import Given
 from smokecast.datasets.inputs.schema import MAIN_TABLES
 from smokecast.datasets.model import Dataset, Location
@@ -15,6 +14,7 @@ from smokecast.datasets.names import Places, identify
 from smokecast.datasets.world.locations import world_locations
 from smokecast.files.tables import Problems
 from smokecast.files.tables.sdmx import is_aggregate
+from smokecast.notes import Notes
 from smokecast.spelling import fold, spelt
 
 
@@ -108,11 +108,19 @@ def _beside_countries(
     if len(unknown) == len(ids):
         return []
     if groups:
-        notes.add(f"{given.where}: groups of countries were left out ({some(groups)}).")
+        notes.note(
+            "groups-left-out",
+            "{file}: groups of countries were left out ({groups}).",
+            file=given.where,
+            groups=groups,
+        )
     if others:
-        notes.add(
-            f"Warning: {given.where} has rows for {some(others)}, which the built-in world lacks. "
-            "They were left out. To run a province, list it in locations.csv."
+        notes.warn(
+            "unknown-places-left-out",
+            "{file} has rows for {places}, which the built-in world lacks. They were left out. To "
+            "run a province, list it in locations.csv.",
+            file=given.where,
+            places=others,
         )
     return [*groups, *others]
 

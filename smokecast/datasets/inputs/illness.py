@@ -12,11 +12,11 @@ from smokecast.datasets.inputs.borrowing import Demography
 from smokecast.datasets.inputs.checks import ROUNDING
 from smokecast.datasets.inputs.completeness import has_sex
 from smokecast.datasets.inputs.job import Job
-from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.inputs.regroup import EVEN, ratio
 from smokecast.datasets.inputs.rows import Rows
 from smokecast.datasets.model import Ylds
 from smokecast.datasets.world.illness import typical_illness
+from smokecast.notes import some
 
 _NONE = Ylds(0 * EVEN)
 
@@ -26,21 +26,30 @@ def build_illness(job: Job, demography: Demography) -> Mapping[str, Ylds]:
     lent = job.lender.stratum.illness if job.lender else {}
     if "ylds" not in job.rows:
         if not lent:
-            job.note("Illness, DALYs and healthy years are left out for {}. They need ylds.csv.")
+            job.note(
+                "no-illness",
+                "Illness, DALYs and healthy years are left out for {here}. They need ylds.csv.",
+            )
         return lent
     by_cause = job.rows["ylds"].by("cause")
     known = (ALL_CAUSES, *job.causes, *NONFATAL_NAMES)
     if other := [cause for cause in by_cause if cause not in known]:
-        job.note(f"With no risk curve, YLDs from {some(other)} in {{}} count among other causes.")
+        job.note(
+            "ylds-without-curve",
+            "With no risk curve, YLDs from {causes} in {here} count among other causes.",
+            causes=other,
+        )
     own = {
         cause: _one_cause(job, by_cause[cause], demography) for cause in known if cause in by_cause
     }
     if lacking := [cause for cause in known if cause not in own and has_sex(cause, job.key[1])]:
         which = some(lacking) if len(lacking) < 4 else "the causes that ylds lacks"
         if lent:
-            job.note(f"In {{}}, {job.lent} YLDs are used for {which}.")
+            job.note("ylds-borrowed", "In {here}, {lent} YLDs are used for {causes}.", causes=which)
         elif ALL_CAUSES in own:
-            job.note(f"In {{}}, smoking changes no YLDs from {which}.")
+            job.note(
+                "ylds-unchanged", "In {here}, smoking changes no YLDs from {causes}.", causes=which
+            )
         else:
             words = f"there are no {ALL_CAUSES} rows ({', '.join(job.key)}). Add them."
             job.problems.add(job.rows["ylds"].given.where, words)
@@ -52,7 +61,12 @@ def _one_cause(job: Job, rows: Rows, demography: Demography) -> Ylds:
     cause, by_year = rows["cause"][0], rows.by("year")
     year = max((year for year in by_year if year <= job.base_year), default=min(by_year))
     if year != job.base_year:
-        job.note(f"YLD rates in {{}} are given for {year}, and taken to hold in {job.base_year}.")
+        job.note(
+            "ylds-carried",
+            "YLD rates in {here} are given for {year}, and taken to hold in {base_year}.",
+            year=year,
+            base_year=job.base_year,
+        )
     rows, bands = by_year[year], by_year[year].bands
     people = np.maximum(demography.population[:, demography.at(year)], 1e-9)
     means = np.where(np.isnan(rows["rate"]), rows["ylds"] / bands.totals(people), rows["rate"])
@@ -95,5 +109,8 @@ def _within_total(job: Job, own: dict[str, Ylds], lent: Mapping[str, Ylds]) -> d
         )
     needed = sum((lent[cause].rates for cause in borrowed), _NONE.rates)
     if ((squeeze := np.clip(ratio(room, needed, 1), 0, 1)) < 1).any():
-        job.note("Borrowed YLDs in {} were scaled down at some ages, to fit all causes.")
+        job.note(
+            "ylds-scaled-down",
+            "Borrowed YLDs in {here} were scaled down at some ages, to fit all causes.",
+        )
     return illness | {c: replace(lent[c], rates=lent[c].rates * squeeze) for c in borrowed}

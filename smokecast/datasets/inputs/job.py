@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from smokecast.datasets.inputs.borrowing import Lender, TypicalValues, world_pattern
-from smokecast.datasets.inputs.notes import Notes
 from smokecast.datasets.inputs.regroup import EVEN
 from smokecast.datasets.inputs.rows import Rows
 from smokecast.datasets.model import MEASURES
 from smokecast.files.tables import Problems
+from smokecast.notes import Notes, note, warning
 
 _NO_PATTERN = TypicalValues(EVEN, EVEN, dict.fromkeys(("current", "former", *MEASURES), EVEN))
 
@@ -37,9 +38,12 @@ class Job:
         """The words for whatever is borrowed: "the built-in" or "the parent's"."""
         return "the parent's" if self.is_province else "the built-in"
 
-    def note(self, text: str) -> None:
-        """Tell the user something of this stratum, whose name replaces `{}`."""
-        self.notes.add(text, self.key)
+    def note(self, code: str, template: str, /, **values: Any) -> None:
+        """Tell the user something of this stratum. The template may use `{here}` and `{lent}`."""
+        self.notes.add(note(code, template, lent=self.lent, **values), self.key)
+
+    def warn(self, code: str, template: str, /, **values: Any) -> None:
+        self.notes.add(warning(code, template, lent=self.lent, **values), self.key)
 
     def pattern(self, rows: Rows) -> TypicalValues:
         """Return the age patterns for a stratum without a lender. Only wide bands need any."""
@@ -50,6 +54,17 @@ class Job:
         """Say how wide bands and a short open group were handled."""
         whose = f"{self.lent} age pattern" if self.lender else "the world's average age pattern"
         if rows.bands.are_split:
-            self.note(f"Wide age bands of {what} in {{}} were split along {whose}.")
+            self.note(
+                "bands-split",
+                "Wide age bands of {what} in {here} were split along {whose}.",
+                what=what,
+                whose=whose,
+            )
         if (age := rows.bands.open_from) is not None:
-            self.note(f"The {age}+ group of {what} in {{}} was extended to 95+ along {whose}.")
+            self.note(
+                "open-group-extended",
+                "The {age}+ group of {what} in {here} was extended to 95+ along {whose}.",
+                age=age,
+                what=what,
+                whose=whose,
+            )

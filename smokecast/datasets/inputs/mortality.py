@@ -10,10 +10,10 @@ from smokecast.datasets.inputs.checks import ROUNDING
 from smokecast.datasets.inputs.completeness import has_sex
 from smokecast.datasets.inputs.demography import band_deaths
 from smokecast.datasets.inputs.job import Job
-from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.inputs.regroup import EVEN, between_years, ratio
 from smokecast.datasets.inputs.rows import Rows
 from smokecast.datasets.model import Mortality
+from smokecast.notes import some
 
 #: Borrowed causes may fill at most this share of the deaths that the given ones leave.
 _MOST_BORROWED = 0.99
@@ -47,7 +47,10 @@ def build_affected(job: Job) -> Floats:
     if job.lender:
         return _overlay(job.lender.stratum.affected, job.causes, rows, "share")
     if DIABETES in job.causes and not (rows and DIABETES in rows["cause"]):
-        job.note("All diabetes deaths in {} count as type 2: affected_shares gives no share.")
+        job.note(
+            "diabetes-all-type-2",
+            "All diabetes deaths in {here} count as type 2: affected_shares gives no share.",
+        )
     whole = np.outer([has_sex(cause, job.key[1]) for cause in job.causes], EVEN)
     return _overlay(whole, job.causes, rows, "share")
 
@@ -91,8 +94,12 @@ def _shares(job: Job, demography: Demography) -> Floats:
         if job.base_year not in used and (len(used) == 1 or used[0] > job.base_year):
             whose = job.lent if job.lender and max(totals, default=0) < job.base_year else "its"
             job.note(
-                f"Causes of death in {{}} are given for {used[0]}: their shares of all deaths are "
-                f"carried to {job.base_year}, on {whose} all-cause rates."
+                "causes-carried",
+                "Causes of death in {here} are given for {year}: their shares of all deaths are "
+                "carried to {base_year}, on {whose} all-cause rates.",
+                year=used[0],
+                base_year=job.base_year,
+                whose=whose,
             )
     if (over := flat.sum(axis=0) > 1 + ROUNDING).any():
         age, year = np.argwhere(over)[0]
@@ -130,8 +137,10 @@ def _one_year(
     means = np.where(np.isnan(counts), rows["share"], counts / np.maximum(of_all, 1e-300))
     if total is None and "population" not in job.rows and not np.isnan(rows["deaths"]).all():
         job.note(
-            f"Deaths by cause in {{}} have no {ALL_CAUSES} beside them, so they were set against "
-            "the built-in population and death rates."
+            "causes-without-total",
+            "Deaths by cause in {here} have no {all_causes} beside them, so they were set against "
+            "the built-in population and death rates.",
+            all_causes=ALL_CAUSES,
         )
     pattern = lent if job.lender else EVEN
     shaped, flat = bands.spread(means, deaths, pattern), bands.spread(means, deaths)
@@ -153,7 +162,14 @@ def _fit(job: Job, shares: Floats, is_given: np.ndarray) -> Floats:
         borrowed = [cause for cause in borrowed if has_sex(cause, job.key[1])]
         if borrowed:
             which = some(borrowed) if len(borrowed) < 4 else "the causes that mortality lacks"
-            job.note(f"In {{}}, {job.lent} shares of all deaths are used for {which}.")
+            job.note(
+                "cause-shares-borrowed",
+                "In {here}, {lent} shares of all deaths are used for {causes}.",
+                causes=which,
+            )
         if (squeeze < 1).any():
-            job.note("Borrowed causes in {} were scaled down at some ages, to fit all causes.")
+            job.note(
+                "causes-scaled-down",
+                "Borrowed causes in {here} were scaled down at some ages, to fit all causes.",
+            )
     return shares

@@ -6,20 +6,16 @@ import numpy as np
 import pandas as pd
 
 from smokecast.datasets.inputs.borrowing import world_stratum
-from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.model import Dataset
+from smokecast.notes import Note, note, warning
 
 #: Beyond these ratios to the built-in rates, the user is warned: in a country, and a province.
 _FAR = {"death rates from the given causes": (1.5, 2.0), "all-cause death rates": (1.15, 1.6)}
-_CHECK = (
-    "Check the file's units, that it covers the whole place for one year, that any total in it "
-    "is of all deaths, and that a last row for all older ages is written like 85+."
-)
 
 
 def compare_deaths(
     dataset: Dataset, mortality: pd.DataFrame, parents: Mapping[str, str]
-) -> Iterator[str]:
+) -> Iterator[Note]:
     """Give notes on how the base year's death rates now compare with the built-in ones."""
     countries = dataset.extends.locations if dataset.extends else {}
     causes = mortality.groupby("location", observed=True)["cause"].unique()
@@ -33,9 +29,26 @@ def compare_deaths(
         folds = {id_: max(ratio, 1 / max(ratio, 1e-12)) for id_, ratio in found.items()}
         far = [id_ for id_ in found if folds[id_] > limits[id_ in parents]]
         if shown := far or [*found] * (len(ratios) == 1):
-            listed = some(f"{found[id_]:.3g} in {dataset.locations[id_].name}" for id_ in shown)
-            words = f"the ratio of {what} in {dataset.base_year} to the built-in ones is {listed}."
-            yield f"Warning: {words} {_CHECK}" if far else f"T{words[1:]}"
+            listed = [f"{found[id_]:.3g} in {dataset.locations[id_].name}" for id_ in shown]
+            if far:
+                yield warning(
+                    "death-rates-far",
+                    "the ratio of {what} in {year} to the built-in ones is {ratios}. Check the "
+                    "file's units, that it covers the whole place for one year, that any total in "
+                    "it is of all deaths, and that a last row for all older ages is written like "
+                    "85+.",
+                    what=what,
+                    year=dataset.base_year,
+                    ratios=listed,
+                )
+            else:
+                yield note(
+                    "death-rates-compared",
+                    "The ratio of {what} in {year} to the built-in ones is {ratios}.",
+                    what=what,
+                    year=dataset.base_year,
+                    ratios=listed,
+                )
 
 
 def _ratios(dataset: Dataset, id_: str, country: str, is_given: np.ndarray) -> np.ndarray:

@@ -27,6 +27,7 @@ from smokecast.datasets.inputs.rescaling import (
 )
 from smokecast.datasets.inputs.rows import Rows
 from smokecast.datasets.model import LAST_YEAR, OwnSurvey, Prevalence
+from smokecast.notes import READER
 
 #: The name under which a stratum has the rows of `Given.summaries` of prevalence.
 SUMMARIES = "summaries"
@@ -71,12 +72,19 @@ def build_prevalence(job: Job, demography: Demography) -> Prevalence:
     years = np.arange(first, last + 1)
     current, former = (_series(job, by_year, status, years, demography) for status in _FIRST_AGES)
     if not lent and last < job.base_year:
-        job.note(f"Prevalence in {{}} ends in {last}, so its {job.base_year} level is a forecast.")
-    if current.shares.any() and not former.shares.any():
         job.note(
-            "Warning: nobody in {} is a former smoker, which understates the burden and can cut "
-            "the gains by more than half. If the figures are not known, leave the column out and "
-            "put 'extends: world' in dataset.yaml."
+            "prevalence-ends-early",
+            "Prevalence in {here} ends in {last_year}, so its {base_year} level is a forecast.",
+            last_year=last,
+            base_year=job.base_year,
+        )
+    if current.shares.any() and not former.shares.any():
+        job.warn(
+            "no-former-smokers",
+            "nobody in {here} is a former smoker, which understates the burden and can cut the "
+            "gains by more than half. If the figures are not known, leave the column out and put "
+            "'extends: world' in dataset.yaml.",
+            audience=READER,
         )
     _note_steps(job, current.shares, years)
     added = last - lent.last_year if lent else 0
@@ -136,8 +144,9 @@ def _series(
     if np.isnan(job.rows["prevalence"][status]).all():
         assert lent is not None
         job.note(
-            f"Former smoking in {{}} is {job.lent} estimate: prevalence gives none. It is "
-            "lowered in proportion if current smoking is."
+            "former-smoking-borrowed",
+            "Former smoking in {here} is {lent} estimate: prevalence gives none. It is lowered in "
+            "proportion if current smoking is.",
         )
         return lent
     given = list(by_year)
@@ -181,9 +190,13 @@ def _one_year(
     job.note_bands(rows, "prevalence")
     if (possible & ~bands.covered).any():
         if lent:
-            job.note(_on_other_ages(bands, people))
+            _note_other_ages(job, bands, people)
         else:
-            job.note(f"Nobody in {{}} smokes under {bands.start[0]:g}, where prevalence starts.")
+            job.note(
+                "no-young-smokers",
+                "Nobody in {here} smokes under {age:g}, where prevalence starts.",
+                age=bands.start[0],
+            )
             shares *= bands.covered[:, None]
     if (shares[:, 0] > 1).any():
         mend = "Give narrower age bands, and cover all adults."
@@ -195,20 +208,27 @@ def _one_year(
     sd = bands.spread(np.nan_to_num(error))
     if lent and np.isnan(error).any():
         job.note(
-            f"Prevalence in {{}} takes {job.lent} uncertainty where it has no bounds or draws."
+            "prevalence-error-borrowed",
+            "Prevalence in {here} takes {lent} uncertainty where it has no bounds or draws.",
         )
         sd = np.where(bands.spread(np.isnan(error) * 1.0) > 0.5, lent.sd, sd)
     return shares, sd
 
 
-def _on_other_ages(bands: Bands, people: Floats) -> str:
+def _note_other_ages(job: Job, bands: Bands, people: Floats) -> None:
     adults = people * (AGES >= FIRST_ADULT_AGE)
     if adults @ bands.covered >= _FEW_ADULTS * adults.sum():
-        return "Smoking in {} at ages that prevalence lacks is scaled as the nearest band is."
-    return (
-        "Warning: the ages of a survey in {} hold under a third of adults, yet smoking at every "
-        "other age is scaled as the nearest band is. Add figures for all adults, or remove it."
-    )
+        job.note(
+            "other-ages-scaled",
+            "Smoking in {here} at ages that prevalence lacks is scaled as the nearest band is.",
+        )
+    else:
+        job.warn(
+            "survey-of-few-ages",
+            "the ages of a survey in {here} hold under a third of adults, yet smoking at every "
+            "other age is scaled as the nearest band is. Add figures for all adults, or remove it.",
+            audience=READER,
+        )
 
 
 def _with_young(job: Job, total: Rows, people: Floats) -> tuple[Bands, Floats] | None:
@@ -224,7 +244,10 @@ def _with_young(job: Job, total: Rows, people: Floats) -> tuple[Bands, Floats] |
     rest = (total["current"][0] * (young + old) - beside["current"][0] * young) / max(old, 1e-9)
     if not 0 <= rest <= 1:
         return None
-    job.note("Where {} has a total and only its youngest band, the rest is found from the two.")
+    job.note(
+        "rest-from-total",
+        "Where {here} has a total and only its youngest band, the rest is found from the two.",
+    )
     return bands, np.array([beside["current"][0], rest])
 
 
@@ -257,8 +280,12 @@ def _note_rescaling(job: Job, status: str, given: list[int], own: Floats, lent: 
     size = f" (by {change:+.0%} for adults)" if job.is_alone else ""
     when = f"{given[0]}" if len(given) == 1 else f"{given[0]}-{given[-1]}"
     job.note(
-        f"{status.capitalize()} smoking in {{}} is {job.lent} history, rescaled{size} to meet the "
-        f"figures for {when}."
+        "history-rescaled",
+        "{status} smoking in {here} is {lent} history, rescaled{size} to meet the figures for "
+        "{years}.",
+        status=status.capitalize(),
+        size=size,
+        years=when,
     )
 
 
@@ -273,10 +300,13 @@ def _note_steps(job: Job, current: Floats, years: np.ndarray) -> None:
     if steps.size and steps.max() > _STEP:
         pair = slice(steps.argmax(), steps.argmax() + 2)
         year = years[1:][pair][np.abs(changes[pair]).argmax()]
-        job.note(
-            f"Warning: current smoking in {{}} jumps between {year - 1} and {year}, and later "
-            "years are used as given. If you edited an export, delete the rows after your last "
-            "year of data, so that they are forecast from it."
+        job.warn(
+            "prevalence-jumps",
+            "current smoking in {here} jumps between {before} and {year}, and later years are used "
+            "as given. If you edited an export, delete the rows after your last year of data, so "
+            "that they are forecast from it.",
+            before=year - 1,
+            year=year,
         )
 
 

@@ -31,6 +31,7 @@ from smokecast.files.tables import (
 from smokecast.files.tables.header import find_header, spare_columns
 from smokecast.files.tables.labels import looks_numeric, parse_age, reads_as
 from smokecast.files.tables.tidying import filled
+from smokecast.notes import Notes
 from smokecast.sampling import Z95
 
 _DRAW = Column("draw", Label(lambda text: text), ("draw id",), required=False)
@@ -82,14 +83,14 @@ class Given:
             problems.add(self.where, text, found)
 
 
-def read_given(name: str, file: TableFile, problems: Problems, notes: list[str]) -> Given:
+def read_given(name: str, file: TableFile, problems: Problems, notes: Notes) -> Given:
     """Read the table `name`."""
     sheet = choose_sheet(file.path, SCHEMAS[name].columns, file.options)
     return read_sheet(name, sheet, file.options, problems, notes)
 
 
 def read_sheet(
-    name: str, sheet: Sheet, options: ReadOptions, problems: Problems, notes: list[str]
+    name: str, sheet: Sheet, options: ReadOptions, problems: Problems, notes: Notes
 ) -> Given:
     """Read a sheet as the table `name`."""
     schema = SCHEMAS[name]
@@ -138,9 +139,14 @@ def _with_adults(sheet: Sheet, keys: list[Column], options: ReadOptions) -> Shee
     ages, why = f"{FIRST_ADULT_AGE}+", ""
     if len(stated) == 1:
         ages, why = stated.pop(), ", from its title"
-    sheet.notes.append(
-        f"{sheet.name} has no ages, and was read as {ages}{why}. If the survey covered other ages, "
-        f"{options.remedy('fill.age', '18+')}, or whichever they were."
+    sheet.notes.note(
+        "ages-assumed",
+        "{file} has no ages, and was read as {ages}{why}. If the survey covered other ages, "
+        "{remedy}, or whichever they were.",
+        file=sheet.name,
+        ages=ages,
+        why=why,
+        remedy=options.remedy("fill.age", "18+"),
     )
     return filled(sheet, keys, replace(options, fill={"age": ages}))
 
@@ -222,7 +228,7 @@ def _widen(given: Given, values: list[str], problems: Problems) -> None:
     given.frame = pd.concat(parts, axis=1)
 
 
-def _summarise(given: Given, name: str, problems: Problems, notes: list[str]) -> None:
+def _summarise(given: Given, name: str, problems: Problems, notes: Notes) -> None:
     """Fill in `name` from its draws if need be, and add `name`_error."""
     frame, is_share = given.frame, given.name == "prevalence"
     value, lower, upper, se = (
@@ -244,9 +250,13 @@ def _summarise(given: Given, name: str, problems: Problems, notes: list[str]) ->
     words = f"the bounds of {name} pass 100%. Give them in the same units as {name}."
     given.blame((upper > _HIGHEST_BOUND) & is_share, words, problems)
     if (outside := (lower > value * (1 + _ROUNDING)) | (upper < value * (1 - _ROUNDING))).any():
-        notes.append(
-            f"Warning: {given.where} has {name} outside its bounds, first in row "
-            f"{int(outside.idxmax())}. The value is used, and the bounds give only its spread."
+        notes.warn(
+            "outside-bounds",
+            "{file} has {column} outside its bounds, first in row {row}. The value is used, and "
+            "the bounds give only its spread.",
+            file=given.where,
+            column=name,
+            row=int(outside.idxmax()),
         )
     errors.append(_from_bounds(value.to_numpy(), lower.to_numpy(), upper.to_numpy(), is_share))
     errors.append((se / np.maximum(value * (1 - value * is_share), TINY)).to_numpy())

@@ -11,7 +11,6 @@ from smokecast.datasets.inputs.economy import build_economy
 from smokecast.datasets.inputs.illness import build_illness
 from smokecast.datasets.inputs.job import Job
 from smokecast.datasets.inputs.mortality import build_affected, build_mortality
-from smokecast.datasets.inputs.notes import Notes, some
 from smokecast.datasets.inputs.prevalence import (
     SUMMARIES,
     build_covariate,
@@ -23,6 +22,7 @@ from smokecast.datasets.inputs.rows import Rows
 from smokecast.datasets.inputs.schema import MAIN_TABLES
 from smokecast.datasets.model import Dataset, OwnSurvey, Stratum
 from smokecast.files.tables import Problems
+from smokecast.notes import Notes, some
 from smokecast.sexes import SEXES
 
 _USUAL_END_YEAR = 2050
@@ -96,8 +96,10 @@ def _build(job: Job) -> Lender:
     population = demography.population[:, demography.at(job.base_year) :]
     if (last := demography.years[-1]) < _USUAL_END_YEAR:
         job.note(
-            f"Population and death rates in {{}} end in {last}, and so must a run. Add later "
-            "years, or borrow the UN's projection with 'extends: world'."
+            "demography-ends-early",
+            "Population and death rates in {here} end in {year}, and so must a run. Add later "
+            "years, or borrow the UN's projection with 'extends: world'.",
+            year=last,
         )
     prevalence = build_prevalence(job, demography)
     stratum = Stratum(
@@ -126,7 +128,16 @@ def _note_sources(job: Job) -> None:
     own = some(name for name in MAIN_TABLES if name in job.rows)
     if job.is_province:
         # What it borrows is listed in its location's `estimated`.
-        job.note(f"For {{}}, this dataset gives {own or 'nothing'}; the rest is the parent's.")
+        job.note(
+            "province-sources",
+            "For {here}, this dataset gives {tables}; the rest is the parent's.",
+            tables=own or "nothing",
+        )
     else:
         start = f"this dataset gives {own}; " if own else ""
-        job.note(f"For {{}}, {start}the built-in world gives {some(borrowed)}.")
+        job.note(
+            "country-sources",
+            "For {here}, {start}the built-in world gives {borrowed}.",
+            start=start,
+            borrowed=borrowed,
+        )

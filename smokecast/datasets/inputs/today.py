@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import pandas as pd
 
-from smokecast.datasets.inputs.notes import Notes
 from smokecast.datasets.inputs.reading import Given
 from smokecast.datasets.model import Dataset
 from smokecast.datasets.restating import currency_of, doubts, restate
@@ -13,6 +12,7 @@ from smokecast.datasets.world.standings import is_high_income
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.files.tables import Problems
 from smokecast.money import DOLLARS
+from smokecast.notes import Notes
 from smokecast.standing import Standing
 
 
@@ -35,15 +35,16 @@ def with_standings(
         except KeyProblemError as error:
             problems.add(given.where, ": ".join(map(str, (*error.path, error))), [row])
             continue
-        for doubt in doubts(standings[id_], own, dataset.locations[id_].name):
-            notes.add(doubt)
+        notes += doubts(standings[id_], own, dataset.locations[id_].name)
         standings[id_] = own
         if "price" in figures or "currency" in figures:
             currencies.add(currency)
     if len(currencies) > 1:
-        notes.add(
-            "The rows of today.csv differ in currency, year or exchange rate, so money is shown "
-            f"in {DOLLARS.label}."
+        notes.note(
+            "currencies-differ",
+            "The rows of today.csv differ in currency, year or exchange rate, so money is shown in "
+            "{currency}.",
+            currency=DOLLARS.label,
         )
     currency = currencies.pop() if len(currencies) == 1 else DOLLARS
     return replace(dataset, standings=standings, currency=currency)

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from smokecast.ages import FIRST_ADULT_AGE
-from smokecast.datasets.inputs.notes import Notes, some
 from smokecast.datasets.inputs.reading import Given
 from smokecast.files.tables import BOTH, Problems, band_label
+from smokecast.notes import Notes
 
 Band = tuple[float, float]
 _ALL_AGES = (0.0, np.inf)
@@ -36,8 +36,13 @@ def drop_totals(given: Given, problems: Problems, notes: Notes) -> None:
         spare[crowded[places]] = [band in unused for band in bands]
     if spare.any():
         bands = sorted(set(zip(start[spare], end[spare], strict=True)))
-        labels = some("all ages" if band == _ALL_AGES else band_label(*band) for band in bands)
-        notes.add(f"{given.where}: rows for {labels} overlap other rows, and were set aside.")
+        labels = ["all ages" if band == _ALL_AGES else band_label(*band) for band in bands]
+        notes.note(
+            "overlapping-ages",
+            "{file}: rows for {ages} overlap other rows, and were set aside.",
+            file=given.where,
+            ages=labels,
+        )
         given.frame, given.summaries = frame[~spare], frame[spare]
 
 
@@ -58,13 +63,22 @@ def _drop_both_sexes(given: Given, problems: Problems, notes: Notes) -> None:
     # A download has whatever was published, and some years were not published by sex.
     if given.coded and not both.all():
         if alone.any():
-            places = some(frame["location"][alone].unique())
-            notes.add(f"Warning: {given.where} has years not given by sex, left out, for {places}.")
+            places = frame["location"][alone].unique()
+            notes.warn(
+                "years-not-by-sex",
+                "{file} has years not given by sex, left out, for {places}.",
+                file=given.where,
+                places=places,
+            )
     else:
         words = "this is for both sexes together. Give a row for males and a row for females"
         other = ", or put the figure in a scenario, as `survey: {year: 2024, ages: 15+, both: 29%}`"
         given.blame(alone, f"{words}{other * (given.name == 'prevalence')}.", problems)
-    notes.add(f"{given.where}: rows for both sexes together were left out.")
+    notes.note(
+        "both-sexes-left-out",
+        "{file}: rows for both sexes together were left out.",
+        file=given.where,
+    )
     given.frame = frame[~both]
 
 

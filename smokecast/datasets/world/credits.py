@@ -2,7 +2,7 @@
 
 from smokecast.datasets.model import Source
 from smokecast.datasets.world.editions import GBD_2019, INPUTS, SHARED_PARTS, WORLD_2025
-from smokecast.notes import Routine
+from smokecast.notes import Note, note, routine
 
 #: By part: what each source was used for, and its citation.
 _SOURCES = {
@@ -80,12 +80,17 @@ def sources_of(edition: str) -> tuple[Source, ...]:
     return tuple(Source(*source) for sources in parts for source in sources.items())
 
 
-def notes_of(edition: str) -> tuple[str, ...]:
+def notes_of(edition: str) -> tuple[Note, ...]:
     return (
-        Routine(
+        routine(
+            "world-is-own-fit",
             "The built-in world is smokecast's own fit to UN, IHME and survey figures, not GBD's "
-            f"results. {_REACH[edition]}"
+            "results. {reach}",
+            reach=_REACH[edition],
         ),
-        "Most built-in estimates derive from IHME data. Commercial users should check IHME's user "
-        "agreement.",
+        note(
+            "ihme-agreement",
+            "Most built-in estimates derive from IHME data. Commercial users should check IHME's "
+            "user agreement.",
+        ),
     )

@@ -7,16 +7,22 @@ from smokecast.datasets.model import Dataset
 from smokecast.datasets.world.dataset import load_world
 from smokecast.datasets.world.editions import EDITIONS, GBD_2019, NEWEST, WORLD, edition_named
 from smokecast.errors import InputError
+from smokecast.notes import Notes, note
 
 #: For a dataset that says `extends: world`, as all did before there were editions.
-UNPINNED_EXTENDS = (
-    f"'extends: world' means the newest edition, now {NEWEST}, whose smoking and causes of death "
-    f"differ from those of {GBD_2019}. To keep to it in later releases, write 'extends: {NEWEST}' "
-    f"in dataset.yaml. For results from before there were editions, write 'extends: {GBD_2019}'."
+UNPINNED_EXTENDS = note(
+    "extends-unpinned",
+    "'extends: world' means the newest edition, now {newest}, whose smoking and causes of death "
+    "differ from those of {first}. To keep to it in later releases, write 'extends: {newest}' in "
+    "dataset.yaml. For results from before there were editions, write 'extends: {first}'.",
+    newest=NEWEST,
+    first=GBD_2019,
 )
-_UNPINNED_DATA = (
-    f"This used the newest edition of the built-in world, {NEWEST}. To keep to it in later "
-    f"releases, add --data {NEWEST}."
+_UNPINNED_DATA = note(
+    "data-unpinned",
+    "This used the newest edition of the built-in world, {newest}. To keep to it in later "
+    "releases, add --data {newest}.",
+    newest=NEWEST,
 )
 
 
@@ -31,13 +37,15 @@ def named_world(data: Path | str | None) -> Dataset | None:
     if edition is None:
         _refuse_unknown_edition(name)
         return None
-    is_pinned, notes = name.strip().lower() != WORLD, []
+    is_pinned, notes = name.strip().lower() != WORLD, Notes()
     if data is not None and _holds_dataset(Path(data)):
         if isinstance(data, Path) or not is_pinned:
             return None
-        notes.append(
-            f"{name} is an edition of the built-in world, so the folder of that name was not "
-            f"read. For the folder, give ./{name}."
+        notes.note(
+            "folder-not-read",
+            "{name} is an edition of the built-in world, so the folder of that name was not read. "
+            "For the folder, give ./{name}.",
+            name=name,
         )
     world = load_world(edition)
     return replace(world, notes=(*notes, *[_UNPINNED_DATA] * (not is_pinned), *world.notes))

@@ -14,6 +14,7 @@ from smokecast.errors import InputError
 from smokecast.estimation.curves.fitting import Curve, bias_covariates, check_studies
 from smokecast.estimation.curves.mrbrt import Regression, select_bias
 from smokecast.estimation.world.numerics import MID_AGES, spline_basis
+from smokecast.notes import Notes
 from smokecast.sampling import Sampler
 
 _WHAT = "the age pattern of risk"
@@ -85,7 +86,7 @@ def _designs(ages: Floats) -> tuple[Floats, Floats]:
     return at_rows, at_groups
 
 
-def risk_by_age(curve: Curve, pattern: Attenuation | None, notes: list[str]) -> Floats | None:
+def risk_by_age(curve: Curve, pattern: Attenuation | None, notes: Notes) -> Floats | None:
     """Return the estimate and its 95% bounds, `[3, age, point]`; None if all ages are alike.
 
     The causes that weaken with age are the cardiovascular ones, and any with results by age.
@@ -99,9 +100,13 @@ def risk_by_age(curve: Curve, pattern: Attenuation | None, notes: list[str]) -> 
     else:
         assert built_in is not None
         factors, log_sd = built_in / built_in[reference], np.zeros(len(AGES))
-    notes.append(
-        f"{curve.cause}: the curve holds at ages {age_label(AGES[reference])} ({origin}). Other "
-        f"ages follow {'your results by age' if pattern else 'the built-in age pattern'}."
+    notes.note(
+        "curve-holds-at",
+        "{cause}: the curve holds at ages {ages} ({origin}). Other ages follow {pattern}.",
+        cause=curve.cause,
+        ages=age_label(AGES[reference]),
+        origin=origin,
+        pattern="your results by age" if pattern else "the built-in age pattern",
     )
     risks = np.exp(curve.mean + np.outer(_SAMPLER.normal("risk"), curve.sd))
     drawn = factors * np.exp(np.outer(_SAMPLER.normal("age"), log_sd))

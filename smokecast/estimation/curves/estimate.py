@@ -7,7 +7,6 @@ from pathlib import Path
 import pandas as pd
 
 from smokecast.causes import ALL_CAUSES, CAUSE_NAMES
-from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.model import DOSES, YEARS_SINCE_QUIT
 from smokecast.errors import InputError
 from smokecast.estimation.curves import tables
@@ -20,6 +19,7 @@ from smokecast.estimation.output import FIT, add_to_dataset, claim_dataset
 from smokecast.files.csv_writer import write_csv
 from smokecast.files.folders import safe_name
 from smokecast.files.tables import ReadOptions
+from smokecast.notes import Note, Notes, as_text, some
 from smokecast.report.figures import style
 
 _RISKS, _QUITTING = "risk_curves.csv", "cessation_curves.csv"
@@ -68,7 +68,7 @@ def estimate_curves(
         raise InputError("Name at least one table of study results.")
     if not 0 <= trim <= _MOST_TRIMMED:
         raise InputError(f"--trim must be from 0 to {_MOST_TRIMMED}, not {trim:g}. 10% is 0.1.")
-    out, notes = Path(out), list[str]()
+    out, notes = Path(out), Notes()
     rows = read_studies(paths, cause, measure, ReadOptions.from_flags(read), notes)
     by_age, rows = rows[rows["measure"] == BY_AGE], rows[rows["measure"] != BY_AGE]
     _check_measures(rows)
@@ -91,7 +91,7 @@ def estimate_curves(
                 table = tables.beside_earlier(table, out / name, ["cause", "measure"])
                 write_csv(table, staging / name)
             _draw(curves, pattern, staging / FIT)
-    return CurvesEstimate(records[_CURVES], records[_SUMMARY], tuple(notes), tuple(written))
+    return CurvesEstimate(records[_CURVES], records[_SUMMARY], as_text(notes), tuple(written))
 
 
 def _check_measures(rows: pd.DataFrame) -> None:
@@ -109,16 +109,20 @@ def _check_measures(rows: pd.DataFrame) -> None:
 
 
 def _dataset_tables(
-    curves: list[Curve], pattern: Attenuation | None, out: Path, notes: list[str]
+    curves: list[Curve], pattern: Attenuation | None, out: Path, notes: Notes
 ) -> dict[str, pd.DataFrame]:
     """Return the tables that a run reads, with the curves that `out` has already."""
     parts: dict[str, list[pd.DataFrame]] = {}
     for curve in curves:
         cause = curve.cause
         if cause == ALL_CAUSES or curve.measure not in (*_RUNNABLE, YEARS_SINCE_QUIT):
-            notes.append(
-                f"{cause} by {curve.measure} is in {_CURVES} only: a run takes single causes, by "
-                f"{some([*_RUNNABLE, YEARS_SINCE_QUIT]).replace(' and ', ' or ')}."
+            notes.note(
+                "curve-not-runnable",
+                "{cause} by {measure} is in {file} only: a run takes single causes, by {measures}.",
+                cause=cause,
+                measure=curve.measure,
+                file=_CURVES,
+                measures=some([*_RUNNABLE, YEARS_SINCE_QUIT]).replace(" and ", " or "),
             )
         elif curve.measure != YEARS_SINCE_QUIT:
             table = tables.risk_table(curve, risk_by_age(curve, pattern, notes))
@@ -127,13 +131,17 @@ def _dataset_tables(
         elif cause in CAUSE_NAMES or cause in _with_risk_curves(curves, out):
             parts.setdefault(_QUITTING, []).append(tables.cessation_table(curve))
         else:
-            notes.append(
-                f"The quitting curve of {cause} is in {_CURVES} only: it has no risk curve."
+            notes.note(
+                "quitting-curve-alone",
+                "The quitting curve of {cause} is in {file} only: it has no risk curve.",
+                cause=cause,
+                file=_CURVES,
             )
     if pattern and not any(table["age"].nunique() > 1 for table in parts.get(_RISKS, ())):
-        notes.append(
+        notes.note(
+            "age-risks-unused",
             "The risks by age changed no curve: they apply to their own causes and to "
-            "cardiovascular ones."
+            "cardiovascular ones.",
         )
     return {
         name: tables.beside_earlier(pd.concat(frames, ignore_index=True), out / name, ["cause"])
@@ -147,19 +155,27 @@ def _with_risk_curves(curves: list[Curve], out: Path) -> set[str]:
     return set(tables.beside_earlier(new, out / _RISKS, ["cause"])["cause"])
 
 
-def _risk_notes(curve: Curve) -> list[str]:
-    notes = []
+def _risk_notes(curve: Curve) -> list[Note]:
+    notes = Notes()
     if curve.cause not in CAUSE_NAMES:
-        notes.append(
-            f"'{curve.cause}' is not a built-in cause, so a run uses its curve only if the dataset "
-            "has its deaths and a quitting curve. If it is one of them, name it with --cause."
+        notes.note(
+            "cause-not-built-in",
+            "'{cause}' is not a built-in cause, so a run uses its curve only if the dataset has "
+            "its deaths and a quitting curve. If it is one of them, name it with --cause.",
+            cause=curve.cause,
         )
     elif curve.measure == BINARY:
-        notes.append(
-            f"{curve.cause}: with no column dose_lower or dose, one risk holds for every smoker."
+        notes.note(
+            "one-risk-for-all",
+            "{cause}: with no column dose_lower or dose, one risk holds for every smoker.",
+            cause=curve.cause,
         )
     if curve.mean[-1] < 0:
-        notes.append(f"{curve.cause}: the studies show smoking to be protective.")
+        notes.note(
+            "smoking-protective",
+            "{cause}: the studies show smoking to be protective.",
+            cause=curve.cause,
+        )
     return notes
 
 

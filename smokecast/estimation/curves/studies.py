@@ -28,6 +28,8 @@ from smokecast.files.tables import (
     tidy_sheet,
     unused_columns,
 )
+from smokecast.files.tables.problems import located
+from smokecast.notes import Notes
 from smokecast.sampling import Z95
 from smokecast.spelling import fold
 
@@ -79,7 +81,7 @@ def read_studies(
     cause: str | None,
     measure: str | None,
     options: ReadOptions,
-    notes: list[str],
+    notes: Notes,
 ) -> pd.DataFrame:
     """Return every row, with `file`, `row`, `cause`, `measure`, `ln_rr`, `ln_rr_se` and doses.
 
@@ -110,7 +112,7 @@ def _read(
     measure: str | None,
     options: ReadOptions,
     problems: Problems,
-    notes: list[str],
+    notes: Notes,
 ) -> pd.DataFrame:
     sheet = choose_sheet(file, _COLUMNS, options)
     sheet, columns = tidy_sheet(sheet, _COLUMNS, options), [*_COLUMNS, *_bias_columns(sheet)]
@@ -134,17 +136,19 @@ def _read(
     is_reference = (rows["ln_rr"] == 0) & ~(rows["ln_rr_se"] > 0)
     is_open = rows["dose_lower"].notna() & rows["dose_upper"].isna() & ~is_reference
     _set_references(rows, is_reference, table.name, problems, notes)
-    remarks = Problems()
-    for found, text in (
-        (is_reference, "read as reference groups, having a risk of 1 and no error."),
-        (
-            is_open,
-            f"with no upper dose, the category is taken to end at {OPEN_END} times its start.",
-        ),
-    ):
-        if found.any():
-            remarks.add(table.name, text, rows.index[found])
-    notes += remarks.messages()
+    for place in located(table.name, rows.index[is_reference]):
+        notes.note(
+            "reference-groups",
+            "{rows}: read as reference groups, having a risk of 1 and no error.",
+            rows=place,
+        )
+    for place in located(table.name, rows.index[is_open]):
+        notes.note(
+            "open-dose",
+            "{rows}: with no upper dose, the category is taken to end at {times} times its start.",
+            rows=place,
+            times=OPEN_END,
+        )
     rows["dose_upper"] = rows["dose_upper"].fillna(OPEN_END * rows["dose_lower"])
     rows = rows[~is_reference]
     _check(rows, table.name, problems)
@@ -152,7 +156,7 @@ def _read(
 
 
 def _set_references(
-    rows: pd.DataFrame, is_reference: pd.Series, where: str, problems: Problems, notes: list[str]
+    rows: pd.DataFrame, is_reference: pd.Series, where: str, problems: Problems, notes: Notes
 ) -> None:
     """Give a reference group's doses to the rows of its study, whose risks are relative to it."""
     ends = rows["dose_upper"].fillna(OPEN_END * rows["dose_lower"])
@@ -171,7 +175,14 @@ def _set_references(
             words = "this study has several reference groups. Give ref_lower and ref_upper here."
             problems.add(where, words, rows.index[lacking])
         rows.loc[lacking, list(doses)] = lower, upper = ranges.iloc[0].tolist()
-        notes.append(f"{where}: study {key[0]} is relative to a dose of {lower:g}-{upper:g}.")
+        notes.note(
+            "reference-dose",
+            "{file}: study {study} is relative to a dose of {lower:g}-{upper:g}.",
+            file=where,
+            study=key[0],
+            lower=lower,
+            upper=upper,
+        )
 
 
 def _cause_in(file: Path) -> str:

@@ -9,7 +9,6 @@ import pandas as pd
 
 from smokecast.ages import AGES, FIRST_FORMER_AGE, FIRST_SMOKING_AGE, age_label
 from smokecast.datasets.inputs.manifest import MANIFEST
-from smokecast.datasets.inputs.notes import Notes
 from smokecast.datasets.load import load_dataset
 from smokecast.datasets.model import CIGARETTES_PER_DAY, DOSES, MEASURES, PACK_YEARS, Dataset
 from smokecast.datasets.world.editions import NEWEST
@@ -31,6 +30,7 @@ from smokecast.estimation.plotted import plotted
 from smokecast.estimation.prevalence.splitting import BASES
 from smokecast.files.csv_writer import write_csv
 from smokecast.files.tables import ReadOptions
+from smokecast.notes import Notes, as_text, note
 from smokecast.report.figures import style
 from smokecast.sexes import SEXES
 
@@ -107,7 +107,9 @@ def estimate_exposure(
                 drawn = [place for place in shown if place.id in supplies]
                 drawn = drawn or [next(place for place in places if place.id in supplies)]
                 style.save(plot_supply(supplies, figures, drawn), staging / FIT / "supply")
-    return ExposureEstimate(table, weights, notes.sentences(dataset.locations), tuple(written))
+    return ExposureEstimate(
+        table, weights, as_text(notes.placed(dataset.locations)), tuple(written)
+    )
 
 
 def _check_measures(cells: pd.DataFrame, dataset: Dataset) -> None:
@@ -131,17 +133,17 @@ def _supplies(
     if file is None:
         return {}, pd.DataFrame()
     doses = {key[:2]: own for key, own in reported.items() if key[2] == CIGARETTES_PER_DAY}
-    remarks: list[str] = []
-    supplies, figures = fit_supply(Path(file), options, dataset, doses, remarks)
+    supplies, figures = fit_supply(Path(file), options, dataset, doses, notes)
     surveyed = sorted(supplies.keys() & {location for location, _ in doses})
     if len(surveyed) == 1:
         own = supplies[surveyed[0]]
-        remarks.append(
-            f"In {own.years[-1]}, supply was {own.fitted[-1] / own.reported[-1]:.2f} times what "
-            "smokers reported. The dose is the mean of the two."
+        notes.note(
+            "supply-against-reports",
+            "In {year}, supply was {times:.2f} times what smokers reported. The dose is the mean "
+            "of the two.",
+            year=own.years[-1],
+            times=own.fitted[-1] / own.reported[-1],
         )
-    for remark in remarks:
-        notes.add(remark)
     return {location: supplies[location] for location in surveyed}, figures
 
 
@@ -156,15 +158,27 @@ def _note_gaps(
     for location in cells["location"].unique():
         for key in ((location, sex) for sex in SEXES if (location, sex) in dataset.strata):
             for measure in (name for name in MEASURES if (*key, name) not in estimates):
-                words = f"The surveys of {{}} do not give {measure}{needs.get(measure, '')}"
-                notes.add(f"{words}: a run will use the built-in estimate.", key)
+                notes.add(
+                    note(
+                        "measure-not-surveyed",
+                        "The surveys of {here} do not give {measure}{needs}: a run will use the "
+                        "built-in estimate.",
+                        measure=measure,
+                        needs=needs.get(measure, ""),
+                    ),
+                    key,
+                )
             if (*key, PACK_YEARS) in estimates:
                 first = means[*key, CIGARETTES_PER_DAY].years[0]
                 if first > dataset.base_year - _LONG_HISTORY:
                     notes.add(
-                        f"Pack-years in {{}} assume that doses before {first} were as in {first}. "
-                        "If smokers smoked more then, they are too low: add earlier years with "
-                        "--supply.",
+                        note(
+                            "early-doses-assumed",
+                            "Pack-years in {here} assume that doses before {year} were as in "
+                            "{year}. If smokers smoked more then, they are too low: add earlier "
+                            "years with --supply.",
+                            year=first,
+                        ),
                         key,
                     )
 

@@ -9,13 +9,13 @@ import pandas as pd
 from smokecast.ages import AGES, FIRST_SMOKING_AGE, WIDTHS
 from smokecast.arrays import Floats, Ints
 from smokecast.datasets.distributions import DISTRIBUTIONS
-from smokecast.datasets.inputs.notes import Notes
 from smokecast.datasets.model import CIGARETTES_PER_DAY, PACK_YEARS, Dataset, Exposure
 from smokecast.estimation.exposure import histories
 from smokecast.estimation.exposure.ensembles import Sample, fit_by_age
 from smokecast.estimation.exposure.means import Means, fit_means
 from smokecast.estimation.exposure.spread import fit_spread
 from smokecast.estimation.survey.respondents import AGE_STARTED
+from smokecast.notes import Notes, note
 
 #: Location, sex and measure.
 Key = tuple[str, str, str]
@@ -52,8 +52,12 @@ def fit_distributions(
     """
     spreads = {measure: fit_spread(own, dataset) for measure, own in cells.groupby("measure")}
     for measure in (name for name, spread in spreads.items() if not spread.is_slope_fitted):
-        notes.add(f"The surveys do not show how the sd of {measure} follows its mean: it is taken "
-                  "to be in proportion.")  # fmt: skip
+        notes.note(
+            "sd-in-proportion",
+            "The surveys do not show how the sd of {measure} follows its mean: it is taken to be "
+            "in proportion.",
+            measure=measure,
+        )
     keys = zip(cells["location"], cells["sex"], cells["measure"], strict=True)
     samples = [pair for pair in zip(keys, cells["sample"], strict=True) if pd.notna(pair[1])]
     ensembles = _ensembles(samples, dataset)
@@ -62,7 +66,14 @@ def fit_distributions(
         year = own.at(dataset.base_year)
         mean, ensemble = own.mean[:, year], ensembles.get(_regional(key, dataset))
         if ensemble is None:
-            notes.add(f"There are no answers on {key[2]} in {{}}, so it is gamma.", key[:2])
+            notes.add(
+                note(
+                    "gamma-assumed",
+                    "There are no answers on {measure} in {here}, so it is gamma.",
+                    measure=key[2],
+                ),
+                key[:2],
+            )
         exposure = Exposure(mean, spreads[key[2]].sd(*key[:2], mean), ensemble=ensemble)
         estimates[key] = FittedExposure(exposure, own.log_sd[:, year], own.basis)
     return estimates | _pack_years(means, estimates, dataset)

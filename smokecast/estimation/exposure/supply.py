@@ -9,7 +9,6 @@ import pandas as pd
 
 from smokecast.ages import AGES, FIRST_ADULT_AGE
 from smokecast.arrays import Floats, Ints
-from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.model import CIGARETTES_PER_DAY, Dataset
 from smokecast.errors import InputError
 from smokecast.estimation.exposure import supply_series
@@ -30,6 +29,7 @@ from smokecast.files.tables import (
     tidy_sheet,
     unused_columns,
 )
+from smokecast.notes import Notes, some
 from smokecast.sexes import SEXES
 
 _COLUMNS = [
@@ -62,7 +62,7 @@ def fit_supply(
     options: ReadOptions,
     dataset: Dataset,
     reports: Mapping[tuple[str, str], Means],
-    notes: list[str],
+    notes: Notes,
 ) -> tuple[dict[str, Supply], pd.DataFrame]:
     """Return the fits by location, and the file's figures with the `status` of each.
 
@@ -104,7 +104,7 @@ def average(report: Means, supply: Supply) -> Means:
     return Means(years, report.mean[:, columns] * (1 + ratio) / 2, log_sd, report.basis)
 
 
-def _read(file: Path, options: ReadOptions, dataset: Dataset, notes: list[str]) -> pd.DataFrame:
+def _read(file: Path, options: ReadOptions, dataset: Dataset, notes: Notes) -> pd.DataFrame:
     problems = Problems()
     sheet = tidy_sheet(choose_sheet(file, _COLUMNS, options), _COLUMNS, options)
     table = read_table(sheet, _COLUMNS, options, problems)
@@ -165,7 +165,7 @@ def _screen(series: Floats, reported: Floats, doses: Floats) -> tuple[Floats, np
     return np.where(spike, np.nan, series), status
 
 
-def _report(rows: pd.DataFrame, surveyed: set[str], name: str, notes: list[str]) -> None:
+def _report(rows: pd.DataFrame, surveyed: set[str], name: str, notes: Notes) -> None:
     given, used = set(rows["location"]), set(rows.loc[rows["status"] == USED, "location"])
     if not surveyed & given:
         raise InputError(
@@ -186,10 +186,20 @@ def _report(rows: pd.DataFrame, surveyed: set[str], name: str, notes: list[str])
         why = rows.loc[rows["location"] == lost[0], "status"].mode()[0]
         raise InputError(f"{name}: no figure for {some(lost)} can be used. They {reasons[why]}.")
     for status, part in rows[rows["status"] != USED].groupby("status"):
-        where = some(part["location"].unique())
-        notes.append(f"Supply figures left out ({len(part):,}, in {where}) {reasons[status]}.")
+        places = part["location"].unique()
+        notes.note(
+            "supply-left-out",
+            "Supply figures left out ({count:,}, in {places}) {reason}.",
+            count=len(part),
+            places=places,
+            reason=reasons[status],
+        )
     if lacking := sorted(surveyed - given):
-        notes.append(f"There are no supply figures for {some(lacking)}: surveys alone are used.")
+        notes.note(
+            "no-supply",
+            "There are no supply figures for {places}: surveys alone are used.",
+            places=lacking,
+        )
 
 
 def _fit(kept: Floats, sources: list[str], grid: Grid, reported: Floats) -> dict[str, Supply]:

@@ -5,18 +5,18 @@ from pathlib import Path
 import numpy as np
 
 from smokecast.arrays import Floats, Ints
-from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.names import Places
 from smokecast.datasets.world.locations import world_locations
 from smokecast.errors import InputError
 from smokecast.estimation.prevalence.points import SurveyedPlaces
 from smokecast.files.tables import LOCATION, POSITIVE, YEAR, Column, ReadOptions, read_table
+from smokecast.notes import Notes, some
 
 _COLUMNS = [LOCATION, YEAR, Column("consumption", POSITIVE, ("cigarettes per adult", "val"))]
 
 
 def read_consumption(
-    file: Path, options: ReadOptions, geography: SurveyedPlaces, years: Ints, notes: list[str]
+    file: Path, options: ReadOptions, geography: SurveyedPlaces, years: Ints, notes: Notes
 ) -> Floats:
     """Return `[location, year]`, linear between the given years, which must span `years`."""
     table = read_table(file, _COLUMNS, options)

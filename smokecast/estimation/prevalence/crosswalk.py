@@ -23,6 +23,7 @@ from smokecast.datasets.crosswalks import (
 from smokecast.datasets.model import Location
 from smokecast.errors import suggest
 from smokecast.files.tables import Problems
+from smokecast.notes import Note, Notes
 
 STANDARD = {"current": CURRENT, "former": FORMER}
 _SHORT_NAMES = {
@@ -45,7 +46,7 @@ def parse_definition(text: str) -> str:
 
 
 def apply_crosswalks(
-    points: pd.DataFrame, places: Sequence[Location], notes: list[str]
+    points: pd.DataFrame, places: Sequence[Location], notes: Notes
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the points on the standard definitions, with `added_variance`; and the crosswalks.
 
@@ -137,17 +138,25 @@ def _check(points: pd.DataFrame) -> None:
     problems.raise_if_any()
 
 
-def _notes(crosswalks: pd.DataFrame, points: pd.DataFrame) -> list[str]:
-    notes = []
+def _notes(crosswalks: pd.DataFrame, points: pd.DataFrame) -> list[Note]:
+    notes = Notes()
     for (definition, ages), rows in crosswalks.groupby(["definition", "ages"]):
         low, high = rows["beta"].min(), rows["beta"].max()
         size = f"{low:.3f}" if low == high else f"{low:.3f} to {high:.3f}, by region"
         origins = rows["origin"].str.replace(r", [^,]+,", ",", regex=True)
         origin = rows["origin"].iloc[0] if len(rows) == 1 else "; ".join(origins.unique())
-        notes.append(f"{definition} at ages {ages} was multiplied by {size} ({origin}).")
+        notes.note(
+            "crosswalk-fitted",
+            "{definition} at ages {ages} was multiplied by {factor} ({origin}).",
+            definition=definition,
+            ages=ages,
+            factor=size,
+            origin=origin,
+        )
     by_row = points.pivot_table("r2", ["file", "row"], "status").reindex(columns=list(STANDARD))
     if (np.isfinite(by_row["current"]) & np.isposinf(by_row["former"])).any():
-        notes.append(
-            "Former smoking beside another definition of current smoking is used as given."
+        notes.note(
+            "former-as-given",
+            "Former smoking beside another definition of current smoking is used as given.",
         )
     return notes

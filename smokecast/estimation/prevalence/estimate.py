@@ -11,11 +11,16 @@ import pandas as pd
 
 from smokecast.ages import FIRST_ADULT_AGE, standard_weights
 from smokecast.arrays import Ints
-from smokecast.datasets.inputs.notes import Notes, some
 from smokecast.datasets.world.dataset import load_world
 from smokecast.errors import InputError
 from smokecast.estimation.extra import require
-from smokecast.estimation.output import FIT, add_to_dataset, claim_dataset, edition_of
+from smokecast.estimation.output import (
+    FIT,
+    add_to_dataset,
+    claim_dataset,
+    edition_of,
+    needs_population,
+)
 from smokecast.estimation.plotted import plotted
 from smokecast.estimation.prevalence.consumption import read_consumption
 from smokecast.estimation.prevalence.crosswalk import apply_crosswalks
@@ -27,6 +32,7 @@ from smokecast.estimation.prevalence.splitting import FILLED, SPLIT
 from smokecast.estimation.prevalence.tables import points_table, series_table
 from smokecast.files.csv_writer import write_csv
 from smokecast.files.tables import ReadOptions, band_label
+from smokecast.notes import Note, Notes, as_text, note, some, warning
 from smokecast.report.figures import style
 from smokecast.sampling import Sampler
 from smokecast.sexes import SEXES
@@ -35,9 +41,11 @@ _TABLE = "prevalence.csv"
 #: The series may run this many years past the surveys, either way.
 _FURTHEST = 30
 _WRONG_UNITS = 15
-_FAR = (
-    f"Warning: current smoking in {{}} is over {_WRONG_UNITS} times above or below the built-in "
-    "level. Check the surveys' units, and state them with --read shares=percent or fraction."
+_FAR = warning(
+    "smoking-far",
+    "current smoking in {here} is over {times} times above or below the built-in level. Check the "
+    "surveys' units, and state them with --read shares=percent or fraction.",
+    times=_WRONG_UNITS,
 )
 
 
@@ -85,7 +93,7 @@ def estimate_prevalence(
     if not paths:
         raise InputError("Name at least one table of survey results.")
     out, sampler, options = Path(out), Sampler(seed, draws), ReadOptions.from_flags(read)
-    notes: list[str] = []
+    notes = Notes()
     points, geography = read_points(paths, options, notes)
     span, shown = _years(years, points["year"]), plotted(plot, geography.places)
     points, crosswalks = apply_crosswalks(drop_totals(points, notes), geography.places, notes)
@@ -110,7 +118,7 @@ def estimate_prevalence(
             style.save(plot_fit(fits, shown), staging / FIT / "prevalence")
             notes += _write_provinces(geography, staging)
             notes += _keep_input(paths, out, staging)
-    return PrevalenceEstimate(table, seen, tuple(notes), tuple(written))
+    return PrevalenceEstimate(table, seen, as_text(notes), tuple(written))
 
 
 def _years(asked: str | tuple[int, int] | None, surveyed: pd.Series) -> Ints:
@@ -134,19 +142,19 @@ def _all(span: Ints, points: pd.DataFrame) -> Ints:
     return np.arange(min(span[0], points["year"].min()), max(span[-1], points["year"].max()) + 1)
 
 
-def _notes(fits: Fits, geography: SurveyedPlaces, span: Ints) -> tuple[str, ...]:
+def _notes(fits: Fits, geography: SurveyedPlaces, span: Ints) -> tuple[Note, ...]:
     notes = Notes()
     for status in FIRST_AGES:
         for sex in SEXES:
             series = fits.get((status, sex))
             own = dict(list(series.points.groupby("location"))) if series else {}
             for rank, place in enumerate(geography.places):
-                for text in _sentences(own.get(rank), status, span):
-                    notes.add(text, (place.id, sex))
+                for said in _on_gaps(own.get(rank), status, span):
+                    notes.add(said, (place.id, sex))
                 is_current = status == "current" and rank in own
                 if series and is_current and _is_far(series, rank, geography.countries[rank], sex):
                     notes.add(_FAR, (place.id, sex))
-    return notes.sentences({place.id: place for place in geography.places})
+    return notes.placed({place.id: place for place in geography.places})
 
 
 def _is_far(series: Series, location: int, country: str, sex: str) -> bool:
@@ -156,9 +164,15 @@ def _is_far(series: Series, location: int, country: str, sex: str) -> bool:
     return not 1 / _WRONG_UNITS < level / built_in < _WRONG_UNITS
 
 
-def _sentences(points: pd.DataFrame | None, status: str, span: Ints) -> list[str]:
+def _on_gaps(points: pd.DataFrame | None, status: str, span: Ints) -> list[Note]:
     if points is None:
-        return [f"No data on {status} smoking in {{}}: a run will use the built-in estimate."]
+        return [
+            note(
+                "status-not-surveyed",
+                "No data on {status} smoking in {here}: a run will use the built-in estimate.",
+                status=status,
+            )
+        ]
     subject = f"{status.capitalize()} smoking"
     best = points.groupby("age")["basis"].min()
     words = {
@@ -166,14 +180,24 @@ def _sentences(points: pd.DataFrame | None, status: str, span: Ints) -> list[str
         FILLED: "is in no survey, and is filled along the built-in age pattern",
     }
     sentences = [
-        f"{subject} at {_ages(best.index[best == basis], status)} in {{}} {text}."
+        note(
+            "ages-not-surveyed",
+            "{subject} at {ages} in {here} {basis}.",
+            subject=subject,
+            ages=_ages(best.index[best == basis], status),
+            basis=text,
+        )
         for basis, text in words.items()
         if (best == basis).any()
     ]
     if span[-1] - points["year"].max() > 5:
         sentences.append(
-            f"{subject} in {{}} is extrapolated over five years past its last "
-            "survey, and a run will take those years as given."
+            note(
+                "extrapolated",
+                "{subject} in {here} is extrapolated over five years past its last survey, and a "
+                "run will take those years as given.",
+                subject=subject,
+            )
         )
     return sentences
 
@@ -184,20 +208,27 @@ def _ages(ranks: Sequence[int], status: str) -> str:
     return some(band_label(run[0], run[-1] + 5 if run[-1] < 95 else np.inf) for run in runs)
 
 
-def _write_provinces(geography: SurveyedPlaces, staging: Path) -> list[str]:
+def _write_provinces(geography: SurveyedPlaces, staging: Path) -> list[Note]:
     pairs = list(zip((place.id for place in geography.places), geography.countries, strict=True))
     provinces = [id_ for id_, country in pairs if id_ != country]
     if not provinces:
         return []
     rows = [(id_, "" if id_ == country else country) for id_, country in pairs]
     write_csv(pd.DataFrame(rows, columns=["location", "parent"]), staging / "locations.csv")
-    return [f"Before a run, add population.csv for {some(provinces)}: it cannot be borrowed."]
+    return [needs_population(provinces)]
 
 
-def _keep_input(paths: Sequence[Path], out: Path, staging: Path) -> list[str]:
+def _keep_input(paths: Sequence[Path], out: Path, staging: Path) -> list[Note]:
     """Save the points from being lost, if the series is about to take their file's place."""
     if not any(path.resolve() == (out / _TABLE).resolve() for path in paths):
         return []
     kept = Path(FIT, "prevalence-surveys.csv")
     shutil.copyfile(out / _TABLE, staging / kept)
-    return [f"The series replaces {out / _TABLE}. The survey points are now in {out / kept}."]
+    return [
+        note(
+            "series-replaces-points",
+            "The series replaces {table}. The survey points are now in {kept}.",
+            table=out / _TABLE,
+            kept=out / kept,
+        )
+    ]

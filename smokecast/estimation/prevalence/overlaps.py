@@ -5,14 +5,16 @@ import pandas as pd
 
 from smokecast.estimation.prevalence.points import FIRST_AGES, blame
 from smokecast.files.tables import BOTH, Problems
+from smokecast.files.tables.problems import located
+from smokecast.notes import Notes
 
 _SERIES = ["location", "source", "status", "definition"]
 _YEARS_OF_AGE = np.arange(100)
 
 
-def drop_totals(points: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def drop_totals(points: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Leave out rows that a survey's finer rows add up to, and refuse duplicates."""
-    problems, totals = Problems(), Problems()
+    problems = Problems()
     cell = ["sex", "age", "age_end"]
     across_files = ["location", "year", "status", "definition", *cell, "share", "variance"]
     is_copy = points.duplicated(across_files) & ~points.duplicated([*across_files, "file"])
@@ -35,8 +37,11 @@ def drop_totals(points: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         problems,
     )
     problems.raise_if_any()
-    blame(points[is_total], "left out, as totals of other rows.", totals)
-    notes += totals.messages()
+    for file, rows in points[is_total].groupby("file", sort=False)["row"]:
+        for place in located(file, rows):
+            notes.note(
+                "survey-totals-left-out", "{rows}: left out, as totals of other rows.", rows=place
+            )
     return points[~is_total].reset_index(drop=True)
 
 

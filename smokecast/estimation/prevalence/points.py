@@ -33,6 +33,7 @@ from smokecast.files.tables import (
     tidy_sheet,
     unused_columns,
 )
+from smokecast.notes import Notes
 from smokecast.sampling import Z95
 
 FIRST_AGES = {"current": FIRST_SMOKING_AGE, "former": FIRST_FORMER_AGE}
@@ -87,7 +88,7 @@ class SurveyedPlaces:
 
 
 def read_points(
-    files: Sequence[Path], options: ReadOptions, notes: list[str]
+    files: Sequence[Path], options: ReadOptions, notes: Notes
 ) -> tuple[pd.DataFrame, SurveyedPlaces]:
     """Return the points of all the files, and their locations.
 

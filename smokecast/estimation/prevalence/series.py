@@ -9,11 +9,11 @@ from scipy.special import expit
 
 from smokecast.ages import AGES, FIRST_FORMER_AGE, age_index
 from smokecast.arrays import Floats, Ints
-from smokecast.datasets.inputs.notes import some
 from smokecast.errors import InputError
 from smokecast.estimation.prevalence.points import FIRST_AGES, SurveyedPlaces
 from smokecast.estimation.prevalence.splitting import Split, split_points
 from smokecast.estimation.prevalence.stgpr import Grid, Stgpr, fit_stgpr, paired_normals
+from smokecast.notes import some
 from smokecast.sampling import Z95, Sampler
 from smokecast.sexes import SEXES
 

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from smokecast.ages import AGES, FIRST_SMOKING_AGE
-from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.model import CIGARETTES_PER_DAY, Location
 from smokecast.datasets.world.locations import world_locations
 from smokecast.errors import InputError
-from smokecast.estimation.output import FIT, add_to_dataset, claim_dataset
+from smokecast.estimation.output import FIT, add_to_dataset, claim_dataset, needs_population
 from smokecast.estimation.plotted import plotted
 from smokecast.estimation.survey import kept as kept
 from smokecast.estimation.survey.mapped import read_mapped
@@ -23,6 +22,7 @@ from smokecast.estimation.survey.tabulate import Tabulation, tabulate
 from smokecast.files.csv_writer import write_csv
 from smokecast.files.tables import ReadOptions, band_label, parse_age
 from smokecast.files.tables.opening import TABLE_SUFFIXES
+from smokecast.notes import Note, Notes, as_text, some
 from smokecast.report.figures import style
 
 _SUFFIXES = (*TABLE_SUFFIXES, ".xpt", ".dta")
@@ -68,7 +68,7 @@ def estimate_survey(
     """
     paths, out, options = _paths(files), Path(out), ReadOptions.from_flags(read)
     survey = read_mapped(paths, Path(mapping), options) if mapping else read_nhanes(paths, options)
-    notes = list(survey.notes)
+    notes = Notes(survey.notes)
     tables = tabulate(survey.people, notes)
     known = {} if survey.parent else world_locations()
     ids = tables.prevalence["location"].unique()
@@ -99,10 +99,10 @@ def estimate_survey(
         for name, table in _beside_earlier(yearly, whole, out, notes).items():
             write_csv(table, staging / name)
         style.save(plot_survey(tables, shown), staging / FIT / "survey")
-    return SurveyEstimate(prevalence, exposure, initiation, tuple(notes), tuple(written))
+    return SurveyEstimate(prevalence, exposure, initiation, as_text(notes), tuple(written))
 
 
-def _beside_earlier(yearly: Tables, whole: Tables, out: Path, notes: list[str]) -> Tables:
+def _beside_earlier(yearly: Tables, whole: Tables, out: Path, notes: Notes) -> Tables:
     """Add what `out` holds of other surveys: other years in `yearly`, and other locations."""
     surveyed = yearly[kept.PREVALENCE][["location", "year"]].drop_duplicates()
     places = surveyed[["location"]]
@@ -110,8 +110,13 @@ def _beside_earlier(yearly: Tables, whole: Tables, out: Path, notes: list[str]) 
     every = merged[kept.PREVALENCE]
     earlier = every[["location", "year"]].drop_duplicates()[: -len(surveyed)]
     if len(earlier):
-        listed = some(f"{place} {year}" for place, year in earlier.to_numpy())
-        notes.append(f"{out} keeps its earlier surveys: {listed}.")
+        surveys = [f"{place} {year}" for place, year in earlier.to_numpy()]
+        notes.note(
+            "earlier-surveys-kept",
+            "{folder} keeps its earlier surveys: {surveys}.",
+            folder=out,
+            surveys=surveys,
+        )
     # The table that is run may hold fitted series for other locations, which stay.
     whole = {**whole, _PREVALENCE: every[every["location"].isin(places["location"])]}
     return merged | {
@@ -130,33 +135,42 @@ def _paths(files: Path | str | Sequence[Path | str]) -> list[Path]:
     return list({path.resolve(): path for path in paths}.values())
 
 
-def _notes(survey: Respondents, tables: Tabulation, out: Path) -> list[str]:
-    notes = []
+def _notes(survey: Respondents, tables: Tabulation, out: Path) -> list[Note]:
+    notes = Notes()
     if lacking := _ages_not_seen(tables.prevalence):
-        notes.append(
-            f"Some or all of the surveys lack or top-code ages {some(lacking)}. A run fills them "
-            "along the built-in age pattern; `smokecast estimate prevalence` also flags them."
+        notes.note(
+            "ages-not-seen",
+            "Some or all of the surveys lack or top-code ages {ages}. A run fills them along the "
+            "built-in age pattern; `smokecast estimate prevalence` also flags them.",
+            ages=lacking,
         )
     if survey.definition:
-        notes.append(
-            f"Current smoking is defined as {survey.definition}. A run, or `smokecast estimate "
-            "prevalence`, adjusts it to any smoking of any tobacco."
+        notes.note(
+            "survey-definition",
+            "Current smoking is defined as {definition}. A run, or `smokecast estimate "
+            "prevalence`, adjusts it to any smoking of any tobacco.",
+            definition=survey.definition,
         )
     if (tables.exposure["measure"] == CIGARETTES_PER_DAY).any():
-        notes.append("Pack-years are the built-in ones until `smokecast estimate exposure` is run.")
+        notes.note(
+            "pack-years-built-in",
+            "Pack-years are the built-in ones until `smokecast estimate exposure` is run.",
+        )
     if tables.exposure.empty and (out / "exposure.csv").exists():
-        notes.append(
-            f"Warning: {out / 'exposure.csv'} has nothing from this survey, and stays in use."
+        notes.warn(
+            "exposure-kept",
+            "{file} has nothing from this survey, and stays in use.",
+            file=out / "exposure.csv",
         )
     if any((out / FIT / name).exists() for name in ("prevalence.png", "exposure.png")):
-        notes.append(
-            f"Warning: these tables replace any that were fitted to their locations in {out}."
-            " Run `smokecast estimate "
-            "prevalence` and `smokecast estimate exposure` again."
+        notes.warn(
+            "fitted-tables-replaced",
+            "these tables replace any that were fitted to their locations in {folder}. Run "
+            "`smokecast estimate prevalence` and `smokecast estimate exposure` again.",
+            folder=out,
         )
     if survey.parent:
-        provinces = some(tables.prevalence["location"].unique())
-        notes.append(f"Before a run, add population.csv for {provinces}: it cannot be borrowed.")
+        notes.append(needs_population(tables.prevalence["location"].unique()))
     return notes
 
 

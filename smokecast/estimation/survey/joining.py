@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from smokecast.datasets.inputs.notes import some
 from smokecast.errors import InputError
 from smokecast.estimation.survey.microdata import Microdata, codes
+from smokecast.notes import Notes, some
 
 
 def join(parts: Sequence[Microdata], keys: Sequence[str], anchor: str) -> list[Microdata]:
@@ -28,7 +28,7 @@ def join(parts: Sequence[Microdata], keys: Sequence[str], anchor: str) -> list[M
                 f"In {names}, several rows have the same {some(keys)}. Give each file once, and "
                 "under 'join' list all the variables that identify a row."
             )
-        notes = [note for part in files for note in part.notes]
+        notes = Notes(note for part in files for note in part.notes)
         known = pd.Index([id_ for part in people for id_ in _ids(part, keys)])
         if strays := int((~answers.index.isin(known)).sum()):
             words = f"{strays:,} of the rows of {names} match nobody by {some(keys)}"
@@ -36,7 +36,7 @@ def join(parts: Sequence[Microdata], keys: Sequence[str], anchor: str) -> list[M
                 raise InputError(
                     f"All {words}. Check 'join', and add the file with their '{anchor}'."
                 )
-            notes.append(f"Warning: {words}, and are left out.")
+            notes.warn("rows-match-nobody", "{rows}, and are left out.", rows=words)
         people = [_with(part, answers, keys, names, notes) for part in people]
     return people
 
@@ -52,7 +52,7 @@ def _ids(part: Microdata, keys: Sequence[str]) -> pd.Index:
 
 
 def _with(
-    part: Microdata, answers: pd.DataFrame, keys: Sequence[str], names: str, notes: list[str]
+    part: Microdata, answers: pd.DataFrame, keys: Sequence[str], names: str, notes: Notes
 ) -> Microdata:
     ids = _ids(part, keys)
     if not ids.isin(answers.index).any():

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.model import CIGARETTES_PER_DAY, YEARS_SINCE_QUIT
 from smokecast.datasets.names import Places
 from smokecast.datasets.world.locations import world_locations
@@ -25,6 +24,7 @@ from smokecast.estimation.survey.respondents import (
 )
 from smokecast.files.tables import Problems, ReadOptions, parse_age
 from smokecast.files.yaml_reader import Document, read_yaml, validate
+from smokecast.notes import Notes, some
 from smokecast.sexes import SEXES
 
 #: Numbers that surveys use as codes, and that are seldom a real dose or number of years.
@@ -41,7 +41,7 @@ def read_mapped(files: Sequence[Path], mapping_file: Path, options: ReadOptions)
     document = read_yaml(mapping_file)
     mapping = validate(document, Mapping)
     problems = Problems()
-    notes: list[str] = []
+    notes = Notes()
     frames = []
     for data in _read(files, mapping, document, options):
         notes += [note for note in data.notes if note not in notes]
@@ -117,9 +117,7 @@ def _locate(
 class _Reading:
     """One file, read through the mapping."""
 
-    def __init__(
-        self, data: Microdata, mapping: Mapping, problems: Problems, notes: list[str]
-    ) -> None:
+    def __init__(self, data: Microdata, mapping: Mapping, problems: Problems, notes: Notes) -> None:
         self.data, self.mapping, self.problems, self.notes = data, mapping, problems, notes
 
     def people(self) -> pd.DataFrame:
@@ -239,10 +237,14 @@ class _Reading:
         is_known = holds.any(axis=1)
         if not is_known.all():
             others = answers[~is_known].value_counts().items()
-            listed = some(f"{' and '.join(answer)} ({count:,})" for answer, count in others)
-            self.notes.append(
-                f"{self.data.name}: these answers to {some(names)} fit no smoking status, and "
-                f"their respondents are left out: {listed}."
+            listed = [f"{' and '.join(answer)} ({count:,})" for answer, count in others]
+            self.notes.note(
+                "answers-fit-no-status",
+                "{file}: these answers to {variables} fit no smoking status, and their respondents "
+                "are left out: {answers}.",
+                file=self.data.name,
+                variables=names,
+                answers=listed,
             )
         return {key: holds[key].astype(float).where(is_known) for key in rules if key != "never"}
 

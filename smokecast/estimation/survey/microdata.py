@@ -16,6 +16,7 @@ import pandas as pd
 from smokecast.errors import InputError
 from smokecast.files.tables import COUNT, TEXT, Column, ReadOptions, Sheet, choose_sheet, read_table
 from smokecast.files.tables.labels import clean
+from smokecast.notes import Note
 from smokecast.spelling import fold
 
 _XPORT, _STATA, _GZIP = b"HEADER RECORD*******LIB", b"<stata_dta>", b"\x1f\x8b"
@@ -39,7 +40,7 @@ class Microdata:
     frame: pd.DataFrame
     #: All of the file's variables.
     variables: tuple[str, ...]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def read_microdata(

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from smokecast.datasets.inputs.notes import some
 from smokecast.datasets.model import CIGARETTES_PER_DAY, YEARS_SINCE_QUIT
 from smokecast.errors import InputError
 from smokecast.estimation.survey.microdata import Microdata, codes, read_microdata
@@ -20,6 +19,7 @@ from smokecast.estimation.survey.respondents import (
     keep_possible,
 )
 from smokecast.files.tables import ReadOptions
+from smokecast.notes import note, some
 from smokecast.sexes import SEXES
 
 
@@ -50,9 +50,10 @@ _MOST = {"SMD030": 85, "SMQ050Q": 60_000, "SMD641": DAYS_PER_MONTH, "SMD650": 95
 #: From 2013, "50 or more years" since quitting has a code and no unit. It is taken as 55.
 _FIFTY_OR_MORE, _TAKEN_AS = 66666, 55
 _OR_MAP = "For other surveys, name the variables in a YAML file and add --mapping FILE."
-_YOUTH_NOTE = (
+_YOUTH_NOTE = note(
+    "nhanes-youth",
     "Under 20 (under 18 from 2013), NHANES counts anyone who smoked in the past 30 days. Older "
-    "people count only if they have smoked 100 cigarettes."
+    "people count only if they have smoked 100 cigarettes.",
 )
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from smokecast.ages import FIRST_ADULT_AGE, FIRST_FORMER_AGE
 from smokecast.datasets.model import CIGARETTES_PER_DAY, YEARS_SINCE_QUIT
+from smokecast.notes import Note
 
 AGE_STARTED = "age_started"
 #: What smokers are asked, and the age from which it is tabulated.
@@ -33,7 +34,7 @@ class Respondents:
     definition: str | None = None
     #: The country, if the locations are provinces.
     parent: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def keep_possible(people: pd.DataFrame) -> pd.DataFrame:

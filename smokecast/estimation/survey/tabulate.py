@@ -15,6 +15,7 @@ from smokecast.estimation.prevalence.points import DESIGN_EFFECT
 from smokecast.estimation.survey.design import Design, weighted_moments
 from smokecast.estimation.survey.respondents import ANSWERS
 from smokecast.files.tables import band_label
+from smokecast.notes import Notes
 from smokecast.sexes import SEXES
 
 #: An age group with fewer answers than this joins its neighbour.
@@ -38,7 +39,7 @@ class Tabulation:
     exposure: pd.DataFrame
 
 
-def tabulate(people: pd.DataFrame, notes: list[str]) -> Tabulation:
+def tabulate(people: pd.DataFrame, notes: Notes) -> Tabulation:
     """Tabulate respondents, and add to `notes` what was assumed or left out."""
     _note_design(people, notes)
     prevalence: list[Row] = []
@@ -57,11 +58,20 @@ def tabulate(people: pd.DataFrame, notes: list[str]) -> Tabulation:
         exposure += [{"location": location} | row for row in _recent_exposure(own)]
     found = {row["measure"] for row in means}
     for measure in (name for name in ANSWERS if name in people and name not in found):
-        notes.append(f"Warning: {measure} is left out, having under {FEWEST} answers in each sex.")
+        notes.warn(
+            "too-few-answers",
+            "{measure} is left out, having under {fewest} answers in each sex.",
+            measure=measure,
+            fewest=FEWEST,
+        )
     summary = ["measure", "mean", "mean_se", "sd", "sample_size"]
     table = pd.DataFrame(prevalence)
     if (table["is_joined"]).any():
-        notes.append(f"Age groups with under {FEWEST} respondents are joined to a neighbour.")
+        notes.note(
+            "age-groups-joined",
+            "Age groups with under {fewest} respondents are joined to a neighbour.",
+            fewest=FEWEST,
+        )
     shares = table.filter(["current", "former", "current_se", "former_se", "sample_size"])
     frequencies = pd.concat(answers, ignore_index=True) if answers else pd.DataFrame()
     return Tabulation(
@@ -161,15 +171,25 @@ def _check_enough(survey: pd.DataFrame, design: Design, rows: list[Row], which: 
             )
 
 
-def _note_design(people: pd.DataFrame, notes: list[str]) -> None:
+def _note_design(people: pd.DataFrame, notes: Notes) -> None:
     if lost := int((people["current"].notna() & ~_usable(people)).sum()):
-        notes.append(f"Left out for want of a sex, an age or a weight above 0: {lost:,}.")
+        notes.note(
+            "respondents-left-out",
+            "Left out for want of a sex, an age or a weight above 0: {count:,}.",
+            count=lost,
+        )
     if (people["weight"] == 1).all():
-        notes.append("There are no weights, so every respondent counts the same.")
+        notes.note("no-weights", "There are no weights, so every respondent counts the same.")
     if "psu" not in people:
-        notes.append(f"There are no sampling units, so a design effect of {DESIGN_EFFECT} is used.")
+        notes.note(
+            "no-sampling-units",
+            "There are no sampling units, so a design effect of {design_effect} is used.",
+            design_effect=DESIGN_EFFECT,
+        )
     elif lone := sum(Design(one).lone_units for _, one in people.groupby(["location", "year"])):
-        notes.append(
-            f"Strata with a single sampling unit ({lone}) are set against the whole sample, "
-            "which errs towards wider intervals."
+        notes.note(
+            "lone-sampling-units",
+            "Strata with a single sampling unit ({count}) are set against the whole sample, which "
+            "errs towards wider intervals.",
+            count=lone,
         )

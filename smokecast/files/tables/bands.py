@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from smokecast.files.tables.problems import Problems
+from smokecast.notes import Notes
 
 #: A table's last bare age is an open group if it is at least this.
 _YOUNGEST_OPEN = 65
@@ -18,8 +19,8 @@ def band_label(start: float, end: float) -> str:
     return f"{start:.3g}" if end - start <= 1 else f"{start:.3g}-{end - 1:.3g}"
 
 
-def close_ages(frame: pd.DataFrame, name: str = "age") -> tuple[pd.DataFrame, str]:
-    """Give an end to each age that was a bare number; also return a note on what was assumed.
+def close_ages(frame: pd.DataFrame, name: str = "age") -> tuple[pd.DataFrame, Notes]:
+    """Give an end to each age that was a bare number; also return notes on what was assumed.
 
     Bare ages are single years, or the starts of equal groups, by their commonest step. Taking
     each up to the next would hide a missing row.
@@ -27,7 +28,7 @@ def close_ages(frame: pd.DataFrame, name: str = "age") -> tuple[pd.DataFrame, st
     start, end = frame[name].to_numpy(), frame[f"{name}_end"].to_numpy()
     bare = np.isnan(end) & ~np.isnan(start)
     if not bare.any():
-        return frame, ""
+        return frame, Notes()
     ages = np.unique(start[bare])
     steps, counts = np.unique(np.diff(ages[ages >= 5]), return_counts=True)
     ends = end[~bare]
@@ -40,14 +41,18 @@ def close_ages(frame: pd.DataFrame, name: str = "age") -> tuple[pd.DataFrame, st
     closed = start + step
     if step > 1 and 1 in start:
         closed = np.select([start == 0, start == 1], [1, 5], closed)
-    last, note = ages[-1], ""
+    last, notes = ages[-1], Notes()
     is_top = last == np.nanmax(start) and not np.isinf(ends).any()
     if is_top and (last >= 95 or (last >= _YOUNGEST_OPEN and last % 5 == 0 and len(ages) > 1)):
         closed[start == last] = np.inf
-        note = f"the last age, {last:g}, was read as {last:g}+." if last < 95 else ""
+        if last < 95:
+            notes.note(
+                "last-age-open", "{here}: the last age, {age:g}, was read as {age:g}+.", age=last
+            )
     elif is_top and len(ages) == 1 and last >= 5:
-        note = f"the age {last:g} was read as {band_label(last, last + step)}."
-    return frame.assign(**{f"{name}_end": np.where(bare, closed, end)}), note
+        band = band_label(last, last + step)
+        notes.note("lone-age", "{here}: the age {age:g} was read as {band}.", age=last, band=band)
+    return frame.assign(**{f"{name}_end": np.where(bare, closed, end)}), notes
 
 
 def refuse_lone_ages(

@@ -13,6 +13,7 @@ from smokecast.files.tables.labels import (
     parse_year,
     survey_age_note,
 )
+from smokecast.notes import Note
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Label:
     #: Whether texts that differ only in letter case or punctuation are one value.
     merge: bool = False
     #: From a cell's text to a note on what `parse` assumed of it, or to "".
-    note: Callable[[str], str] | None = None
+    note: Callable[[str], Note | None] | None = None
 
 
 @dataclass(frozen=True)

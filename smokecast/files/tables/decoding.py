@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from smokecast.errors import InputError
 from smokecast.files.tables.options import ReadOptions
+from smokecast.notes import Notes, note
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,9 +20,7 @@ _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|(?:[\x80-\xff][\x40-\x7e]){4}|[\x81\
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
 
 
-def decode(
-    blocks: Iterator[bytes], name: str, options: ReadOptions, notes: list[str]
-) -> Iterator[str]:
+def decode(blocks: Iterator[bytes], name: str, options: ReadOptions, notes: Notes) -> Iterator[str]:
     """Give the text of `blocks`, with every kind of line end as a line feed."""
     decoder = None
     encoding, settled, lines, held = "utf-8", False, 0, ""
@@ -39,11 +38,14 @@ def decode(
             block = decoder.getstate()[0] + block
             encoding, decoder = "cp1252", codecs.getincrementaldecoder("cp1252")()
             text = decoder.decode(block)
-            note = (
-                f"{name} is not UTF-8, and was read as Windows-1252. If names look wrong, "
-                f"{options.remedy('encoding', 'cp1250')}, or whichever it is."
+            said = note(
+                "not-utf-8",
+                "{file} is not UTF-8, and was read as Windows-1252. If names look wrong, {remedy}, "
+                "or whichever it is.",
+                file=name,
+                remedy=options.remedy("encoding", "cp1250"),
             )
-            notes += [note] * (note not in notes)
+            notes += [said] * (said not in notes)
         settled = settled or not text.isascii()
         # A block may end between the two halves of a Windows line end.
         text = held + text

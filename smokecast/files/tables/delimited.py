@@ -15,6 +15,7 @@ from smokecast.files.tables.decoding import decode
 from smokecast.files.tables.limits import LONGEST_LINE, WIDE_COLUMNS, check_area, check_width
 from smokecast.files.tables.options import ReadOptions
 from smokecast.files.tables.sheets import HEAD_ROWS, Cells, Sheet, cells_from_rows
+from smokecast.notes import Notes
 
 _DELIMITERS = "\t;|,"
 _HEAD_CHARACTERS = 2**19
@@ -25,7 +26,7 @@ def text_sheet(
     blocks: Callable[[], Iterator[bytes]], name: str, part: str, options: ReadOptions
 ) -> Sheet:
     """Return the sheet in a delimited text file, whose bytes `blocks` gives afresh each time."""
-    notes: list[str] = []
+    notes = Notes()
 
     is_aligned = False
 

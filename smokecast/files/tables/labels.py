@@ -13,6 +13,7 @@ from difflib import get_close_matches
 from smokecast.ages import FIRST_ADULT_AGE
 from smokecast.causes import ALL_CAUSES, ALL_CAUSES_ID, CAUSES, NONFATAL_CAUSES
 from smokecast.files.csv_writer import unguard
+from smokecast.notes import Note, note
 from smokecast.sexes import BOTH
 from smokecast.spelling import fold
 
@@ -169,13 +170,16 @@ def parse_survey_age(text: str) -> tuple[float, float]:
     return (float(FIRST_ADULT_AGE), math.inf) if survey_age_note(text) else parse_age(text)
 
 
-def survey_age_note(text: str) -> str:
+def survey_age_note(text: str) -> Note | None:
     """Return what `parse_survey_age` assumes of this label, if anything."""
     if fold(text) not in _ADULTS and _NAMED_AGES.get(fold(text)) != (0, math.inf):
-        return ""
-    return (
-        f"the age '{text}' was read as {FIRST_ADULT_AGE}+. If the survey covered other ages, "
-        "write them, as in 18+ or 15-64."
+        return None
+    return note(
+        "total-is-adults",
+        "{here}: the age '{label}' was read as {age}+. If the survey covered other ages, write "
+        "them, as in 18+ or 15-64.",
+        label=text,
+        age=FIRST_ADULT_AGE,
     )
 
 

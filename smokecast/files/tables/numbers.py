@@ -16,6 +16,7 @@ from smokecast.files.tables.labels import clean
 from smokecast.files.tables.limits import LARGEST_NUMBER
 from smokecast.files.tables.options import ReadOptions
 from smokecast.files.tables.parsed import Parsed
+from smokecast.notes import Notes
 
 _AMBIGUOUS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
 _FORMS = {
@@ -45,7 +46,7 @@ class NumberReader:
 
     options: ReadOptions
     delimiter: str | None
-    notes: list[str] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
     mark: str | None = None
     #: To our units, by column.
     factors: dict[str, float] = field(default_factory=dict)
@@ -157,7 +158,10 @@ class NumberReader:
         if kind.unit not in ("count", "rate"):
             return "point" if "." in text else "comma"
         if "," in text and self.delimiter == ",":
-            self.notes.append("commas inside numbers were read as thousands separators.")
+            self.notes.note(
+                "thousands-separators",
+                "{here}: commas inside numbers were read as thousands separators.",
+            )
             return "point"
         whole, part = ("comma", "point") if "." in text else ("point", "comma")
         raise ValueError(
@@ -171,7 +175,12 @@ class NumberReader:
         stand_in = self.options.suppressed
         if kind.unit == "count" and stand_in is not None and not found.column.like:
             parsed.values[hidden] = stand_in
-            self.notes.append(f"suppressed cells of '{found.header}' were read as {stand_in:g}.")
+            self.notes.note(
+                "suppressed-cells",
+                "{here}: suppressed cells of '{column}' were read as {stand_in:g}.",
+                column=found.header,
+                stand_in=stand_in,
+            )
         elif not found.column.suppressible and not found.column.like:
             remedy = self.options.remedy("suppressed", "0")
             choice = f", or {remedy} (or the count it stands for)" if kind.unit == "count" else ""
@@ -200,7 +209,11 @@ class NumberReader:
     def _share_factor(self, found: Found, bare: Floats, signs: bool, parsed: Parsed) -> float:
         given = bare[bare > 0]
         if np.mean(given > 1) >= _SURELY_PERCENT and given.max() >= 2 and not self.fractions:
-            self.notes.append(f"'{found.header}' was read as percentages.")
+            self.notes.note(
+                "read-as-percentages",
+                "{here}: '{column}' was read as percentages.",
+                column=found.header,
+            )
             return 0.01
         if signs or 0.01 in self.factors.values():
             remedy = self.options.remedy("shares", "percent", "fraction")

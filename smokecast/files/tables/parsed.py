@@ -11,6 +11,7 @@ from smokecast.files.tables.columns import Label
 from smokecast.files.tables.labels import DateForAgeError, clean
 from smokecast.files.tables.limits import LONGEST_LABEL
 from smokecast.files.tables.options import ReadOptions
+from smokecast.notes import Notes
 from smokecast.spelling import spelt
 
 
@@ -39,7 +40,7 @@ class LabelReader:
 
     kind: Label
     options: ReadOptions
-    notes: list[str] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
     _spellings: dict[str, str] = field(default_factory=dict)
     _known: dict[str, Any] = field(default_factory=dict)
 

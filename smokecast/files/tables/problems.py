@@ -52,6 +52,12 @@ class Problems:
             raise InputError("\n".join([f"{len(messages)} problems:", *lines]))
 
 
+def located(where: str, rows: Iterable[int]) -> list[str]:
+    """Return words for these rows of a file, unless there are none."""
+    found = sorted(set(map(int, rows)))
+    return [where + _rows(found[:_ROWS_SHOWN], len(found))] if found else []
+
+
 def _rows(shown: list[int], count: int) -> str:
     if not shown:
         return ""

@@ -17,9 +17,10 @@ from smokecast.files.tables.numbers import SPREADSHEET_ERROR, NumberReader
 from smokecast.files.tables.opening import open_sheets
 from smokecast.files.tables.options import ReadOptions
 from smokecast.files.tables.parsed import LabelReader, Parsed
-from smokecast.files.tables.problems import Problems
+from smokecast.files.tables.problems import Problems, located
 from smokecast.files.tables.sheets import Cells, Sheet
 from smokecast.files.tables.tidying import tidy_sheet
+from smokecast.notes import Note, Notes, note
 
 _FOOTNOTE = re.compile(
     rf"(?!{SPREADSHEET_ERROR.pattern})#|\*|†|©|---|```|(sources?|notes?|fuente|notas?)\s*:",
@@ -39,7 +40,7 @@ class Table:
     #: Indexed by the file's row numbers.
     frame: pd.DataFrame
     #: What was assumed or skipped, for the user. In a stream, all of it up to this piece.
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     #: The text of title rows and footnotes; likewise.
     remarks: tuple[str, ...] = ()
     #: The rows with a faulty cell, which are left out of `frame`, as far as they could be read.
@@ -69,8 +70,8 @@ def read_table(
         if kind == SURVEY_AGE.kind:
             refuse_lone_ages(frame, [key for key in kinds if key != name], pieces[0].name, found)
         if kind.gives == "band":
-            frame, note = close_ages(frame, name)
-            notes += [f"{pieces[0].name}: {note}"] if note else []
+            frame, assumed = close_ages(frame, name)
+            notes += [said.at(pieces[0].name) for said in assumed]
         elif kind.gives == "text":
             frame[name] = frame[name].astype("category").cat.remove_unused_categories()
     if problems is None:
@@ -110,7 +111,7 @@ def choose_sheet(path: Path | str, columns: Sequence[Column], options: ReadOptio
     if all(header.missing for header in headers):
         loose = replace(options, where={}, fill={})
         wanted = [column for column in columns if column.name not in options.fill]
-        tidied = (tidy_sheet(replace(sheet, notes=[]), wanted, loose) for sheet in sheets)
+        tidied = (tidy_sheet(replace(sheet, notes=Notes()), wanted, loose) for sheet in sheets)
         headers = [find_header(sheet, wanted, loose) for sheet in tidied]
     fitting = [sheet for sheet, header in zip(sheets, headers, strict=True) if not header.missing]
     if len(fitting) > 1:
@@ -140,7 +141,7 @@ class _Reading:
         self.values = [found for found in self.header.found if found not in self.labels]
         titles = (" ".join(row).strip() for row in sheet.head[: self.header.row - 1])
         self.remarks = list(filter(None, titles))
-        self.skipped = Problems()
+        self.skipped: list[int] = []
         self.rows_of_data = 0
         # The first faulty cell of each kind is quoted for them all.
         self.examples: dict[tuple[str, str], str] = {}
@@ -166,8 +167,11 @@ class _Reading:
             _frame(parsed, rows, keep),
             (
                 *dict.fromkeys(self.sheet.notes),
-                *(f"{self.sheet.name}: {note}" for note in dict.fromkeys(assumed)),
-                *self.skipped.messages(),
+                *(said.at(self.sheet.name) for said in dict.fromkeys(assumed)),
+                *(
+                    note("rows-skipped", "{rows}: skipped as notes or totals.", rows=rows)
+                    for rows in located(self.sheet.name, self.skipped)
+                ),
             ),
             tuple(self.remarks),
             _frame(parsed, rows, data & ~keep),
@@ -220,7 +224,7 @@ class _Reading:
     def _skip(self, text: str, row: int) -> None:
         if len(self.remarks) < _MOST_REMARKS:
             self.remarks.append(text)
-        self.skipped.add(self.sheet.name, "skipped as notes or totals.", [row])
+        self.skipped.append(row)
 
     def _overflowing(self, cells: Cells, data: np.ndarray) -> np.ndarray:
         long = np.zeros(len(cells), bool)

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from smokecast.files.tables.labels import clean
 from smokecast.files.tables.sheets import Cells, Sheet, restated
+from smokecast.notes import Note, note
 
 PERIOD, VALUE = "TIME_PERIOD", "OBS_VALUE"
 _TSV_CORNER = re.compile(r"([\w,]+)\\(?:TIME_PERIOD|time)")
@@ -118,13 +119,24 @@ def _plain(frame: pd.DataFrame, remarks: "_Remarks") -> pd.DataFrame:
     frame = frame.astype(object)[~frame[VALUE].isin(["", ":"])]
     place = column("GEO", "REF_AREA")
     is_group = place.str.fullmatch(_AGGREGATE).astype(bool)
-    remarks.add("groups of countries were left out", place[is_group])
+    if groups := remarks.seen("groups", place[is_group]):
+        remarks.keep(
+            note(
+                "sdmx-groups", "{here}: groups of countries were left out ({codes}).", codes=groups
+            )
+        )
     frame = frame[~is_group].replace({place.name: _COUNTRIES} if place.name else {})
     flags = column(*_FLAGS)
     # The OECD's "A" is a normal value.
-    remarks.add(
-        "some figures carry the publisher's flags, and are used as they are", flags[flags != "A"]
-    )
+    if flagged := remarks.seen("flags", flags[flags != "A"]):
+        remarks.keep(
+            note(
+                "sdmx-flags",
+                "{here}: some figures carry the publisher's flags, and are used as they are "
+                "({codes}).",
+                codes=flagged,
+            )
+        )
     unit, power = column("UNIT", "UNIT_MEASURE"), column("UNIT_MULT")
     ending = np.select(
         [unit.str.fullmatch(pattern).astype(bool) for pattern in (_PERCENT, _THOUSANDS)],
@@ -139,13 +151,14 @@ class _Remarks:
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
-        self.seen: dict[str, set[str]] = {}
+        self._seen: dict[str, set[str]] = {}
 
-    def add(self, words: str, codes: pd.Series) -> None:
-        seen = self.seen.setdefault(words, set())
+    def seen(self, kind: str, codes: pd.Series) -> str:
+        """Return words for these codes and the earlier ones of their kind."""
+        seen = self._seen.setdefault(kind, set())
         seen.update(filter(None, codes.unique()))
-        if seen:
-            start = f"{self.sheet.name}: {words}"
-            listed = ", ".join(sorted(seen)[:_MOST_NAMED]) + ", ..." * (len(seen) > _MOST_NAMED)
-            others = [note for note in self.sheet.notes if not note.startswith(start)]
-            self.sheet.notes[:] = [*others, f"{start} ({listed})."]
+        return ", ".join(sorted(seen)[:_MOST_NAMED]) + ", ..." * (len(seen) > _MOST_NAMED)
+
+    def keep(self, said: Note) -> None:
+        others = [other for other in self.sheet.notes if other.code != said.code]
+        self.sheet.notes[:] = [*others, said.at(self.sheet.name)]

@@ -8,6 +8,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from smokecast.notes import Notes
+
 #: The header must be among this many first rows.
 HEAD_ROWS = 200
 _PARTS_OF_A_ROW = 100_000
@@ -84,7 +86,7 @@ class Sheet:
     part: str = ""
     delimiter: str | None = None
     #: What had to be assumed. It may grow as the rows are read.
-    notes: list[str] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
     #: Whether it came from a statistical database, whose downloads hold more than was asked for.
     coded: bool = False
     #: Whether its figures had no heading of their own, and were given the one that was wanted.

@@ -16,6 +16,7 @@ from smokecast.files.tables.options import ReadOptions
 from smokecast.files.tables.sdmx import VALUE, is_sdmx, sdmx_sheet
 from smokecast.files.tables.sheets import Cells, Sheet, restated, texts
 from smokecast.files.tables.wide import unstacked
+from smokecast.notes import Note, warning
 from smokecast.spelling import fold
 
 _MOST_LISTED = 8
@@ -63,9 +64,13 @@ def _named(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) -> She
         ):
             names[index] = column.name
             absent.remove(column)
-            sheet.notes.append(
-                f"{sheet.name}: column {index + 1}, which holds '{cells[0]}', was read as "
-                f"{column.name}."
+            sheet.notes.note(
+                "column-recognised",
+                "{file}: column {number}, which holds '{cell}', was read as {meaning}.",
+                file=sheet.name,
+                number=index + 1,
+                cell=cells[0],
+                meaning=column.name,
             )
     if names == header.cells:
         return sheet
@@ -172,9 +177,14 @@ def narrow_sheet(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) 
         if len(totals) == 1 and splits(index):
             sheet, frame = keep_rows(sheet, header, index, totals), frame[frame[index] == totals[0]]
             values.remove(totals[0])
-            sheet.notes.append(
-                f"{sheet.name}: rows with '{totals[0]}' as {header.cells[index]} were used, and "
-                f"its parts ({listed(values)}) left out."
+            sheet.notes.note(
+                "total-rows-used",
+                "{file}: rows with '{total}' as {column} were used, and its parts ({parts}) left "
+                "out.",
+                file=sheet.name,
+                total=totals[0],
+                column=header.cells[index],
+                parts=listed(values),
             )
     for index in filter(splits, worded):
         name, values = header.cells[index], list(filter(None, frame[index].unique()))
@@ -187,7 +197,7 @@ def narrow_sheet(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) 
     return sheet
 
 
-def unused_columns(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) -> list[str]:
+def unused_columns(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) -> list[Note]:
     """Return a warning that names the columns that are not read and might change the answer."""
     header = find_header(sheet, columns, options)
     chosen = set(map(fold, options.where))
@@ -207,8 +217,13 @@ def unused_columns(sheet: Sheet, columns: Sequence[Column], options: ReadOptions
     if not named:
         return []
     return [
-        f"Warning: in {sheet.name}, no use is made of {listed(named, 200)}. Check that the "
-        "figures are the ones you mean without that."
+        warning(
+            "columns-unused",
+            "in {file}, no use is made of {columns}. Check that the figures are the ones you mean "
+            "without that.",
+            file=sheet.name,
+            columns=listed(named, 200),
+        )
     ]
 
 

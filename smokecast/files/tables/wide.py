@@ -76,9 +76,14 @@ def unstacked(
         return sheet
     firsts = [labels for labels in best.figures if not any(map(is_total, labels))] or best.figures
     shown = "; ".join(" ".join(labels) for labels in list(firsts)[:2])
-    sheet.notes.append(
-        f"{sheet.name}: {' and '.join(best.across)} run{'s' * (len(best.across) == 1)} across the "
-        f"header ({shown}{'; ...' * (len(firsts) > 2)})."
+    sheet.notes.note(
+        "wide-table",
+        "{file}: {columns:and} run{s} across the header ({shown}{more}).",
+        file=sheet.name,
+        columns=best.across,
+        s="s" * (len(best.across) == 1),
+        shown=shown,
+        more="; ..." * (len(firsts) > 2),
     )
     titles = sheet.head[: best.row - best.depth]
     width = len(best.carried) + sum(map(len, best.figures.values()))

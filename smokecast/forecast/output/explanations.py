@@ -7,11 +7,10 @@ import pandas as pd
 
 from smokecast.ages import FIRST_RISK_AGE
 from smokecast.arrays import Floats
-from smokecast.datasets.inputs.notes import some
 from smokecast.files.workbook import WORKBOOK
 from smokecast.forecast.output.saved import is_parquet
 from smokecast.forecast.plan import Plan
-from smokecast.notes import MORE_SMOKING, Routine
+from smokecast.notes import READER, Note, note, routine, warning
 from smokecast.scenarios.schema import Scenario
 from smokecast.sexes import BOTH
 
@@ -21,14 +20,14 @@ SPREADSHEET_ROWS = 1_048_576
 _VISIBLE = 0.0005
 
 
-def explanations(plan: Plan, tables: Mapping[str, pd.DataFrame]) -> list[str]:
+def explanations(plan: Plan, tables: Mapping[str, pd.DataFrame]) -> list[Note]:
     """Return what a reader of these tables would otherwise have to ask."""
     summary = tables["summary"]
     on_results = *_on_no_gain(plan, summary), *_on_slow_targets(plan, summary)
     return [*_on_length(tables), *on_results, *_on_protection(tables["by_cause"])]
 
 
-def _on_length(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+def _on_length(tables: Mapping[str, pd.DataFrame]) -> Iterator[Note]:
     long = [
         f"{name}.csv ({len(table):,} rows)"
         for name, table in tables.items()
@@ -36,13 +35,19 @@ def _on_length(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
     ]
     if long:
         yield (
-            f"Warning: a spreadsheet ends at row {SPREADSHEET_ROWS:,}, so it would cut off "
-            f"{some(long)}, and saving it there would lose the rest. Open headline.csv or "
-            f"{WORKBOOK} instead, or run fewer scenarios or locations at a time."
+            warning(
+                "too-long-for-spreadsheet",
+                "a spreadsheet ends at row {rows:,}, so it would cut off {tables}, and saving it "
+                "there would lose the rest. Open headline.csv or {workbook} instead, or run fewer "
+                "scenarios or locations at a time.",
+                rows=SPREADSHEET_ROWS,
+                tables=long,
+                workbook=WORKBOOK,
+            )
         )
 
 
-def _on_no_gain(plan: Plan, summary: pd.DataFrame) -> Iterator[str]:
+def _on_no_gain(plan: Plan, summary: pd.DataFrame) -> Iterator[Note]:
     in_last_year = summary["year"].to_numpy() == plan.model.last_year
 
     def by_scenario(measure: str, n_scenarios: int) -> Floats:
@@ -56,20 +61,34 @@ def _on_no_gain(plan: Plan, summary: pd.DataFrame) -> Iterator[str]:
             yield _too_soon(scenario, plan.model.last_year)
 
 
-def _too_soon(scenario: Scenario, last_year: int) -> str:
+def _too_soon(scenario: Scenario, last_year: int) -> Note:
     births = [getattr(policy, "born_from", None) or 0 for policy in scenario.policies or ()]
     year = min(births, default=0) + FIRST_RISK_AGE
-    why = "People who do not start smoking, or who quit, gain only years later."
     if year > last_year:
-        why = f"The first cohort that it covers reaches {FIRST_RISK_AGE} in {year}."
-    return (
-        f"'{scenario.name}' changes smoking, but saves no lives by {last_year}, the last year: "
-        f"smoking causes deaths only from age {FIRST_RISK_AGE}. {why} Set a later end_year, up to "
-        "2100, to see the gains."
+        return note(
+            "cohort-too-young",
+            "'{scenario}' changes smoking, but saves no lives by {last_year}, the last year: "
+            "smoking causes deaths only from age {age}. The first cohort that it covers reaches "
+            "{age} in {year}. Set a later end_year, up to 2100, to see the gains.",
+            audience=READER,
+            scenario=scenario.name,
+            last_year=last_year,
+            age=FIRST_RISK_AGE,
+            year=year,
+        )
+    return note(
+        "gains-come-later",
+        "'{scenario}' changes smoking, but saves no lives by {last_year}, the last year: smoking "
+        "causes deaths only from age {age}. People who do not start smoking, or who quit, gain "
+        "only years later. Set a later end_year, up to 2100, to see the gains.",
+        audience=READER,
+        scenario=scenario.name,
+        last_year=last_year,
+        age=FIRST_RISK_AGE,
     )
 
 
-def _on_slow_targets(plan: Plan, summary: pd.DataFrame) -> Iterator[str]:
+def _on_slow_targets(plan: Plan, summary: pd.DataFrame) -> Iterator[Note]:
     """A target replaces the reference's quitting, so a mild one can fall behind it."""
     if not any(scenario.target for scenario in plan.scenarios):
         return
@@ -84,18 +103,28 @@ def _on_slow_targets(plan: Plan, summary: pd.DataFrame) -> Iterator[str]:
         names = places["location_name"][is_whole & (own > reference + _VISIBLE)].tolist()
         if scenario.target and names:
             yield (
-                f"'{scenario.name}' {MORE_SMOKING} in {year} than no new policy does, in "
-                f"{some(names)}. A target replaces the usual quitting, and by default ends it in "
-                "its year. The gains ignore the excess. Try a stronger target or 'after: continue'."
+                note(
+                    "more-smoking",
+                    "'{scenario}' leaves more smoking in {year} than no new policy does, in "
+                    "{places}. A target replaces the usual quitting, and by default ends it in its "
+                    "year. The gains ignore the excess. Try a stronger target or 'after: "
+                    "continue'.",
+                    audience=READER,
+                    scenario=scenario.name,
+                    year=year,
+                    places=names,
+                )
             )
 
 
-def _on_protection(by_cause: pd.DataFrame) -> Iterator[str]:
+def _on_protection(by_cause: pd.DataFrame) -> Iterator[Note]:
     """Only a cause that is negative in sum is protective: a tiny place's can dip by chance."""
     chosen, labels = by_cause["measure"].array == "attributable_deaths", by_cause["cause"].array
     sums = np.bincount(labels.codes[chosen], by_cause["mean"].to_numpy()[chosen])
     if causes := list(labels.categories[sums < 0]):
-        yield Routine(
-            f"Attributable deaths from {' and '.join(causes)} are negative in by_cause.csv, "
-            "because studies find a lower risk in smokers. The totals are net of this."
+        yield routine(
+            "protective-causes",
+            "Attributable deaths from {causes:and} are negative in by_cause.csv, because studies "
+            "find a lower risk in smokers. The totals are net of this.",
+            causes=causes,
         )

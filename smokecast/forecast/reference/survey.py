@@ -6,6 +6,7 @@ from dataclasses import replace
 from smokecast.datasets.model import Dataset
 from smokecast.datasets.own_surveys import with_survey
 from smokecast.errors import InputError
+from smokecast.notes import note
 from smokecast.scenarios.schema import Scenario, key_error
 
 
@@ -36,7 +37,12 @@ def share_survey(
     except InputError as error:
         raise key_error(first, "survey", str(error)) from None
     notes = [
-        f"'{scenario.name}' has no survey, and shares the one in '{first.name}'."
+        note(
+            "survey-shared",
+            "'{scenario}' has no survey, and shares the one in '{first}'.",
+            scenario=scenario.name,
+            first=first.name,
+        )
         for scenario in scenarios
         if not scenario.survey
     ]

@@ -7,6 +7,7 @@ from smokecast.datasets.model import Dataset
 from smokecast.datasets.restating import currency_of, doubts, restate
 from smokecast.errors import InputError
 from smokecast.files.key_problems import KeyProblemError
+from smokecast.notes import note
 from smokecast.scenarios.schema import Scenario
 
 
@@ -34,7 +35,12 @@ def with_today(dataset: Dataset, scenarios: Sequence[Scenario], ids: Sequence[st
         standing = restate(dataset.standing(places[0]), figures, currency)
     odd = doubts(dataset.standing(places[0]), standing, dataset.locations[places[0]].name)
     without = [
-        f"'{scenario.name}' has no 'today', but shares the figures and currency of '{first.name}'."
+        note(
+            "today-shared",
+            "'{scenario}' has no 'today', but shares the figures and currency of '{first}'.",
+            scenario=scenario.name,
+            first=first.name,
+        )
         for scenario in scenarios
         if not scenario.today
     ]

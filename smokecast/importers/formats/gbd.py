@@ -102,9 +102,12 @@ def read(intake: Intake) -> Iterator[pd.DataFrame]:
         is_rate = (frame["unit"] == RATE).to_numpy()
         if per is None and is_rate.any():
             per = 1e5 if frame["value"][is_rate].max() > _HIGHEST_RATE else 1
-            intake.entry.notes.append(
-                f"{intake.sheet.name}: rates were read as per {per:,.0f}. If they are not, "
-                f"{intake.options.remedy('rate_per', '100000', '1')}."
+            intake.entry.notes.note(
+                "rates-per",
+                "{file}: rates were read as per {per:,.0f}. If they are not, {remedy}.",
+                file=intake.sheet.name,
+                per=per,
+                remedy=intake.options.remedy("rate_per", "100000", "1"),
             )
         frame = as_figures(frame)
         frame.loc[is_rate, ["value", "lower", "upper"]] /= per or 1

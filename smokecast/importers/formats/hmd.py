@@ -12,7 +12,7 @@ from smokecast.datasets.deaths.labels import plain_keys
 from smokecast.files import tables
 from smokecast.files.tables import Column, Label, Number, ReadOptions, Sheet
 from smokecast.files.tables.labels import clean, parse_year
-from smokecast.importers.intake import Intake
+from smokecast.importers.intake import JANUARY_COUNTS, Intake
 from smokecast.importers.tidy import COUNT, POPULATION, RATE, as_figures
 
 KIND = "HMD file"
@@ -61,7 +61,7 @@ def read(intake: Intake) -> Iterator[pd.DataFrame]:
         why = "rates of the very oldest, who are too few to matter"
         frame = intake.drop(frame, (frame["age"] >= _TOO_OLD) | is_wild, why)
     if holds == "population size":
-        intake.entry.caveats.append("Counts for 1 January stand for the middle of each year.")
+        intake.entry.caveats.append(JANUARY_COUNTS)
     years = frame["year_end"] - frame["year"]
     frame = frame.assign(
         **({"location": title["place"].strip('" ')} if title else {}),
@@ -100,7 +100,7 @@ def _rows(intake: Intake, sex: str | None, unit: str) -> pd.DataFrame:
         fill={**intake.options.fill, **({"sex": sex} if sex else {})},
     )
     table = tables.read_table(intake.sheet, columns, options)
-    intake.entry.notes += [note for note in table.notes if "across the header" not in note]
+    intake.entry.notes += [note for note in table.notes if note.code != "wide-table"]
     frame = plain_keys(table).frame
     return frame.assign(year=frame["year"].where(frame["year"] > 0, np.nan))
 

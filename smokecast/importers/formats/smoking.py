@@ -13,6 +13,7 @@ from smokecast.files.tables import Problems, ReadOptions, Sheet, is_sdmx, sdmx_s
 from smokecast.files.tables.header import find_header
 from smokecast.importers.intake import Intake
 from smokecast.importers.tidy import CURRENT, FORMER, SHARE, as_figures
+from smokecast.notes import Notes
 from smokecast.sexes import BOTH
 
 KIND = "table of smoking"
@@ -40,16 +41,18 @@ def _is_bare_share(sheet: Sheet) -> bool:
     """Return whether it is a download of percentages, by sex and age, that names no subject."""
     if not is_sdmx(sheet):
         return False
-    header, *rows = sdmx_sheet(replace(sheet, notes=[])).head
+    header, *rows = sdmx_sheet(replace(sheet, notes=Notes())).head
     is_plain = {cell.casefold() for cell in header} == _PLAIN_DIMENSIONS
     return is_plain and any(cell.endswith("%") for row in rows for cell in row)
 
 
 def read(intake: Intake) -> Iterator[pd.DataFrame]:
     if not (intake.holds or _says_smoking(intake.sheet)):
-        intake.entry.notes.append(
-            f"Warning: {intake.entry.name} does not say what its percentages are of. They were "
-            "taken for smoking: check that, and add --holds current to say so."
+        intake.entry.notes.warn(
+            "taken-for-smoking",
+            "{file} does not say what its percentages are of. They were taken for smoking: check "
+            "that, and add --holds current to say so.",
+            file=intake.entry.name,
         )
     problems = Problems()
     given = read_sheet("prevalence", intake.sheet, _options(intake), problems, intake.entry.notes)
@@ -79,7 +82,7 @@ def read(intake: Intake) -> Iterator[pd.DataFrame]:
 def _options(intake: Intake) -> ReadOptions:
     """Let --locations, --sex and --year stand for the columns that the table lacks."""
     columns, options = SCHEMAS["prevalence"].columns, intake.options
-    trial = tidy_sheet(replace(intake.sheet, notes=[]), columns, replace(options, where={}))
+    trial = tidy_sheet(replace(intake.sheet, notes=Notes()), columns, replace(options, where={}))
     found = {each.column.name for each in find_header(trial, columns, options).found}
     if "sex" in found:
         intake.require({*found, *options.fill})

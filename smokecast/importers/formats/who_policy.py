@@ -8,6 +8,7 @@ from smokecast.files.tables import NUMBER, TEXT, Column, Label, Sheet
 from smokecast.importers.accounts import Ledger
 from smokecast.importers.formats import gho
 from smokecast.importers.intake import Intake
+from smokecast.notes import Note, note
 from smokecast.spelling import fold
 from smokecast.standing import MEASURES, WEAKEST_LEVEL, WHO_LEVELS
 
@@ -114,11 +115,18 @@ def latest(parts: Sequence[pd.DataFrame], ledger: Ledger) -> pd.DataFrame:
     return rows
 
 
-def _caveats(rows: pd.DataFrame) -> Iterator[str]:
+def _caveats(rows: pd.DataFrame) -> Iterator[Note]:
     years = " to ".join(map(str, sorted({rows["year"].min(), rows["year"].max()})))
-    yield f"WHO's figures for {years} replace the built-in ones, even where those are newer."
+    yield note(
+        "who-figures-replace",
+        "WHO's figures for {years} replace the built-in ones, even where those are newer.",
+        years=years,
+    )
     if rows["figure"].isin(MEASURES).any():
-        yield "WHO's MPOWER levels describe laws. They are taken to be obeyed in full."
+        yield note(
+            "who-levels-are-laws",
+            "WHO's MPOWER levels describe laws. They are taken to be obeyed in full.",
+        )
 
 
 def tables(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:

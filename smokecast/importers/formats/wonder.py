@@ -75,7 +75,7 @@ def read(intake: Intake) -> Iterator[pd.DataFrame]:
         raise intake.refusal("it has no column of deaths.")
     values += intake.column("people", tables.COUNT, "Population", suppressible=True, like="deaths")
     table = intake.read([*keys, *values])
-    intake.entry.notes += [note for note in table.notes if "skipped as notes" not in note]
+    intake.entry.notes += [note for note in table.notes if note.code != "rows-skipped"]
     query = _query(intake, table.remarks)
     frame = intake.receive(table.frame, table.frame["deaths"])
     frame = _without_totals(intake, frame, keys, query)
@@ -193,9 +193,11 @@ def _with_query(intake: Intake, frame: pd.DataFrame, query: _Query) -> tuple[pd.
     if not query.dataset:
         if "icd10" not in frame:
             raise intake.refusal("without its footer, it does not say which causes it counts.")
-        intake.entry.notes.append(
-            f"Warning: {intake.entry.name} has lost its footer, so its query is not known. It is "
-            "taken to cover all people, and one year at a time."
+        intake.entry.notes.warn(
+            "wonder-footer-lost",
+            "{file} has lost its footer, so its query is not known. It is taken to cover all "
+            "people, and one year at a time.",
+            file=intake.entry.name,
         )
     if "icd10" not in frame:
         frame = frame.assign(icd10=_chosen_codes(intake, query.causes))
@@ -242,7 +244,13 @@ def _pooled(intake: Intake, frame: pd.DataFrame, query: _Query) -> tuple[pd.Data
                 f"they give cause shares for the middle year, {middle}, which are set on the "
                 "built-in all-cause rates and population"
             )
-        intake.entry.caveats.append(f"The WONDER data pool {min(years)}-{max(years)}, so {gives}.")
+        intake.entry.caveats.note(
+            "wonder-years-pooled",
+            "The WONDER data pool {first}-{last}, so {gives}.",
+            first=min(years),
+            last=max(years),
+            gives=gives,
+        )
     return frame.assign(year=middle), len(years)
 
 
@@ -263,8 +271,12 @@ def _without_thin(intake: Intake, frame: pd.DataFrame) -> pd.DataFrame:
             f" Counts under {2 * _HIDDEN_UNDER} hold {share:.1%} of adults' deaths in {name}, and "
             "the hidden ones may hold as much again."
         )
-        intake.entry.notes.append(
-            f"WONDER suppresses counts under {_HIDDEN_UNDER}{cells}. Their deaths are missing "
-            f"unless a total holds them, so rare causes run low.{size * bool(share >= 0.005)}"
+        intake.entry.notes.note(
+            "wonder-suppresses",
+            "WONDER suppresses counts under {limit}{cells}. Their deaths are missing unless a "
+            "total holds them, so rare causes run low.{size}",
+            limit=_HIDDEN_UNDER,
+            cells=cells,
+            size=size * bool(share >= 0.005),
         )
     return frame

@@ -12,7 +12,7 @@ from smokecast.datasets.model import LAST_YEAR
 from smokecast.files import tables
 from smokecast.files.tables import NUMBER, POSITIVE, TEXT, Column, Label
 from smokecast.files.tables.labels import parse_year
-from smokecast.importers.intake import Intake
+from smokecast.importers.intake import JANUARY_COUNTS, Intake
 from smokecast.importers.place_names import GROUPS
 from smokecast.importers.tidy import COUNT, POPULATION, RATE, as_figures
 from smokecast.sexes import SEXES
@@ -51,7 +51,7 @@ def read(intake: Intake) -> Iterator[pd.DataFrame]:
     if len(keys) < 6 or not values:
         raise intake.refusal("it is not a CSV file of population, deaths or rates by age and sex.")
     if "1january" in fold(intake.sheet.name).replace(" ", ""):
-        intake.entry.caveats.append("Counts for 1 January stand for the middle of each year.")
+        intake.entry.caveats.append(JANUARY_COUNTS)
     for piece in intake.stream([*keys, *values]):
         frame = _by_sex(intake, piece, subject)
         is_medium = frame["variant"].isin(["medium", "estimates"])

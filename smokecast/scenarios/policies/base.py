@@ -9,6 +9,7 @@ from pydantic import model_validator
 
 from smokecast.arrays import Floats, Ints
 from smokecast.files.key_problems import KeyProblemError
+from smokecast.notes import READER, Note, warning
 from smokecast.sampling import Z95, Sampler
 from smokecast.scenarios.keys import ASSUMED, key
 from smokecast.scenarios.values import (
@@ -174,15 +175,21 @@ class Policy(Limited):
         """Return the share of best practice that it brings, by MPOWER measure."""
         return {}
 
-    def remarks(self) -> list[str]:
+    def remarks(self) -> list[Note]:
         """Return what a run should tell the user about it, wherever it applies."""
         return []
 
-    def caveats(self, standing: Standing, years: Ints) -> list[str]:
-        """Return what a run should say of it in one place, whose name replaces `{}`."""
+    def caveats(self, standing: Standing, years: Ints) -> list[Note]:
+        """Return what a run should say of it in one place, whose name replaces `{here}`."""
         return [
-            f"Warning: {{}} may be credited twice by '{self.type}': most of the effect of "
-            f"{MEASURES[name]} is in force there already. 'mpower' adds only what is left."
+            warning(
+                "credited-twice",
+                "{here} may be credited twice by '{policy}': most of the effect of {measure} is in "
+                "force there already. 'mpower' adds only what is left.",
+                audience=READER,
+                policy=self.type,
+                measure=MEASURES[name],
+            )
             for name, share in self.provides().items()
             if (has := standing.in_force.get(name, 0)) >= _LARGELY and has + share > 1 + 1e-9
         ]

@@ -14,6 +14,7 @@ from pydantic import BeforeValidator, PlainSerializer
 
 from smokecast.arrays import Floats, Ints
 from smokecast.files.key_problems import KeyProblemError
+from smokecast.notes import READER, Note, Notes
 from smokecast.scenarios.effects import Sales
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import (
@@ -173,23 +174,32 @@ class Demand(Uncertain):
         """Return the share of the response in sales that is a true change in smoking."""
         return 1.0
 
-    def caveats(self, standing: Standing, years: Ints) -> list[str]:
-        caveats, today = [], Pack.today(standing.market, len(years))
+    def caveats(self, standing: Standing, years: Ints) -> list[Note]:
+        caveats, today = Notes(), Pack.today(standing.market, len(years))
         pack = self.move(today, years)
         if (pack.price > _FAR * today.price).any():
-            caveats.append(
-                f"Warning: '{self.type}' more than triples the price in {{}}. Elasticities come "
-                "from smaller changes, so the results are a guess, and revenue may be far too high."
+            caveats.warn(
+                "price-tripled",
+                "'{policy}' more than triples the price in {here}. Elasticities come from smaller "
+                "changes, so the results are a guess, and revenue may be far too high.",
+                audience=READER,
+                policy=self.type,
             )
         if not pack.net.all():
-            caveats.append(
-                f"Warning: '{self.type}' leaves makers and sellers nothing of the price in {{}}, "
-                "which cannot last. Check its size, and a tax's 'pass_through'."
+            caveats.warn(
+                "nothing-for-sellers",
+                "'{policy}' leaves makers and sellers nothing of the price in {here}, which cannot "
+                "last. Check its size, and a tax's 'pass_through'.",
+                audience=READER,
+                policy=self.type,
             )
         if self.acts_on_smoking and self.elasticity is None and standing.high_income is None:
-            caveats.append(
-                f"No income group is known for {{}}, so the elasticity is {OTHER_ELASTICITY}. "
-                f"For a high-income place, give 'elasticity: {HIGH_INCOME_ELASTICITY}'."
+            caveats.note(
+                "no-income-group",
+                "No income group is known for {here}, so the elasticity is {elasticity}. For a "
+                "high-income place, give 'elasticity: {high_income}'.",
+                elasticity=OTHER_ELASTICITY,
+                high_income=HIGH_INCOME_ELASTICITY,
             )
         return caveats
 

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 from pydantic import ConfigDict
 
+from smokecast.notes import READER, Note, note
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import (
     Factors,
@@ -25,10 +26,16 @@ _MODELLED_CUT = 0.95
 
 
 class _Endgame(Uncertain):
-    def remarks(self) -> list[str]:
+    def remarks(self) -> list[Note]:
         return [
-            f"The effect of '{self.type}' is expert judgement, made for New Zealand: no country "
-            "has gone this far. It assumes that the law is enforced, and covers all smoked tobacco."
+            note(
+                "expert-judgement",
+                "The effect of '{policy}' is expert judgement, made for New Zealand: no country "
+                "has gone this far. It assumes that the law is enforced, and covers all smoked "
+                "tobacco.",
+                audience=READER,
+                policy=self.type,
+            )
         ]
 
 

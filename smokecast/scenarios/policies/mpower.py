@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import ConfigDict
 
 from smokecast.arrays import Floats, Ints
+from smokecast.notes import READER, Note, Notes
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import (
     SIMSMOKE,
@@ -108,19 +109,28 @@ class Mpower(Uncertain):
         known = {*standing.in_force, *([TAX] if standing.market else [])}
         return [name for name in dict.fromkeys(self.measures) if name not in known]
 
-    def caveats(self, standing: Standing, years: Ints) -> list[str]:
-        tax, caveats = self.tax(), []
+    def caveats(self, standing: Standing, years: Ints) -> list[Note]:
+        tax, caveats = self.tax(), Notes()
         if unknown := self._unknown(standing):
-            caveats.append(
-                f"'mpower' leaves out {', '.join(unknown)} in {{}}, for lack of figures."
+            caveats.note(
+                "measures-without-figures",
+                "'mpower' leaves out {measures:commas} in {here}, for lack of figures.",
+                audience=READER,
+                measures=unknown,
             )
         elif not set(self.measures) & set(measures_left(standing)):
-            chosen = ", ".join(dict.fromkeys(self.measures))
-            caveats.append(
-                f"Nothing is left to gain from {chosen} in {{}}: it is at best practice."
+            caveats.note(
+                "at-best-practice",
+                "Nothing is left to gain from {measures:commas} in {here}: it is at best practice.",
+                audience=READER,
+                measures=dict.fromkeys(self.measures),
             )
         if set(self.measures) & set(standing.stood_in):
-            caveats.append("Some measures are not reported for {}, so similar countries stand in.")
+            caveats.note(
+                "measures-stood-in",
+                "Some measures are not reported for {here}, so similar countries stand in.",
+                audience=READER,
+            )
         if tax and not tax.obstacle(standing):
             caveats += tax.caveats(standing, years)
         return caveats

@@ -7,6 +7,7 @@ from pydantic import ConfigDict, model_validator
 
 from smokecast.arrays import Ints
 from smokecast.files.key_problems import KeyProblemError
+from smokecast.notes import READER, Note, note
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import CISNET, Changes, fade_key, fading
 from smokecast.scenarios.policies.demand import Demand, Increase, Pack, arc, between
@@ -67,21 +68,32 @@ class Price(Demand):
     def defaults(self) -> dict[str, Any]:
         return _CISNET if self._follows_cisnet else {}
 
-    def remarks(self) -> list[str]:
+    def remarks(self) -> list[Note]:
         if not self._follows_cisnet:
             return []
         return [
-            "'price' follows CISNET's rule, which multiplies the quit rate and so understates "
-            "the effect where few smokers quit. For the elasticity of demand, which is now the "
-            "default, remove initiation_elasticity, quit_elasticity and fade."
+            note(
+                "cisnet-rule",
+                "'price' follows CISNET's rule, which multiplies the quit rate and so understates "
+                "the effect where few smokers quit. For the elasticity of demand, which is now the "
+                "default, remove initiation_elasticity, quit_elasticity and fade.",
+            )
         ]
 
-    def caveats(self, standing: Standing, years: Ints) -> list[str]:
+    def caveats(self, standing: Standing, years: Ints) -> list[Note]:
         money = (
-            "Revenue assumes that 'price' comes about through the excise, passed on in full."
+            note(
+                "price-through-excise",
+                "Revenue assumes that 'price' comes about through the excise, passed on in full.",
+                audience=READER,
+            )
             if standing.market
-            else "No price is known for {}, so price, sales and revenue are left out of the "
-            "results. For those, give the price and taxes under 'today', or in today.csv."
+            else note(
+                "no-price",
+                "No price is known for {here}, so price, sales and revenue are left out of the "
+                "results. For those, give the price and taxes under 'today', or in today.csv.",
+                audience=READER,
+            )
         )
         return [*super().caveats(standing, years), money]
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import ConfigDict
 
 from smokecast.arrays import Ints
+from smokecast.notes import Note, note
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import (
     CISNET,
@@ -37,12 +38,16 @@ class ProgrammeFunding(Uncertain):
     quit_effect: RiseByAge = quitting_key(0.125, CISNET)
     fade: Share = fade_key(0.2)
 
-    def remarks(self) -> list[str]:
+    def remarks(self) -> list[Note]:
         if self.fade:
             return []
         return [
-            "With 'fade: 0', the effect of 'programme_funding' on quitting lasts for ever. In "
-            "CISNET's model, and now by default, it fades by 20% a year: remove the key for that."
+            note(
+                "funding-never-fades",
+                "With 'fade: 0', the effect of 'programme_funding' on quitting lasts for ever. In "
+                "CISNET's model, and now by default, it fades by 20% a year: remove the key for "
+                "that.",
+            )
         ]
 
     def changes(self, years: Ints) -> Changes:

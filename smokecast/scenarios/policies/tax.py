@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, ConfigDict, model_validator
 
 from smokecast.arrays import Floats, Ints
 from smokecast.files.key_problems import KeyProblemError
+from smokecast.notes import READER, Note, Notes, note
 from smokecast.scenarios.keys import ASSUMED, key
 from smokecast.scenarios.policies.base import Obstacle
 from smokecast.scenarios.policies.demand import Demand, Increase, Pack, between
@@ -130,32 +131,45 @@ class Tax(Demand):
             return _wrong_scale(self.per_pack, market)
         return None if self.tax_share is None else self._share_obstacle(self.tax_share, market)
 
-    def remarks(self) -> list[str]:
-        words = (
+    def remarks(self) -> list[Note]:
+        said = note(
+            "illicit-share",
             "'illicit_share' lowers the gain in health, but not the revenue: legal sales fall by "
             "the elasticity, wherever the lost sales go. For a larger loss, give a stronger "
-            "'elasticity' too."
+            "'elasticity' too.",
         )
-        return [words] if self.illicit_share else []
+        return [said] if self.illicit_share else []
 
-    def caveats(self, standing: Standing, years: Ints) -> list[str]:
+    def caveats(self, standing: Standing, years: Ints) -> list[Note]:
         assert standing.market is not None
-        caveats = super().caveats(standing, years)
+        caveats = Notes(super().caveats(standing, years))
         if standing.market.taxed_share <= _MUCH_UNTAXED:
-            caveats.append(
-                "In {}, we estimate that half of smoking or more pays little tax, as bidis and "
+            caveats.note(
+                "much-untaxed",
+                "In {here}, we estimate that half of smoking or more pays little tax, as bidis and "
                 "illicit cigarettes do. A tax on cigarettes does not reach that part. The estimate "
-                "is rough: give your own as 'taxed_share', under 'today'."
+                "is rough: give your own as 'taxed_share', under 'today'.",
+                audience=READER,
             )
         if {"price", "tax"} & set(standing.stood_in):
-            caveats.append("No price or tax is reported for {}, so similar countries stand in.")
+            caveats.note(
+                "price-stood-in",
+                "No price or tax is reported for {here}, so similar countries stand in.",
+                audience=READER,
+            )
         if "packs" in standing.stood_in:
-            caveats.append(
-                "No revenue is reported for {}, so sales are estimated from similar countries, and "
-                "revenue can be out by a factor of two. Give your own 'packs' under 'today'."
+            caveats.note(
+                "sales-stood-in",
+                "No revenue is reported for {here}, so sales are estimated from similar countries, "
+                "and revenue can be out by a factor of two. Give your own 'packs' under 'today'.",
+                audience=READER,
             )
         if self.per_pack:
-            caveats.append(f"'per_pack' is read as {standing.market.currency.label}.")
+            caveats.note(
+                "per-pack-currency",
+                "'per_pack' is read as {currency}.",
+                currency=standing.market.currency.label,
+            )
         return caveats
 
     def _share_obstacle(self, share: float, market: Market) -> Obstacle | None:

@@ -12,7 +12,7 @@ WOMEN = "ESP", "female"
 
 
 def warnings(folder):
-    return " ".join(note for note in load_dataset(folder).notes if note.startswith("Warning"))
+    return " ".join(note.text for note in load_dataset(folder).notes if note.level == "warning")
 
 
 def test_population_follows_higher_death_rates(case, world):

@@ -42,7 +42,7 @@ def test_one_survey_rescales_the_history_and_keeps_its_age_shape(over_world, wor
     assert dataset.default_locations == ("ESP",)
     assert dataset.extends.hash == world.hash
     assert len(dataset.strata) == len(world.strata)
-    assert any("rescaled" in note and "Spain (male)" in note for note in dataset.notes)
+    assert any("rescaled" in note.text and "Spain (male)" in note.text for note in dataset.notes)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -86,7 +86,10 @@ def test_a_past_year_gives_cause_shares_on_the_built_in_rates(over_world, world,
     past = world_lender(world, SPAIN, 2022, world.causes).demography
     ordinary = ours.all_causes[:, 0] * past.ordinary[past.at(2022)] / past.ordinary[past.at(2010)]
     np.testing.assert_allclose(ours.causes[world.causes.index(LUNG), :, 0], 0.1 * ordinary)
-    assert any("given for 2010" in note and "built-in all-cause" in note for note in dataset.notes)
+    assert any(
+        "given for 2010" in note.text and "built-in all-cause" in note.text
+        for note in dataset.notes
+    )
 
 
 def test_sound_shares_from_a_pandemic_year_are_not_refused(over_world):
@@ -99,14 +102,14 @@ def test_sound_shares_from_a_pandemic_year_are_not_refused(over_world):
 def test_zeros_for_unknown_former_smoking_get_a_warning(over_world, former):
     table = by_age(year=2019, current=0.2, former=former).query("age >= 20")
     notes = load_dataset(over_world(prevalence=table)).notes
-    assert any("is a former smoker" in note for note in notes) == (former == 0)
+    assert any("is a former smoker" in note.text for note in notes) == (former == 0)
 
 
 def test_borrowed_causes_make_room_for_given_ones(over_world):
     dataset = load_dataset(over_world(mortality=by_age(cause=LUNG, share=0.7)))
     mortality = dataset.strata[SPAIN].mortality
     assert (mortality.causes[..., 0].sum(axis=0) <= mortality.all_causes[:, 0]).all()
-    assert any("scaled down" in note for note in dataset.notes)
+    assert any("scaled down" in note.text for note in dataset.notes)
 
 
 def test_provinces_borrow_from_their_parent_as_amended(over_world, world):
@@ -124,7 +127,7 @@ def test_provinces_borrow_from_their_parent_as_amended(over_world, world):
     assert dataset.locations["León"].sexes == ("male",)
     assert "mortality (from Spain)" in dataset.locations["León"].estimated
     # A run prints both those flags and the notes, and a check prints only its notes.
-    assert not any("León" in note and "mortality" in note for note in dataset.notes)
+    assert not any("León" in note.text and "mortality" in note.text for note in dataset.notes)
     assert "Georgia and León" in check_dataset(folder).notes[0]
     assert "mortality (from Spain)" in check_dataset(folder).notes[0]
 

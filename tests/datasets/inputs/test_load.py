@@ -57,7 +57,7 @@ def test_the_reference_case_is_read_as_given(case, reference_case):
     assert case.curves[0].rr[-1].tolist() == [1, 3.5, 6.5, 12, 16, 20]
     assert case.curves[0].excess_left[[0, 1, 2, 60]] == pytest.approx([1, 0.94125, 0.8825, 0])
     assert (case.aggregates, case.locations["Testland"].sexes) == ({}, ("male",))
-    assert all("left out for Testland" in note for note in case.notes)
+    assert all("left out for Testland" in note.text for note in case.notes)
 
 
 def test_resaved_tables_give_the_same_dataset(case, edited_case):
@@ -126,7 +126,7 @@ def test_an_open_group_is_extended_and_keeps_its_people_and_deaths(case, edited_
     assert stratum.population[old, 0].sum() == pytest.approx(people.sum())
     assert stratum.population[old, 0] @ rates == pytest.approx(deaths)
     assert (np.diff(rates) > 0).all()
-    assert any("85+ group of population in Testland was extended" in n for n in dataset.notes)
+    assert any("85+ group of population in Testland was extended" in n.text for n in dataset.notes)
 
 
 def test_bounds_errors_and_draws(edited_case):
@@ -193,7 +193,7 @@ def test_built_in_curves_serve_when_absent_and_other_causes_join_the_remainder(e
     dataset = load_dataset(edited_case(risk_curves=None, cessation_curves=None, mortality=renamed))
     assert len(dataset.causes) == 3
     assert all(any(curve.rr is own.rr for own in world.curves) for curve in dataset.curves)
-    assert any("Road injuries" in note for note in dataset.notes)
+    assert any("Road injuries" in note.text for note in dataset.notes)
 
 
 def test_a_check_lists_every_problem_at_once(edited_case, cli):

@@ -29,7 +29,7 @@ def adults(dataset, location, year):
 def says(folder, words):
     found = check_dataset(folder)
     assert not found.problems
-    return any(words in note for note in found.notes)
+    return any(words in str(note) for note in found.notes)
 
 
 def follow(folder, **placeholders):
@@ -58,7 +58,7 @@ def test_surveys_are_met_in_their_own_year(case, name, location, year, shares, n
     dataset = load_dataset(case(name))
     assert adults(dataset, location, year) == pytest.approx(shares)
     assert dataset.default_locations == (location,)
-    assert any(note in each for each in dataset.notes)
+    assert any(note in each.text for each in dataset.notes)
 
 
 def test_a_check_says_each_figure_back(cli, case):

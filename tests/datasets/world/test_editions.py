@@ -75,8 +75,8 @@ def test_every_stored_part_belongs_to_an_edition_or_to_all():
 def test_plain_world_is_the_newest_and_says_how_to_pin_it(name):
     dataset = load_dataset(name)
     assert (dataset.edition, dataset.hash) == (NEW, load_dataset(NEW).hash)
-    assert f"--data {NEW}" in dataset.notes[0]
-    assert not any("--data" in note for note in load_dataset(NEW).notes)
+    assert f"--data {NEW}" in dataset.notes[0].text
+    assert not any("--data" in note.text for note in load_dataset(NEW).notes)
 
 
 @pytest.mark.parametrize(("extends", "edition"), [(OLD, OLD), (NEW, NEW), ("world", NEW)])
@@ -85,7 +85,7 @@ def test_a_dataset_borrows_from_the_edition_that_it_extends(extending, extends, 
     assert dataset.edition == edition_of(Path("mine")) == edition
     assert np.array_equal(spain(dataset), spain(load_dataset(edition)))
     assert not np.allclose(spain(dataset), spain(load_dataset(other)))
-    assert any(f"extends: {OLD}" in note for note in dataset.notes) == (extends == "world")
+    assert any(f"extends: {OLD}" in note.text for note in dataset.notes) == (extends == "world")
 
 
 def test_a_dataset_in_a_folder_called_world_still_opens(extending):
@@ -95,7 +95,7 @@ def test_a_dataset_in_a_folder_called_world_still_opens(extending):
 
 def test_an_editions_name_is_the_edition_even_beside_such_a_folder(extending):
     dataset = load_dataset(extending(NEW, OLD))
-    assert dataset.edition == OLD and f"./{OLD}" in dataset.notes[0]
+    assert dataset.edition == OLD and f"./{OLD}" in dataset.notes[0].text
     assert load_dataset(f"./{OLD}").name == load_dataset(Path(OLD)).name == "Mine"
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from smokecast.estimation.curves.fitting import Curve, fit_curve
 from smokecast.estimation.curves.studies import read_studies
 from smokecast.files.tables import ReadOptions
+from smokecast.notes import Notes
 
 DOSES = np.array([5, 10, 20, 30, 40])
 
@@ -16,7 +17,7 @@ DOSES = np.array([5, 10, 20, 30, 40])
 def fit(table: pd.DataFrame, trim: float = 0.1) -> Curve:
     with TemporaryDirectory() as folder:
         table.to_csv(file := Path(folder, "studies.csv"), index=False)
-        return fit_curve(read_studies([file], None, None, ReadOptions(), []), trim)
+        return fit_curve(read_studies([file], None, None, ReadOptions(), Notes()), trim)
 
 
 def at_doses(curve: Curve, heterogeneity: bool = True) -> np.ndarray:

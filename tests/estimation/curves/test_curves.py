@@ -13,6 +13,7 @@ from smokecast.estimation.curves import estimate, mrbrt
 from smokecast.estimation.curves.estimate import estimate_curves
 from smokecast.estimation.curves.studies import read_studies
 from smokecast.files.tables import ReadOptions
+from smokecast.notes import Notes
 from tests.estimation.curves.curve_recovery import DOSES, at_doses, fit
 from tests.estimation.curves.simulated_studies import (
     CURVES,
@@ -44,7 +45,7 @@ def curve_of(folder, cause):
 
 def test_a_reference_group_with_a_dose_sets_what_its_study_is_relative_to(case):
     def read(path):
-        return read_studies([path], None, None, ReadOptions(), []).drop(columns="file")
+        return read_studies([path], None, None, ReadOptions(), Notes()).drop(columns="file")
 
     implied = read(case("reference-dose") / "studies.csv")
     pd.testing.assert_frame_equal(implied, read(case("reference-dose") / "written-out.csv"))

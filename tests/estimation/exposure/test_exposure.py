@@ -22,6 +22,7 @@ from smokecast.estimation.exposure.spread import fit_spread
 from smokecast.estimation.exposure.supply import average, fit_supply
 from smokecast.estimation.survey.estimate import estimate_survey
 from smokecast.files.tables import ReadOptions
+from smokecast.notes import Notes
 from smokecast.sexes import SEXES
 from tests.estimation.survey.made_up_survey import CIGARETTES, STARTED, respondents, write
 
@@ -53,7 +54,7 @@ def supply_file(folder, consumption, years=YEARS, **others):
 
 def fit_spain(file):
     report = Means(YEARS, np.full((21, 30), 10.0), np.zeros((21, 30)), np.zeros(21, int))
-    notes, reports = [], {("ESP", sex): report for sex in SEXES}
+    notes, reports = Notes(), {("ESP", sex): report for sex in SEXES}
     supplies, figures = fit_supply(file, ReadOptions(), load_dataset(None), reports, notes)
     return average(report, supplies["ESP"]), figures.set_index("year")["status"], notes
 

@@ -14,6 +14,7 @@ from smokecast.estimation.prevalence.points import read_points
 from smokecast.estimation.prevalence.series import fit_series
 from smokecast.estimation.prevalence.stgpr import Grid, fit_stgpr
 from smokecast.files.tables import ReadOptions
+from smokecast.notes import Notes
 from smokecast.sampling import Z95, Sampler
 from smokecast.sexes import SEXES
 from tests.estimation.prevalence.simulated_surveys import YEARS, simulate
@@ -27,9 +28,9 @@ def coverage(locations: list[str], seed: int, **design: object) -> pd.Series:
     table, truth = simulate(locations, seed, **design)
     with TemporaryDirectory() as folder:
         table.to_csv(file := Path(folder, "surveys.csv"), index=False)
-        points, geography = read_points([file], ReadOptions(), [])
+        points, geography = read_points([file], ReadOptions(), Notes())
     years = np.arange(table["year"].min(), table["year"].max() + 1)
-    fits = fit_series(apply_crosswalks(points, geography.places, [])[0], geography, years)
+    fits = fit_series(apply_crosswalks(points, geography.places, Notes())[0], geography, years)
     rows = []
     for (status, sex), series in fits.items():
         weights = standard_weights(FIRST_ADULT_AGE)[series.first_age :]

@@ -17,6 +17,7 @@ from smokecast.estimation.prevalence.splitting import FILLED, split_points
 from smokecast.estimation.prevalence.stgpr import Grid, fit_stgpr
 from smokecast.estimation.world import smoking_files
 from smokecast.files.tables import ReadOptions
+from smokecast.notes import Notes
 from smokecast.sampling import Sampler
 from smokecast.sexes import SEXES
 from tests.estimation.prevalence.prevalence_scores import IDS, coverage, held_out
@@ -28,8 +29,8 @@ ROW = {"location": "ESP", "sex": "male", "age": "40-44", "year": 2010, "current"
 def adjusted(tmp_path):
     def adjust(*changes):
         pd.DataFrame([ROW | change for change in changes]).to_csv(tmp_path / "s.csv", index=False)
-        points, geography = read_points([tmp_path / "s.csv"], ReadOptions(), [])
-        return *apply_crosswalks(points, geography.places, []), geography
+        points, geography = read_points([tmp_path / "s.csv"], ReadOptions(), Notes())
+        return *apply_crosswalks(points, geography.places, Notes()), geography
 
     return adjust
 

@@ -14,6 +14,7 @@ from smokecast.estimation.survey.mapped import read_mapped
 from smokecast.estimation.survey.nhanes import read_nhanes
 from smokecast.estimation.survey.tabulate import tabulate
 from smokecast.files.tables import ReadOptions
+from smokecast.notes import Notes
 from tests.estimation.survey.made_up_survey import MAPPING, respondents, write
 
 PEOPLE = respondents(2500)
@@ -30,7 +31,7 @@ def read(tmp_path):
 
 
 def ages(survey):
-    return tabulate(survey.people, []).prevalence.query("sex == 'male'")["age"].tolist()
+    return tabulate(survey.people, Notes()).prevalence.query("sex == 'male'")["age"].tolist()
 
 
 def test_the_command_writes_a_dataset_equal_to_a_direct_tabulation(cli, tmp_path):
@@ -73,11 +74,11 @@ def test_empty_and_lone_units_count():
 
 
 def test_without_units_the_design_effect_is_assumed(read):
-    notes = []
+    notes = Notes()
     table = tabulate(read(mapping=DOSELESS.replace("psu: village\n", "")).people, notes).prevalence
     binomial = table["current"] * (1 - table["current"]) / table["sample_size"]
     assert (table["current_se"] ** 2 / binomial).tolist() == pytest.approx([2.25] * len(table))
-    assert "2.25" in notes[0]
+    assert "2.25" in notes[0].text
 
 
 def test_stata_workbooks_and_decimal_commas_agree(read, tmp_path):
@@ -189,7 +190,7 @@ def test_nhanes_equals_a_direct_weighted_tabulation(outside_data, cycle, top):
     files = [next(outside_data.glob(f"*/{kind}_{cycle}.xpt.gz")) for kind in ("DEMO", "SMQ")]
     raw = pd.merge(*(pd.read_sas(file, format="xport", encoding="latin-1") for file in files))
     raw = raw.query("RIDAGEYR >= 20 and (SMQ020 == 2 or SMQ040 <= 3)")
-    table = tabulate(read_nhanes(files).people, []).prevalence.set_index(["sex", "age"])
+    table = tabulate(read_nhanes(files).people, Notes()).prevalence.set_index(["sex", "age"])
     for (sex, age), cell in raw.groupby(["RIAGENDR", raw["RIDAGEYR"].astype(int) // 5 * 5]):
         row = table.loc[
             {1: "male", 2: "female"}[sex], f"{age}+" if age == top else f"{age}-{age + 4}"
@@ -267,4 +268,4 @@ def test_a_second_survey_is_added_to_the_first(cli, tmp_path, monkeypatch):
         assert sizes.nunique() == 1
     dataset = load_dataset(tmp_path / "out")
     assert set(dataset.default_locations) == {"ESP", "FRA"}
-    assert not [note for note in dataset.notes if "no use is made" in note]
+    assert not [note for note in dataset.notes if note.code == "columns-unused"]

@@ -214,7 +214,7 @@ def test_suppressed_cells_are_never_zero_in_silence(read, cell):
         read(text)
     table = read(text, suppressed=2)
     assert table.frame["deaths"].item() == 2
-    assert "read as 2" in table.notes[0]
+    assert "read as 2" in table.notes[0].text
     kept = read(text, [LOCATION, SEX, AGE, replace(DEATHS, suppressible=True)])
     assert math.isnan(kept.frame["deaths"].item())
 
@@ -252,7 +252,7 @@ def test_code_pages(read):
     with pytest.raises(InputError, match=r"line 2.*encoding=cp1251"):
         read(text)
     assert read(text, encoding="cp1251").frame["location"].item() == "Москва"
-    assert "Windows-1252" in read(f"{HEADER}León,M,20,1\n".encode("cp1252")).notes[0]
+    assert "Windows-1252" in read(f"{HEADER}León,M,20,1\n".encode("cp1252")).notes[0].text
 
 
 def test_workbooks(read):

@@ -150,14 +150,14 @@ def test_one_year_means_no_change_and_says_so():
     assert current == pytest.approx(current[:, :1].repeat(82, axis=1))
     assert former == pytest.approx(former[:, :1].repeat(82, axis=1))
     (note,) = fit_ensemble(data).notes
-    assert "one year only in A" in note
-    assert "no change" in note
+    assert "one year only in A" in note.text
+    assert "no change" in note.text
 
 
 def test_a_short_history_uses_fewer_sub_models_and_less_of_its_trend():
     data = dataset(A=trend(-0.09, years=2))
-    assert "6 of the 12 sub-models" in fit_ensemble(data).notes[0]
-    assert "equal weights" in fit_ensemble(data).notes[1]
+    assert "6 of the 12 sub-models" in fit_ensemble(data).notes[0].text
+    assert "equal weights" in fit_ensemble(data).notes[1].text
     assert logit(run(data)[0][FORTY, 1, 0]) == pytest.approx(-1 - 0.01 * 0.97, rel=1e-5)
 
 
@@ -170,7 +170,7 @@ def test_an_extension_is_trained_on_the_dataset_it_extends(varied):
     with_another = dataset(varied, A=trend(-0.02), Z=trend(0.1), Y=given([-1]))
     assert np.array_equal(run(alone, draws=10), run(with_another, draws=10))
     assert not np.array_equal(run(alone), run(dataset(A=trend(-0.02))))
-    assert "one year only in Y," in fit_ensemble(with_another).notes[0]
+    assert "one year only in Y," in fit_ensemble(with_another).notes[0].text
 
 
 def test_a_covariate_replaces_time(varied):
@@ -182,7 +182,7 @@ def test_a_covariate_replaces_time(varied):
 
     stalled, growing = (run(with_future(step))[0][FORTY, -1, 0] for step in (0, 0.015))
     assert growing < 0.95 * stalled
-    assert "ignores the covariate in A" in fit_ensemble(with_future(0, varied)).notes[0]
+    assert "ignores the covariate in A" in fit_ensemble(with_future(0, varied)).notes[0].text
 
 
 def test_ever_smoking_at_old_ages_follows_the_cohorts_down():

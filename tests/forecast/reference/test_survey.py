@@ -58,7 +58,7 @@ def test_a_level_does_not_become_a_trend(edition, tmp_path):
     )
     np.testing.assert_allclose(np.diff(by_key), np.diff(built_in), atol=1e-4)
     np.testing.assert_allclose(by_key, by_table, atol=0.01)
-    assert say_back(surveyed, ["GBR"], 9) == [
+    assert [note.text for note in say_back(surveyed, ["GBR"], 9)] == [
         "United Kingdom, men 18+, 2026: survey 40.0%, model 40.0%."
     ]
     assert surveyed.hash != world.hash

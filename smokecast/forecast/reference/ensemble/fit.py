@@ -22,6 +22,7 @@ from smokecast.forecast.reference.ensemble.submodels import (
     logit,
     project,
 )
+from smokecast.notes import READER, Note, Notes
 from smokecast.sexes import SEXES
 
 #: By status. Current smoking's is what `validation.calibration` finds on years up to 2009. Former
@@ -46,7 +47,7 @@ class Ensemble:
     shared: Mapping[tuple[str, str], Shared]
     weights: Mapping[tuple[str, str], Floats]
     #: What a run should tell the user: where short histories force a simpler forecast.
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     errors: PrevalenceErrors = field(default_factory=PrevalenceErrors)
 
     def sub_models(
@@ -126,36 +127,49 @@ def _weigh(panels: Sequence[Panel], damping: Damping) -> Floats:
     return skill / skill.sum()
 
 
-def _notes(own: Histories, training: Histories) -> tuple[str, ...]:
+def _notes(own: Histories, training: Histories) -> tuple[Note, ...]:
     """Say where the forecast is simpler than the full ensemble."""
     years = {
         key: given.current.shape[1] for key, given in own.items() if given.last_year < LAST_YEAR
     }
-    notes = []
+    notes = Notes()
     if single := [key for key, count in years.items() if count == 1]:
-        notes.append(
-            f"Prevalence is given for one year only in {_names(single, own)}, so its forecast is "
-            "no change. Give earlier years to forecast a trend."
+        notes.note(
+            "one-year-of-prevalence",
+            "Prevalence is given for one year only in {places}, so its forecast is no change. Give "
+            "earlier years to forecast a trend.",
+            audience=READER,
+            places=_names(single, own),
         )
     if short := [key for key, count in years.items() if 1 < count < FULL_HISTORY]:
-        notes.append(
-            f"Prevalence covers fewer than {FULL_HISTORY} years in {_names(short, own)}, so "
-            f"its forecast uses {RATE_MODELS} of the {SUB_MODELS} sub-models (the rates of "
-            "change), and the years it lacks count as no change."
+        notes.note(
+            "short-history",
+            "Prevalence covers fewer than {years} years in {places}, so its forecast uses {used} "
+            "of the {models} sub-models (the rates of change), and the years it lacks count as no "
+            "change.",
+            years=FULL_HISTORY,
+            places=_names(short, own),
+            used=RATE_MODELS,
+            models=SUB_MODELS,
         )
     scored = {
         sex for (_, sex), given in training.items() if given.current.shape[1] >= YEARS_FOR_WEIGHTS
     }
     if unscored := [key for key, count in years.items() if count > 1 and key[1] not in scored]:
-        notes.append(
-            f"The prevalence sub-models have equal weights in {_names(unscored, own)}: scoring "
-            f"them takes a history of {YEARS_FOR_WEIGHTS} years."
+        notes.note(
+            "equal-weights",
+            "The prevalence sub-models have equal weights in {places}: scoring them takes a "
+            "history of {years} years.",
+            places=_names(unscored, own),
+            years=YEARS_FOR_WEIGHTS,
         )
     trained = {sex for (_, sex), given in training.items() if given.covariate is not None}
     if unused := [key for key in years if own[key].covariate is not None and key[1] not in trained]:
-        notes.append(
-            f"The prevalence forecast ignores the covariate in {_names(unused, own)}: its shared "
-            "curve comes from the extended dataset, which has none."
+        notes.note(
+            "covariate-ignored",
+            "The prevalence forecast ignores the covariate in {places}: its shared curve comes "
+            "from the extended dataset, which has none.",
+            places=_names(unused, own),
         )
     return tuple(notes)
 

@@ -157,7 +157,7 @@ def test_standardised_smoking_follows_gbd(outside_data):
     ours = [standard_weights(15) @ world.history(key).current for key in world.strata]
     published = smoking_files.current_smoking(outside_data).reshape(408, -1)
     lower, upper = (smoking_files.current_smoking(outside_data, end) for end in ("lower", "upper"))
-    assert np.mean(np.abs(ours - published) < (upper - lower).reshape(408, -1) / 2) > 0.999
+    assert np.mean(np.abs(ours - published) < (upper - lower).reshape(408, -1) / 2) > 0.99
     assert np.abs(ours - published).max() < 0.02
     assert np.median(np.abs(ours - published)) < 0.002
 

@@ -118,6 +118,7 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
 
 def _line_that_misuses_lanes(message: str) -> str | None:
     """Find the innermost line in numba's message, if lanes are the trouble there."""
+    message = re.sub(r"\x1b\[\d+m", "", message)  # numba styles it wherever colorama is installed
     found = re.search(r'File "(.+?)", line (\d+):\n.*\n(?:.*<source elided>\n)?(.*)', message)
     if not found or not re.search(r"\b(Lanes|Mask|View\d)\b", message):
         return None

@@ -8,13 +8,13 @@ import pandas as pd
 
 import smokecast
 from benchmarks.tables import DOCS, markdown, publish
-from smokecast.ages import age_index
 from smokecast.attribution.causes import CAUSES, group_of
 from smokecast.attribution.comparison import ALL_AGES, ALL_NINE
 from smokecast.attribution.inputs import FIRST_AGE
 from smokecast.attribution.results import Attribution
 from smokecast.attribution.run import attribute
 from smokecast.datasets.world import load_world
+from smokecast.domain.age_and_sex import age_index
 
 PAGE = DOCS / "guide/attribution.md"
 PAPER = DOCS.parent / "tests/data/spain-2017"

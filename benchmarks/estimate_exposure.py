@@ -15,20 +15,18 @@ from scipy.stats import gamma
 
 import smokecast
 from benchmarks import processes
-from smokecast.ages import AGES, age_index
-from smokecast.datasets.distributions import DISTRIBUTIONS
+from smokecast.datasets.exposure import DISTRIBUTIONS
 from smokecast.datasets.load import load_dataset
 from smokecast.datasets.model import MEASURES, PACK_YEARS, YEARS_SINCE_QUIT
 from smokecast.datasets.world.locations import world_locations
-from smokecast.estimation.exposure.ensembles import fit_by_age, ks_statistics, samples_of
+from smokecast.domain.age_and_sex import AGES, SEXES, age_index
 from smokecast.estimation.exposure.estimate import estimate_exposure
-from smokecast.estimation.exposure.setting import past
-from smokecast.estimation.exposure.surveys import read_surveys
+from smokecast.estimation.exposure.inputs import past, read_surveys
+from smokecast.estimation.exposure.model import fit_by_age, ks_statistics, samples_of
 from smokecast.estimation.prevalence.estimate import estimate_prevalence
 from smokecast.estimation.survey import kept
 from smokecast.estimation.survey.estimate import estimate_survey
 from smokecast.estimation.survey.respondents import AGE_STARTED, ANSWERS
-from smokecast.sexes import SEXES
 
 CHOSEN = "the best at that age in the other cycles"
 YEARS = np.arange(1990, 2020)

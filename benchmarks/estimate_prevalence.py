@@ -15,9 +15,8 @@ from time import perf_counter
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import AGES
+from smokecast.domain.age_and_sex import AGES, SEXES
 from smokecast.estimation.world import smoking_files
-from smokecast.sexes import SEXES
 from tests.estimation.prevalence.prevalence_scores import IDS, coverage, held_out
 from tests.estimation.prevalence.simulated_surveys import YEARS, simulate
 

@@ -9,11 +9,11 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.tables import DOCS, publish
-from smokecast.datasets.groups import INCOME_GROUPS, income_group
 from smokecast.datasets.world import load_world
-from smokecast.sampling import Sampler
-from smokecast.validation.illness import read_atlas
-from smokecast.validation.world_run import WorldRun, world_plan
+from smokecast.domain.places.groups import INCOME_GROUPS, income_group
+from smokecast.support.sampling import Sampler
+from smokecast.validation.comparison import WorldRun, world_plan
+from smokecast.validation.gbd import read_atlas
 
 PAGE = DOCS / "method/illness-and-money.md"
 HEADING = "| Income | Countries | Ratio of totals | Median ratio | Middle half | Within twofold |"

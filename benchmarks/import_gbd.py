@@ -16,10 +16,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from smokecast.ages import AGES, age_label
-from smokecast.causes import ALL_CAUSES, ALL_CAUSES_ID, CAUSES
 from smokecast.datasets.world import load_world
 from smokecast.datasets.world.locations import gbd_location_ids
+from smokecast.domain.age_and_sex import AGES, age_label
+from smokecast.domain.causes import ALL_CAUSES, ALL_CAUSES_ID, CAUSES
 
 AGE_IDS = [28, *range(5, 21), 30, 31, 32, 235]
 LAST_YEAR = 2019

@@ -13,10 +13,9 @@ import numpy as np
 
 from benchmarks.processes import environment
 from benchmarks.tables import BenchmarkError, Table, at_least
-from smokecast.forecast.courses.course import unchanged
-from smokecast.forecast.courses.levers import Levers
-from smokecast.forecast.courses.policy import Baseline
-from smokecast.forecast.courses.target import target_course
+from smokecast.forecast.interventions.policy import Baseline, Levers
+from smokecast.forecast.interventions.target import target_trajectory
+from smokecast.forecast.interventions.trajectory import unchanged
 from smokecast.forecast.measures.counts import Counts
 from smokecast.forecast.measures.illness import ILLNESS
 from smokecast.forecast.measures.summary import SUMMARY
@@ -75,14 +74,14 @@ def engine(plan: Plan, stages: Stages) -> list[Measures]:
     (reference,) = stages.time(REFERENCE, list, blocks)
     without_flows = replace(model, flows=False)
     counter = stages.time(DEATHS, BlockCounter, without_flows, reference, unchanged(reference))
-    courses = (
-        stages.time(TARGET, target_course, model, reference, goal, None),
+    trajectories = (
+        stages.time(TARGET, target_trajectory, model, reference, goal, None),
         stages.time(POLICY, lambda: Baseline(model, reference).with_policy(levers)),
     )
 
     def measure() -> list[Measures]:
         usual = Counts(counter.reference)
-        scenarios = (Counts(counter.count(course), usual) for course in courses)
+        scenarios = (Counts(counter.count(trajectory), usual) for trajectory in trajectories)
         return [SUMMARY.evaluate(each) | ILLNESS.evaluate(each) for each in (usual, *scenarios)]
 
     return stages.time(DEATHS, measure)
@@ -98,11 +97,11 @@ def numpy_version(plan: Plan, stages: Stages, dtype: type) -> list[Measures]:
         return inputs, risks, reference, Mortality(inputs, risks, reference)
 
     def count() -> list[Measures]:
-        usual, *others = map(mortality.outcomes, [reference, *courses])
+        usual, *others = map(mortality.outcomes, [reference, *trajectories])
         return [usual, *(other | gains(usual, other) for other in others)]
 
     inputs, risks, reference, mortality = stages.time(REFERENCE, prepare)
-    courses = [
+    trajectories = [
         stages.time(TARGET, lambda: target(inputs, risks, reference, mortality, goal)),
         stages.time(POLICY, lambda: Policies(inputs, risks, reference, mortality).apply(effects)),
     ]

@@ -12,11 +12,11 @@ import smokecast
 from benchmarks.tables import markdown
 from smokecast.datasets.world import world_locations
 from smokecast.datasets.world.stored import FOLDER
+from smokecast.domain.status_quo import BEST_TAX_SHARE, MEASURES, WEAKEST_LEVEL, WHO_LEVELS
 from smokecast.estimation.world.alignment import IDS
 from smokecast.estimation.world.policy import files
 from smokecast.estimation.world.policy.measures import WHO_COLUMNS
 from smokecast.estimation.world.policy.smoothing import latest
-from smokecast.standing import BEST_TAX_SHARE, MEASURES, WEAKEST_LEVEL, WHO_LEVELS
 
 START = 2023
 #: What is compared, the published figure, ours, and their format.

@@ -10,14 +10,14 @@ import pandas as pd
 import smokecast
 from benchmarks.other_models import comparison, fit_table
 from benchmarks.tables import DOCS, markdown, publish
-from smokecast.arrays import Floats
 from smokecast.cohorts.simd import untiled
 from smokecast.datasets.load import load_dataset
-from smokecast.forecast.courses.policy import Baseline
+from smokecast.forecast.interventions.policy import Baseline
 from smokecast.forecast.plan import make_plan
 from smokecast.forecast.reference.blocks import reference_blocks
-from smokecast.sampling import Sampler
 from smokecast.scenarios.loading import load_scenario
+from smokecast.support.arrays import Floats
+from smokecast.support.sampling import Sampler
 
 PAGE = DOCS / "method/policy-checks.md"
 FIT_PAGE = DOCS / "method/price-and-tax.md"

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 import pyarrow.csv
 
-from smokecast.ages import AGES, age_label
-from smokecast.causes import CAUSE_NAMES
+from smokecast.domain.age_and_sex import AGES, age_label
+from smokecast.domain.causes import CAUSE_NAMES
 from smokecast.files.tables import AGE, CAUSE, COUNT, LOCATION, SEX, YEAR, Column, stream_table
 
 

@@ -10,10 +10,10 @@ from typing import Any, get_args
 from pydantic.fields import FieldInfo
 
 from benchmarks.tables import DOCS, markdown, rewritten
-from smokecast.datasets.names import MOST_PLACES
 from smokecast.datasets.world.locations import world_locations
-from smokecast.explorer.jobs import MOST_AT_ONCE
+from smokecast.domain.places.names import MOST_PLACES
 from smokecast.explorer.questions import MOST_PARTS, MOST_PINS
+from smokecast.explorer.workbench import MOST_AT_ONCE
 from smokecast.files.tables.limits import (
     LARGEST_NUMBER,
     LONGEST_LABEL,
@@ -35,12 +35,12 @@ from smokecast.files.tables.wide import _MOST_HEADER_ROWS
 from smokecast.files.yaml_reader import MAX_BYTES, MAX_DEPTH, MAX_NAME, MAX_VALUES
 from smokecast.forecast.measures.catalogue import RESULTS_TABLES
 from smokecast.forecast.plan import MAX_KEPT_VALUES
-from smokecast.sampling import MAX_DRAWS
 from smokecast.scenarios.policies.age_of_sale import _MINIMUM_AGE_EFFECTS
 from smokecast.scenarios.policies.base import CISNET, SIMSMOKE, Policy
 from smokecast.scenarios.policies.catalogue import AnyPolicy
 from smokecast.scenarios.policies.programmes import _BAN_EFFECTS, _CAMPAIGN_EFFECTS
 from smokecast.scenarios.values import LAST_YEAR
+from smokecast.support.sampling import MAX_DRAWS
 from smokecast.sweeps.specification import (
     MAX_CHARACTERS,
     MAX_DETAILED,

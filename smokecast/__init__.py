@@ -12,11 +12,9 @@ from smokecast.version import __version__
 
 if TYPE_CHECKING:
     from smokecast import data, estimate
-    from smokecast.api.forecaster import Forecaster
+    from smokecast.api.forecaster import Forecaster, run, sweep
     from smokecast.api.profile import Profile, profile
     from smokecast.api.results import Results, load
-    from smokecast.api.run import run
-    from smokecast.api.sweep import sweep
     from smokecast.api.sweep_results import SweepResults
     from smokecast.attribution.results import Attribution
     from smokecast.attribution.run import attribute
@@ -53,8 +51,8 @@ _HOMES = {
     "attribute": "attribution.run",
     "load": "api.results",
     "profile": "api.profile",
-    "run": "api.run",
-    "sweep": "api.sweep",
+    "run": "api.forecaster",
+    "sweep": "api.forecaster",
     "validate": "validation.validate",
 }
 

@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
-from smokecast import sampling
-from smokecast.datasets import names
+from smokecast.domain.places import names
 from smokecast.files import yaml_reader
 from smokecast.files.tables import limits, opening
 from smokecast.forecast import plan
+from smokecast.support import sampling
 from smokecast.sweeps import specification
 
 

@@ -1,4 +1,4 @@
-"""The one path from scenarios to results.
+"""The one path from scenarios to results: `Forecaster`, and `run` and `sweep`, which use one once.
 
 Heavy modules are imported late, so that a mistake in the input is refused at once.
 """
@@ -13,14 +13,16 @@ from smokecast.errors import InputError
 from smokecast.files.folders import claim
 from smokecast.files.kinds import Kind
 from smokecast.report.painter import open_painter
-from smokecast.sampling import Sampler
 from smokecast.scenarios.loading import load_scenario
 from smokecast.scenarios.schema import Scenario
+from smokecast.support.sampling import Sampler
 from smokecast.sweeps.specification import Sweep, load_sweep
 
 if TYPE_CHECKING:
     from smokecast.api.results import Results
     from smokecast.datasets.edits import FolderAsRead
+
+# The one path from scenarios to results.
 
 ScenarioSource = str | Path | Mapping[str, Any] | Scenario
 
@@ -39,6 +41,9 @@ class Forecaster:
         seed: the same seed gives the same draws.
         warm_bytes: the memory for references. When it is full, those used longest ago go.
     """
+
+    #: Only one that is kept can outlive an edit to its dataset.
+    _is_kept = True
 
     def __init__(
         self,
@@ -59,7 +64,7 @@ class Forecaster:
 
         self._dataset = with_risks(load_dataset(data), risks)
         self._warm = WarmBlocks(warm_bytes) if warm_bytes else None
-        self._folder = _folder_as_read(data)
+        self._folder = _folder_as_read(data) if self._is_kept else None
 
     def run(
         self,
@@ -122,8 +127,8 @@ class Forecaster:
 
         from smokecast.files.workbook import WORKBOOK
         from smokecast.forecast.execution.workers import open_workers
+        from smokecast.sweeps.checkpoints import Store
         from smokecast.sweeps.grid import GridSweep
-        from smokecast.sweeps.pieces import Store
         from smokecast.sweeps.solve import Solver
 
         job = (Solver if loaded.solve else GridSweep)(request, self._sampler)
@@ -145,6 +150,10 @@ class Forecaster:
             self._folder.require_unchanged()
 
 
+class _Once(Forecaster):
+    _is_kept = False
+
+
 def _folder_as_read(data: str | Path | None) -> "FolderAsRead | None":
     from smokecast.datasets.world.naming import named_world
 
@@ -160,3 +169,104 @@ def load_scenarios(sources: Sequence[ScenarioSource | Sequence[ScenarioSource]])
         source if isinstance(source, list | tuple) else [source] for source in sources
     )
     return [load_scenario(source) for items in lists for source in items]
+
+
+# Running scenarios once.
+
+
+def run(
+    *scenarios: ScenarioSource | Sequence[ScenarioSource],
+    data: str | Path | None = None,
+    risks: str = "default",
+    locations: str | Sequence[str] | None = None,
+    draws: int = 100,
+    seed: int = 0,
+    detail: bool = False,
+    keep_draws: bool = False,
+    out: str | Path | None = None,
+    report: bool = True,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> "Results":
+    """Forecast one or more scenarios against the reference.
+
+    Args:
+        scenarios: each a YAML file, the name of a shipped one, a dict or a `Scenario`.
+        data: a dataset folder, or an edition of the built-in world. The default is the newest.
+        risks: "cohort_studies" scales the risk curves to those of American cohort studies.
+        locations: names, ISO codes or regions. They replace the scenarios' own.
+        draws: for the 95% intervals. 0 gives the point estimate.
+        seed: the same seed gives the same draws.
+        detail: also work out the `cohorts` and `pafs` tables.
+        keep_draws: also keep every draw of the summary.
+        out: a folder to save the results in. By default nothing is written.
+        report: whether that folder gets the figures and report.html.
+        scheduler: the address of a Dask scheduler. The default is this machine's cores.
+        progress: called with the number of tasks done and their total.
+
+    Raises:
+        InputError: for any mistake in the input, with the place and the remedy.
+    """
+    loaded = load_scenarios(scenarios)  # first, so that a mistake in them is refused at once
+    return _Once(data=data, risks=risks, draws=draws, seed=seed, warm_bytes=0).run(
+        loaded,
+        locations=locations,
+        detail=detail,
+        keep_draws=keep_draws,
+        out=out,
+        report=report,
+        scheduler=scheduler,
+        progress=progress,
+    )
+
+
+# Running one sweep.
+
+
+def sweep(
+    source: str | Path | Mapping[str, Any],
+    /,
+    *,
+    data: str | Path | None = None,
+    risks: str = "default",
+    locations: str | Sequence[str] | None = None,
+    draws: int = 100,
+    seed: int = 0,
+    detail: bool = False,
+    out: str | Path | None = None,
+    report: bool = True,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    notify: Callable[[str], None] | None = None,
+) -> SweepResults:
+    """Run a grid of scenarios on the same draws, or solve for the value that reaches a goal.
+
+    Args:
+        source: a sweep file, the name of a shipped one, or its keys and values as a dict.
+        data: a dataset folder, or an edition of the built-in world. The default is the newest.
+        risks: "cohort_studies" scales the risk curves to those of American cohort studies.
+        locations: names, ISO codes or regions. They replace the base scenario's own.
+        draws: for the 95% intervals. 0 gives the point estimate.
+        seed: the same seed gives the same draws.
+        detail: also save the `cohorts` and `pafs` tables.
+        out: a folder to save the results in. Finished pieces are kept there until the end, so
+            the same call resumes after an interruption. By default nothing is written.
+        report: whether that folder gets the figure.
+        scheduler: the address of a Dask scheduler. The default is this machine's cores.
+        progress: called with the number of tasks done and their total.
+        notify: called with a line on the size of the job, and with one if it resumes.
+
+    Raises:
+        InputError: for any mistake in the input, with the place and the remedy.
+    """
+    loaded = load_sweep(source)  # first, so that a mistake in it is refused at once
+    return _Once(data=data, risks=risks, draws=draws, seed=seed, warm_bytes=0).sweep(
+        loaded,
+        locations=locations,
+        detail=detail,
+        out=out,
+        report=report,
+        scheduler=scheduler,
+        progress=progress,
+        notify=notify,
+    )

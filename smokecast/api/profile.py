@@ -10,18 +10,18 @@ import pandas as pd
 from smokecast.api.forecaster import Forecaster
 from smokecast.api.results import Results
 from smokecast.datasets.model import Dataset
-from smokecast.datasets.names import Selector
+from smokecast.domain.places.names import Selector
 from smokecast.errors import InputError
 from smokecast.files.csv_writer import write_csv
 from smokecast.files.folders import claim, publish
 from smokecast.files.kinds import Kind
 from smokecast.files.workbook import WORKBOOK, write_workbook
-from smokecast.forecast import stocktake
-from smokecast.forecast.execution.totals import covered_aggregates
+from smokecast.forecast import country_profile
+from smokecast.forecast.execution.regions import outermost
 from smokecast.forecast.output.saved import write_info
 from smokecast.report import sentences
-from smokecast.report.profile import Stocktake
-from smokecast.report.view import View
+from smokecast.report.place_view import PlaceView
+from smokecast.report.profile import Findings
 
 PAGE = "profile.html"
 _FILES = PAGE, "facts.csv", "measures.csv", "locations.csv", WORKBOOK, "run.json"
@@ -32,22 +32,22 @@ _START, _END = 2027, 2050
 class Profile:
     """Where a place stands, and what it has left to do. Made by `smokecast.profile`."""
 
-    def __init__(self, results: Results, stocktake: Stocktake) -> None:
+    def __init__(self, results: Results, findings: Findings) -> None:
         #: The forecast behind it, with a scenario for each remaining measure.
         self.results = results
-        self._stocktake = stocktake
+        self._findings = findings
 
     @property
     def facts(self) -> pd.DataFrame:
         """Price, tax and the measures in force, each with its year and where it comes from."""
         columns = ["name", "title", "value", "text", "year", "stood_in", "basis"]
-        rows = [[getattr(fact, column) for column in columns] for fact in self._stocktake.facts]
+        rows = [[getattr(fact, column) for column in columns] for fact in self._findings.facts]
         return pd.DataFrame(rows, columns=columns).astype({"year": "Int64"})
 
     @property
     def measures(self) -> pd.DataFrame:
         """The remaining measures by years of life saved, then all together, as in `headline`."""
-        taken, rows = self._stocktake, self.results.headline
+        taken, rows = self._findings, self.results.headline
         rows = rows[rows["location"] == taken.view.place].set_index("scenario", drop=False)
         names = {scenario: name for name, scenario in taken.scenarios.items()}
         rows = rows.loc[taken.ranked].reset_index(drop=True)
@@ -66,7 +66,7 @@ class Profile:
         tables = {"measures": self.measures, "facts": self.facts}
         tables["locations"] = self.results.locations
         with publish(Path(folder), Kind.PROFILE) as staging:
-            (staging / PAGE).write_text(page(self._stocktake), encoding="utf-8")
+            (staging / PAGE).write_text(page(self._findings), encoding="utf-8")
             for name, table in tables.items():
                 write_csv(table, staging / f"{name}.csv")
             write_workbook(tables, staging, self.info["notes"])
@@ -74,8 +74,8 @@ class Profile:
         return Path(folder)
 
     def __repr__(self) -> str:
-        taken = self._stocktake
-        lines = [f"{reading.label}: {reading.text}" for reading in taken.today]
+        taken = self._findings
+        lines = [f"{key_figure.label}: {key_figure.text}" for key_figure in taken.today]
         lines += [f"{fact.title}: {fact.text} ({fact.basis})" for fact in taken.facts]
         title = f"<smokecast.Profile: {taken.view.name}>"
         return "\n".join([title, *lines, sentences.plain(taken.verdict)])
@@ -109,13 +109,13 @@ def profile(
     dataset = forecaster._dataset
     whole, ids = _one_place(dataset, place)
     start, end = _years(dataset, ids, start)
-    left = stocktake.remaining_scenarios(dataset, ids, start, end)
+    left = country_profile.remaining_scenarios(dataset, ids, start, end)
     as_now = {"name": "No new policy", "end_year": end, "policies": []}
     with nullcontext() if out is None else claim(Path(out), Kind.PROFILE, _FILES):
         results = forecaster.run([*left.values()] or as_now, locations=place, progress=progress)
-        view = View(results._atlas, whole)
+        view = PlaceView(results._run_view, whole)
         names = {measure: scenario.name for measure, scenario in left.items()}
-        made = Profile(results, Stocktake(view, stocktake.facts(dataset, *ids), names, start))
+        made = Profile(results, Findings(view, country_profile.facts(dataset, *ids), names, start))
         if out is not None:
             made.save(out)
     return made
@@ -125,10 +125,8 @@ def _one_place(dataset: Dataset, place: str) -> tuple[str, tuple[str, ...]]:
     """Return the id of the one location or total that `place` names, and its locations."""
     choose = Selector(dataset)
     ids = choose(place)
-    totals = {group.id: group.members for group in choose.groups(within=ids)}
-    totals |= {name: dataset.aggregates[name] for name in covered_aggregates(dataset, ids)}
-    whole = ids if len(ids) == 1 else [id_ for id_, held in totals.items() if len(held) == len(ids)]
-    if not whole:
+    whole = ids if len(ids) == 1 else outermost(dataset, ids, choose.groups(within=ids))
+    if len(whole) > 1:
         raise InputError(
             f"A profile is of one country, region or group, and '{place}' is several. Make one for "
             "each, or compare them with: smokecast run mpower.yaml --locations NAMES"

@@ -25,11 +25,11 @@ from smokecast.forecast.output.saved import (
     read_forecast,
     write_forecast,
 )
-from smokecast.helpers import Helper
 from smokecast.report import sentences
-from smokecast.report.atlas import Atlas
 from smokecast.report.painter import paint
-from smokecast.report.view import subjects
+from smokecast.report.place_view import subjects
+from smokecast.report.run_view import RunView
+from smokecast.support.processes import Helper
 
 # These, and the modules that draw, are imported by the methods that need them.
 if TYPE_CHECKING:
@@ -155,8 +155,8 @@ class Results:
         """
         from smokecast.report.figures.gallery import draw
 
-        atlas, place = self._find(location)
-        return draw(atlas, figure, place).figure
+        run, place = self._find(location)
+        return draw(run, figure, place).figure
 
     def save(self, folder: str | Path, *, report: bool = True) -> Path:
         """Write a results folder, whole or not at all, and return its path.
@@ -190,37 +190,37 @@ class Results:
         from smokecast.report import saving
         from smokecast.report.figures import style
 
-        (atlas, place), folder = self._find(location), Path(folder)
+        (run, place), folder = self._find(location), Path(folder)
         formats = style.formats_in(formats if isinstance(formats, str) else ",".join(formats))
         if folder.name == _FIGURES and _holds_results(folder.parent):
             folder = folder.parent  # which keeps the record of these files
         with self._add_to(folder) as staging:
             inside = staging / _FIGURES if _holds_results(folder) else staging
-            saving.write_figures(atlas, place, inside, formats)
+            saving.write_figures(run, place, inside, formats)
             return sorted(folder / path.relative_to(staging) for path in inside.iterdir())
 
     def save_report(self, folder: str | Path, *, location: str | None = None) -> Path:
         """Add report.html, or a location's brief, to a folder, and return the file's path."""
         from smokecast.report.saving import write_report
 
-        atlas, place = self._find(location)
+        run, place = self._find(location)
         with self._add_to(Path(folder)) as staging:
-            return Path(folder, write_report(atlas, place, staging))
+            return Path(folder, write_report(run, place, staging))
 
     def __repr__(self) -> str:
         lines = [
             "<smokecast.Results: {base_year}-{last_year}, {draws} draws>".format_map(self.info)
         ]
         with suppress(InputError):  # tables that were cut down can still be looked at
-            lines += map(sentences.plain, sentences.lead(subjects(self._atlas, None)))
+            lines += map(sentences.plain, sentences.lead(subjects(self._run_view, None)))
         return "\n".join(lines)
 
     def _repr_html_(self) -> str | None:
         from smokecast.report.page.markup import notebook
 
         with suppress(InputError):
-            atlas = self._atlas
-            return notebook(atlas, subjects(atlas, None))
+            run = self._run_view
+            return notebook(run, subjects(run, None))
         return None
 
     def _write_tables(self, folder: Path) -> None:
@@ -228,13 +228,13 @@ class Results:
         write_forecast(Forecast(self.info, tables), folder)
 
     @property
-    def _atlas(self) -> Atlas:
+    def _run_view(self) -> RunView:
         """Made afresh, since a user may have changed the tables in place."""
-        return Atlas(self._forecast)
+        return RunView(self._forecast)
 
-    def _find(self, location: str | None) -> tuple[Atlas, str | None]:
-        atlas = self._atlas
-        return atlas, None if location is None else atlas.find(location)
+    def _find(self, location: str | None) -> tuple[RunView, str | None]:
+        run = self._run_view
+        return run, None if location is None else run.find(location)
 
     @contextmanager
     def _add_to(self, folder: Path) -> Iterator[Path]:

@@ -1,6 +1,28 @@
-"""The nine causes of Rey-Brandariz et al. (2023)."""
+"""The nine causes of Rey-Brandariz et al. (2023), and their risks: published, or the user's."""
 
+from collections.abc import Sequence
+from functools import cache
+
+import pandas as pd
+
+from smokecast.attribution.inputs import FIRST_AGE, BandTable, Files
 from smokecast.datasets.deaths.causes import NINE_CAUSES, CauseCodes, codes_of, parse_cause_or_codes
+from smokecast.datasets.model import Source
+from smokecast.datasets.published import PUBLISHED
+from smokecast.domain.age_and_sex import SEXES
+from smokecast.errors import InputError
+from smokecast.files.tables import (
+    AGE,
+    BOTH,
+    RATE,
+    SEX,
+    Column,
+    Label,
+    Number,
+    Problems,
+    check_bands,
+)
+from smokecast.support.notes import Notes
 
 LUNG_CANCER = "Lung cancer"
 CAUSES = tuple(NINE_CAUSES)
@@ -42,3 +64,105 @@ def one_of_nine(text: str) -> str:
         if codes == group.codes:
             return cause
     raise ValueError(f"is not one of the nine causes: {'; '.join(CAUSES)}.")
+
+
+PER = 100_000
+_PAPER = "Rey-Brandariz et al., Annals of Epidemiology 2023"
+METHODS_SOURCE = Source("methods and causes", f"{_PAPER}, doi:10.1016/j.annepidem.2023.04.002")
+RISKS_SOURCE = Source(
+    "relative risks",
+    f"US Surgeon General 2014, from {_PAPER}, Table S3, with two risks of COPD corrected",
+)
+RATES_SOURCE = Source(
+    "reference lung cancer rates",
+    f"Cancer Prevention Study II (Peto et al., Lancet 1992), from {_PAPER}, Table S4",
+)
+
+_RISK = Number(least=0.01)
+_RISKS = (
+    Column("cause", Label(one_of_nine), ("cause name", "cause of death")),
+    SEX,
+    AGE,
+    Column("rr_current", _RISK, ("current", "rr smokers")),
+    Column("rr_former", _RISK, ("former", "rr ex smokers")),
+)
+_RATES = (
+    SEX,
+    AGE,
+    Column("never_smokers", RATE, ("never",)),
+    Column("smokers", RATE, ("current", "current smokers")),
+)
+#: Smokers' highest lung cancer rate lies in this range in any table that is in the right unit.
+_PLAUSIBLE = (1 / PER, 0.1)
+
+
+def relative_risks(files: Files) -> BandTable:
+    """Return the published risks, with the user's in place of each cause and sex that they give."""
+    keys = ("cause", "sex")
+    published = _published("relative_risks", _RISKS, keys)
+    if "risks" not in files.paths:
+        return BandTable("the relative risks", published.frame)
+    own = _read(files, "risks", _RISKS, keys)
+    frame = _overlay(own.frame, published.frame, keys)
+    pairs = len(own.frame[list(keys)].drop_duplicates())
+    if pairs < len(CAUSES) * len(SEXES):
+        files.notes.note(
+            "some-risks-given",
+            "{file} gives {pairs} of the {total} pairs of cause and sex. The others keep the "
+            "published risks.",
+            file=own.name,
+            pairs=pairs,
+            total=len(CAUSES) * len(SEXES),
+        )
+    return BandTable(f"the relative risks ({own.name})", frame)
+
+
+def reference_rates(files: Files) -> BandTable:
+    """Return lung cancer death rates per person in smokers and never smokers."""
+    table = "reference_rates"
+    published = _published(table, _RATES, ("sex",))
+    if table not in files.paths:
+        return BandTable("the reference rates", published.frame)
+    own = _read(files, table, _RATES, ["sex"])
+    highest = own.frame["smokers"].max()
+    if not _PLAUSIBLE[0] <= highest <= _PLAUSIBLE[1]:
+        raise InputError(
+            f"{own.name}: smokers' highest rate reads as {highest * PER:g} per 100,000. If rates "
+            "are per person or per 1,000, add --read rate_per=1 or --read rate_per=1000."
+        )
+    if own.frame["smokers"].sum() <= own.frame["never_smokers"].sum():
+        raise InputError(
+            f"{own.name}: never smokers have the higher rates. Are the columns swapped?"
+        )
+    if own.frame["sex"].nunique() == 1:
+        files.notes.note(
+            "one-sex-of-rates",
+            "{file} gives one sex. The other keeps CPS-II's rates.",
+            file=own.name,
+        )
+    return BandTable(
+        f"the reference rates ({own.name})", _overlay(own.frame, published.frame, ["sex"])
+    )
+
+
+@cache
+def _published(name: str, columns: tuple[Column, ...], keys: tuple[str, ...]) -> BandTable:
+    return _read(Files({name: PUBLISHED / f"{name}.csv"}, (), Notes()), name, columns, keys)
+
+
+def _read(files: Files, name: str, columns: Sequence[Column], keys: Sequence[str]) -> BandTable:
+    table = files.read(name, columns, rate_per=PER)
+    frame = table.frame[table.frame["age_end"] > FIRST_AGE]
+    if frame.empty:
+        raise InputError(f"{table.name} has no rows from age {FIRST_AGE}, where the methods start.")
+    both = frame["sex"] == BOTH
+    frame = pd.concat([frame[~both], *(frame[both].assign(sex=sex) for sex in SEXES)])
+    problems = Problems()
+    check_bands(frame, keys, table.name, problems, gaps=False)
+    problems.raise_if_any()
+    return BandTable(table.name, frame)
+
+
+def _overlay(own: pd.DataFrame, published: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+    theirs, ours = (pd.MultiIndex.from_frame(frame[list(keys)]) for frame in (own, published))
+    return pd.concat([own, published[~ours.isin(theirs)]])

@@ -6,14 +6,13 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from smokecast.arrays import Floats
 from smokecast.attribution.causes import BROAD_GROUPS
 from smokecast.attribution.inputs import AGE_BAND, ALL_LOCATIONS, FIRST_AGE
-from smokecast.attribution.methods import LUNG_CANCER_METHOD, PREVALENCE
-from smokecast.attribution.steps import uncut
+from smokecast.attribution.methods import LUNG_CANCER_METHOD, PREVALENCE, uncut
+from smokecast.domain.age_and_sex import SEXES
 from smokecast.files.tables import BOTH, band_label
-from smokecast.sampling import Z95
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats
+from smokecast.support.sampling import Z95
 
 KEYS = ["location", "sex", "age", "cause"]
 ALL_AGES = f"{FIRST_AGE}+"

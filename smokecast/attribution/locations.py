@@ -6,30 +6,16 @@ from collections.abc import Collection, Sequence
 import pandas as pd
 
 from smokecast.attribution.inputs import AGE_BAND
-from smokecast.datasets.countries import country_code
-from smokecast.datasets.deaths.labels import NAMESAKES, is_all_places
-from smokecast.datasets.deaths.nesting import UNPLACED, possible_totals
 from smokecast.datasets.world import load_world
+from smokecast.domain.places.countries import NAMESAKES, country_code
+from smokecast.domain.places.names import match_labels
+from smokecast.domain.totals import UNPLACED, is_all_places, possible_totals
 from smokecast.errors import InputError
-from smokecast.notes import Notes, quoted, warning
-from smokecast.spelling import fold, spelt
+from smokecast.support.notes import Notes, quoted, warning
+from smokecast.support.spelling import fold
 
 NO_TOTALS = "none"
 _SHOWN = 5
-
-
-def match(names: Collection[str], labels: Collection[str]) -> dict[str, str]:
-    """Return the label for each name that has one: as spelt, without accents, or as a country.
-
-    A looser match counts only among those left, and where it pairs one name with one label.
-    """
-    found: dict[str, str] = {}
-    for key in (spelt, fold, country_code):
-        sides = {*names} - {*found}, {*labels} - {*found.values()}
-        ours, theirs = (Counter(map(key, side)) for side in sides)
-        spare = {key(label): label for label in sides[1]}
-        found |= {n: spare[k] for n in sides[0] if (k := key(n)) and ours[k] == theirs[k] == 1}
-    return found
 
 
 def choose(labels: Sequence[str], names: str | Sequence[str], where: str) -> list[str]:
@@ -39,7 +25,7 @@ def choose(labels: Sequence[str], names: str | Sequence[str], where: str) -> lis
     chosen: list[str] = []
     while parts:
         for size in range(len(parts), 0, -1):
-            if found := match([", ".join(parts[:size])], labels):
+            if found := match_labels([", ".join(parts[:size])], labels):
                 break
         else:
             raise InputError(f"{where} has no location '{parts[0]}'. It has {quoted(labels)}.")

@@ -3,15 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from smokecast.arrays import Floats
-from smokecast.attribution.causes import LUNG_CANCER
+from smokecast.attribution.causes import LUNG_CANCER, PER
 from smokecast.attribution.inputs import AGE_BAND, FIRST_AGE, STRATUM, BandTable, Inputs
-from smokecast.attribution.methods import attributable_fraction, bands_of, refuse_ages
-from smokecast.attribution.risks import PER
-from smokecast.attribution.steps import ByBand, steps_by, uncut
+from smokecast.attribution.methods import (
+    ByBand,
+    attributable_fraction,
+    bands_of,
+    refuse_ages,
+    steps_by,
+    uncut,
+)
 from smokecast.errors import InputError
 from smokecast.files.tables import Problems, band_label
-from smokecast.notes import NOTE, WARNING, Notes
+from smokecast.support.arrays import Floats
+from smokecast.support.notes import NOTE, WARNING, Notes
 
 BELOW = "rate below never smokers'"
 ABOVE = "rate above smokers'"

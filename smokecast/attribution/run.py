@@ -3,16 +3,25 @@
 import platform
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
-from smokecast.arrays import Floats
-from smokecast.attribution.causes import CAUSES
+from smokecast.attribution.causes import (
+    CAUSES,
+    METHODS_SOURCE,
+    RATES_SOURCE,
+    RISKS_SOURCE,
+    reference_rates,
+    relative_risks,
+)
 from smokecast.attribution.comparison import KEYS, comparison_table, in_order, totals_table
-from smokecast.attribution.inputs import AGE_BAND, Inputs
+from smokecast.attribution.deaths import Names, read_inputs
+from smokecast.attribution.inputs import AGE_BAND, TABLES, Files, Inputs
 from smokecast.attribution.lung_cancer import lung_cancer_fractions
 from smokecast.attribution.methods import (
     LUNG_CANCER_METHOD,
@@ -20,25 +29,47 @@ from smokecast.attribution.methods import (
     prevalence_fractions,
     risks_of,
 )
-from smokecast.attribution.people import read_population, read_prevalence
-from smokecast.attribution.reading import TABLES, Files
+from smokecast.attribution.prevalence import read_population, read_prevalence
 from smokecast.attribution.results import FORMAT, Attribution
-from smokecast.attribution.risks import (
-    METHODS_SOURCE,
-    RATES_SOURCE,
-    RISKS_SOURCE,
-    reference_rates,
-    relative_risks,
+from smokecast.domain.age_and_sex import (
+    AGES,
+    GROUP_OF_AGE,
+    REFERENCE_LIFE_EXPECTANCY,
+    SEXES,
+    SINGLE_AGES,
+    STANDARD_POPULATION,
+    WIDTHS,
+    YLLS_PER_DEATH,
 )
-from smokecast.attribution.tally import Names, read_inputs
-from smokecast.attribution.years_lost import ylls_per_death
 from smokecast.errors import InputError
 from smokecast.files.folders import check_writable
 from smokecast.files.kinds import Kind
 from smokecast.files.tables import band_label
-from smokecast.notes import READER, WARNING, Notes, details, note
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats
+from smokecast.support.notes import READER, WARNING, Notes, details, note
 from smokecast.version import __version__
+
+# Years of life lost by one death, in an age group of any width.
+
+#: An assumption, for the ages of those who die in a wide group: death rates double this often.
+DOUBLING_YEARS = 8
+
+_AGE = np.arange(SINGLE_AGES)
+# The table is linear within a group, so five single years average to the forecast's figure.
+_YLLS = np.where(
+    AGES[-1] <= _AGE, YLLS_PER_DEATH[-1], np.interp(_AGE + 0.5, AGES, REFERENCE_LIFE_EXPECTANCY)
+)
+_DEATHS = (STANDARD_POPULATION / WIDTHS * 2 ** (AGES / DOUBLING_YEARS))[GROUP_OF_AGE]
+
+
+@cache
+def ylls_per_death(start: float, end: float) -> float:
+    """Return the reference life table's years left, over deaths from `start` to before `end`."""
+    inside = (min(start, AGES[-1]) <= _AGE) & (end > _AGE)
+    return float(np.average(_YLLS[inside], weights=_DEATHS[inside]))
+
+
+# A whole attribution: from files, or the built-in world, to its tables.
 
 #: The table that each method needs besides deaths, and its columns.
 _NEEDS = {

@@ -6,8 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import AGES
-from smokecast.arrays import Floats
 from smokecast.attribution.causes import CAUSES, group_of
 from smokecast.attribution.inputs import (
     FIRST_AGE,
@@ -16,17 +14,18 @@ from smokecast.attribution.inputs import (
     BandTable,
     Inputs,
 )
-from smokecast.causes import OTHER_CAUSES
 from smokecast.datasets.model import Dataset, Stratum
-from smokecast.datasets.names import select
 from smokecast.datasets.world.editions import EDITIONS, NEWEST
 from smokecast.datasets.world.naming import named_world
 from smokecast.datasets.world.past import PastYear, past_year
 from smokecast.datasets.world.stored import FIRST_YEAR
+from smokecast.domain.age_and_sex import AGES, SEXES
+from smokecast.domain.causes import OTHER_CAUSES
+from smokecast.domain.places.names import select
 from smokecast.errors import InputError
 from smokecast.forecast.reference.ensemble import fit_ensemble, point_prevalence
-from smokecast.notes import READER, Note, Notes, note, warning
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats
+from smokecast.support.notes import READER, Note, Notes, note, warning
 
 _CAVEATS = (
     warning(

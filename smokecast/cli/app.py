@@ -5,31 +5,18 @@ from typing import Annotated
 
 import typer
 
-from smokecast.cli.commands import (
-    attribute,
-    data,
-    data_import,
-    estimate,
-    estimate_curves,
-    estimate_prevalence,
-    explore,
-    locations,
-    plot,
-    profile,
-    report,
-    run,
-    scenarios,
-    sweep,
-    validate,
-)
+from smokecast.cli.commands.attribute import attribute
+from smokecast.cli.commands.data import data_app
+from smokecast.cli.commands.estimate import estimate_app
+from smokecast.cli.commands.forecast import explore, profile, run, sweep
+from smokecast.cli.commands.listings import locations, scenarios_app
+from smokecast.cli.commands.redraw import plot, report
+from smokecast.cli.commands.validate import validate
 from smokecast.cli.console import safe_printing
-from smokecast.cli.start import start
+from smokecast.cli.interrupts import as_own_process
 from smokecast.errors import InputError
-from smokecast.helpers import count_cores
+from smokecast.support.processes import count_cores
 from smokecast.version import __version__
-
-# Commands that were installed from the first release look for `start` here.
-__all__ = ["app", "main", "start"]
 
 _NO_MEMORY = "The memory ran out. Use fewer locations, scenarios or draws, or smaller files."
 
@@ -61,11 +48,11 @@ def smokecast(
     count_cores()  # refuses a bad setting, which numba would meet with a traceback
 
 
-for _command in (
-    *(run, explore, profile, scenarios, locations, sweep, plot, report, validate, attribute),
-    *(data, data_import, estimate, estimate_prevalence, estimate_curves),
-):
-    _command.register(app)
+for _command in (run, explore, profile, locations, sweep, plot, report, validate, attribute):
+    app.command()(_command)
+app.add_typer(scenarios_app, name="scenarios")
+app.add_typer(data_app, name="data")
+app.add_typer(estimate_app, name="estimate")
 
 
 def main() -> None:
@@ -79,3 +66,9 @@ def main() -> None:
         except MemoryError:
             print(f"Error: {_NO_MEMORY}", file=sys.stderr)
             sys.exit(2)
+
+
+def start() -> None:
+    """Be `cli.start.start` for commands that were installed from the first release."""
+    with as_own_process():
+        main()

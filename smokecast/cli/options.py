@@ -53,3 +53,15 @@ def joined(locations: list[str] | None) -> str | None:
 def quoted(path: Path) -> str:
     """Return a path as sh, cmd and PowerShell all take it in a command."""
     return str(path) if re.fullmatch(r"[\w./\\:-]+", str(path)) else f'"{path}"'
+
+
+#: Pass its value to `ReadOptions.from_flags`.
+ReadFlag = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--read",
+        metavar="OPTION=VALUE",
+        help="Settle what a file leaves open, as in decimal=comma, shares=percent, sheet=Deaths, "
+        "encoding=cp1251 or columns.deaths=Total. May be repeated.",
+    ),
+]

@@ -1,6 +1,7 @@
-"""Results on a terminal, in 80 columns, with users' text as it is."""
+"""A run or a profile on a terminal, in 80 columns, with users' text as it is."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from textwrap import fill
 from typing import Any
 
@@ -9,9 +10,14 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from smokecast.notes import sorted_notes
-from smokecast.report.readings import Reading
-from smokecast.report.view import View
+from smokecast.api.profile import PAGE, Profile
+from smokecast.api.results import Results
+from smokecast.forecast.output.saved import REFERENCE
+from smokecast.report import caveats, key_figures, sentences
+from smokecast.report.key_figures import KeyFigure
+from smokecast.report.place_view import PlaceView
+from smokecast.report.profile import Findings
+from smokecast.support.notes import sorted_notes
 
 _WIDTH, _WIDEST_INTERVAL = 80, 27
 _MOST_FLAGGED = 3
@@ -64,13 +70,13 @@ def new_table(*headings: str) -> Table:
     return table
 
 
-def readings_table(view: View, groups: Iterable[tuple[str, Sequence[Reading]]]) -> Table:
-    """Return a place's readings, in groups that may have a title."""
-    atlas = view.atlas
+def key_figures_table(view: PlaceView, groups: Iterable[tuple[str, Sequence[KeyFigure]]]) -> Table:
+    """Return a place's key figures, in groups that may have a title."""
+    run = view.run
     table = new_table(
         f"{view.name}, {view.who}",
-        "Mean" if atlas.draws else "Point estimate",
-        "95% interval" * atlas.has_intervals,
+        "Mean" if run.draws else "Point estimate",
+        "95% interval" * run.has_intervals,
     )
     table.columns[1].justify, table.columns[1].no_wrap = "right", True
     table.columns[2].style, table.columns[2].max_width = "dim", _WIDEST_INTERVAL
@@ -78,8 +84,8 @@ def readings_table(view: View, groups: Iterable[tuple[str, Sequence[Reading]]]) 
         if title:
             table.add_row()
             table.add_row(Text(title, style="bold"))
-        for reading in group:
-            table.add_row(f"  {reading.label}", reading.text, reading.interval)
+        for key_figure in group:
+            table.add_row(f"  {key_figure.label}", key_figure.text, key_figure.interval)
     return table
 
 
@@ -92,3 +98,80 @@ def flagged_notes(locations: pd.DataFrame) -> list[str]:
         f"For {row.location_name}, these inputs are estimated or borrowed: {row.estimated}."
         for row in flagged.itertuples()
     ]
+
+
+_MOST_PLACES = 8
+#: With more places and scenarios than this, each gets only a few measures.
+_MOST_IN_FULL = 3
+_FEW = "cumulative_ylls_averted", "cumulative_attributable_deaths_averted", "life_expectancy_gain"
+
+
+def print_headline(results: Results, folder: Path) -> None:
+    printer, run = Printer(), results._run_view
+    places = list(dict.fromkeys([*run.outermost, *run.groups]))
+    in_full = len(places) * len(run.scenarios) <= _MOST_IN_FULL
+    for place in places[:_MOST_PLACES]:
+        _print_place(printer, PlaceView(run, place), in_full)
+    if len(places) > _MOST_PLACES:
+        printer.paragraph(f"The other {len(places) - _MOST_PLACES} locations are in headline.csv.")
+    if in_full:
+        printer.paragraph(key_figures.footnote(run), "dim")
+    printer.paragraph(caveats.provenance(run), "dim")
+    printer.notes(results.info, [*run.interval_limits, *flagged_notes(results.locations)])
+    report = "report.html for the brief, or " * (folder / "report.html").exists()
+    printer.line(f"\nResults are in {folder}\nOpen {report}headline.csv for the main figures.")
+
+
+def _print_place(printer: Printer, view: PlaceView, in_full: bool) -> None:
+    today = [
+        key_figure for key_figure in key_figures.today(view) if in_full or not key_figure.rougher
+    ]
+    groups = [
+        ("", today),
+        ("With no new policy", [key_figures.smoking_in_the_end(view, REFERENCE)]),
+    ]
+    for scenario in view.run.scenarios:
+        gains = [r for r in key_figures.gains(view, scenario) if in_full or r.measure in _FEW]
+        groups.append((scenario, [key_figures.smoking_in_the_end(view, scenario), *gains]))
+    printer.table(key_figures_table(view, groups))
+    printer.paragraph(key_figures.latest_survey(view))
+
+
+_RANKED = "cumulative_ylls_averted", "cumulative_attributable_deaths_averted"
+
+
+def print_profile(profile: Profile, folder: Path) -> None:
+    printer, taken = Printer(), profile._findings
+    view, run = taken.view, taken.view.run
+    printer.table(key_figures_table(view, [("", taken.today)]))
+    printer.paragraph(key_figures.latest_survey(view))
+    if taken.facts:
+        facts = new_table("Price, tax and policy", "", "")
+        for fact in taken.facts:
+            basis = "from similar places" if fact.stood_in else fact.basis
+            facts.add_row(f"  {fact.title}", fact.text, basis)
+        printer.table(facts)
+    printer.paragraph(sentences.plain(taken.verdict), "bold")
+    if taken.ranked:
+        printer.table(_ranking(taken))
+    printer.paragraph(" ".join(taken.remarks))
+    printer.paragraph(key_figures.footnote(run), "dim")
+    printer.paragraph(caveats.provenance(run), "dim")
+    printer.notes(profile.info, [*run.interval_limits, *flagged_notes(profile.results.locations)])
+    printer.line(f"\nOpen {folder / PAGE} for the one-page brief.")
+
+
+def _ranking(taken: Findings) -> Table:
+    view, last = taken.view, taken.view.run.last_year
+    table = new_table(
+        f"By {last}",
+        "Years of\nlife saved",
+        "95% interval" * view.run.has_intervals,
+        "Smoking deaths\navoided",
+    )
+    table.columns[1].justify = table.columns[3].justify = "right"
+    for scenario in taken.ranked:
+        years, deaths = (r for r in key_figures.gains(view, scenario) if r.measure in _RANKED)
+        cells = (f"{r.text} {r.verb}" if r.is_harm else r.text for r in (years, deaths))
+        table.add_row(f"  {scenario}", next(cells), years.interval, next(cells))
+    return table

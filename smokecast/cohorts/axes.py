@@ -11,7 +11,13 @@
 `excess` is relative risk minus 1, which keeps small risks exact in float32.
 """
 
-from smokecast.ages import AGES, FIRST_FORMER_AGE, FIRST_RISK_AGE, FIRST_SMOKING_AGE, age_index
+from smokecast.domain.age_and_sex import (
+    AGES,
+    FIRST_FORMER_AGE,
+    FIRST_RISK_AGE,
+    FIRST_SMOKING_AGE,
+    age_index,
+)
 
 #: Where smoking, former smoking and risk begin on the `age` axis. So `a = r + RISK = q + FORMER`.
 SMOKING = age_index(FIRST_SMOKING_AGE)

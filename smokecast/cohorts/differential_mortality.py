@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from smokecast.arrays import Floats
 from smokecast.cohorts.groups import Groups, never_smokers
 from smokecast.cohorts.simd import TINY, Draws, Lanes, exp, inline, lanes, maximum, sum_of_logs
+from smokecast.support.arrays import Floats
 
 
 class Hazards(NamedTuple):

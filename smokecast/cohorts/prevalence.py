@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-from smokecast.arrays import Floats, Ints
 from smokecast.cohorts.simd import (
     HIGHEST_POWER,
     Draws,
@@ -14,6 +13,7 @@ from smokecast.cohorts.simd import (
     over_tiles,
     where,
 )
+from smokecast.support.arrays import Floats, Ints
 
 #: A logit this far from 0 stands for infinity, which kernels cannot take.
 ENDLESS = 1e4

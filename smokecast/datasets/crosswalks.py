@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.arrays import Floats
+from smokecast.support.arrays import Floats
 
 CURRENT, FORMER, DAILY = "smoked_current_any", "smoked_former_any", "smoked_current_daily"
 CIGARETTES, DAILY_CIGARETTES = "cig_current_any", "cig_current_daily"

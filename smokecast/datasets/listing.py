@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
-from smokecast.datasets.groups import groups
-from smokecast.datasets.guesses import nearest
-from smokecast.datasets.model import Dataset, Location
-from smokecast.datasets.names import Places
+from smokecast.datasets.model import Dataset
+from smokecast.domain.places.groups import groups
+from smokecast.domain.places.locations import Location
+from smokecast.domain.places.names import Places
+from smokecast.domain.places.suggestions import nearest
 from smokecast.errors import InputError
-from smokecast.spelling import fold
+from smokecast.support.spelling import fold
 
 #: What to call a place, and what it holds or lies in.
 Entry = tuple[str, str]

@@ -6,7 +6,7 @@ from pathlib import Path
 from smokecast.datasets.model import Dataset
 from smokecast.datasets.own_surveys import say_back
 from smokecast.datasets.world.naming import named_world
-from smokecast.notes import Note, as_text, note
+from smokecast.support.notes import Note, as_text, note
 
 _MOST_SAID_BACK = 100
 

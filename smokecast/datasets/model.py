@@ -7,11 +7,10 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from smokecast.arrays import Floats
-from smokecast.money import DOLLARS, Currency
-from smokecast.notes import Note
-from smokecast.sexes import SEXES
-from smokecast.standing import Standing
+from smokecast.domain.places.locations import Location
+from smokecast.domain.status_quo import DOLLARS, Currency, StatusQuo
+from smokecast.support.arrays import Floats
+from smokecast.support.notes import Note
 
 CIGARETTES_PER_DAY = "cigarettes_per_day"
 PACK_YEARS = "pack_years"
@@ -21,20 +20,6 @@ MEASURES = (*DOSES, YEARS_SINCE_QUIT)
 #: No excess risk is left this many years after quitting.
 YEARS_TO_NO_RISK = 60
 LAST_YEAR = 2100
-
-
-@dataclass(frozen=True)
-class Location:
-    """A country, or any other population that a dataset describes."""
-
-    #: ISO3, or the dataset's own name.
-    id: str
-    name: str
-    region: str | None = None
-    super_region: str | None = None
-    sexes: tuple[str, ...] = SEXES
-    #: Inputs estimated from the region or borrowed from a parent, in words: "cause shares".
-    estimated: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -289,7 +274,7 @@ class Dataset:
     #: The user's own figures, which a run says back beside the model's.
     own_surveys: tuple[OwnSurvey, ...] = field(default=(), repr=False)
     #: Prices and policies today, by location id. A location may have none.
-    standings: Mapping[str, Standing] = field(default_factory=dict)
+    status_quos: Mapping[str, StatusQuo] = field(default_factory=dict)
     #: The money that results are in.
     currency: Currency = DOLLARS
     #: The dataset that this one extends. Its histories train the prevalence forecast.
@@ -308,11 +293,11 @@ class Dataset:
     surveys: Mapping[str, tuple[CitedSurvey, ...]] = field(default_factory=dict, repr=False)
     latest_evidence: Mapping[str, int] = field(default_factory=dict, repr=False)
 
-    def standing(self, location: str) -> Standing:
+    def status_quo(self, location: str) -> StatusQuo:
         """Return what is known of a location's price and policies, in the dataset's currency."""
-        standing = self.standings.get(location, Standing())
+        status_quo = self.status_quos.get(location, StatusQuo())
         return replace(
-            standing, market=standing.market and standing.market.converted(self.currency)
+            status_quo, market=status_quo.market and status_quo.market.converted(self.currency)
         )
 
     @property

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from smokecast.arrays import Floats
 from smokecast.datasets.inputs.regroup import Bands, ratio
 from smokecast.datasets.inputs.rescaling import RECENT_YEARS, continued, former_factor, rescaled
 from smokecast.datasets.model import (
@@ -20,10 +19,29 @@ from smokecast.datasets.model import (
     Source,
     Stratum,
 )
-from smokecast.datasets.past_population import relative_population
+from smokecast.datasets.world.stored import FIRST_YEAR
+from smokecast.datasets.world.strata import places, world_strata
+from smokecast.domain.age_and_sex import BOTH
 from smokecast.errors import InputError
-from smokecast.notes import READER, Note, note, warning
-from smokecast.sexes import BOTH
+from smokecast.support.arrays import Floats, Ints
+from smokecast.support.notes import READER, Note, note, warning
+
+# A population in years other than those that a stratum holds.
+
+
+def relative_population(dataset: Dataset, key: tuple[str, str], years: Ints) -> Floats:
+    """Return `[age, year]`: a (location id, sex)'s past population over that of the base year.
+
+    Only a built-in country's is known. Any other is taken to have been as in the base year.
+    """
+    if not dataset.edition or key not in places():
+        return np.ones((1, len(years)))
+    people = world_strata(dataset.edition).population(key)
+    then = people[:, np.maximum(years - FIRST_YEAR, 0)]
+    return ratio(then, people[:, [max(dataset.base_year - FIRST_YEAR, 0)]])
+
+
+# A user's surveys: setting a dataset to one, and saying back how the model meets each.
 
 _PEOPLE = {"male": "men", "female": "women", BOTH: "both sexes"}
 _HIGHEST_SHARE = 0.99

@@ -8,16 +8,15 @@ from functools import cache
 
 import numpy as np
 
-from smokecast.ages import AGES
-from smokecast.arrays import Floats
-from smokecast.causes import CAUSE_NAMES, DIABETES
 from smokecast.datasets.model import YEARS_SINCE_QUIT, Dataset, Exposure, RiskCurve, Source, Stratum
 from smokecast.datasets.published import PUBLISHED
 from smokecast.datasets.world.dataset import load_world
 from smokecast.datasets.world.editions import NEWEST
+from smokecast.domain.age_and_sex import AGES, SEXES
+from smokecast.domain.causes import CAUSE_NAMES, DIABETES
 from smokecast.errors import InputError, suggest
-from smokecast.notes import READER, note
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats
+from smokecast.support.notes import READER, note
 
 DEFAULT, COHORT_STUDIES = RISK_SETS = ("default", "cohort_studies")
 

@@ -1,6 +1,6 @@
 """The dataset folder that the `estimate` commands write, and add to in any order."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -9,9 +9,28 @@ import yaml
 
 from smokecast.datasets.inputs.manifest import FORMAT, MANIFEST, read_manifest
 from smokecast.datasets.world.editions import NEWEST
+from smokecast.domain.places.locations import Location
+from smokecast.domain.places.names import Places
+from smokecast.errors import InputError
 from smokecast.files.folders import claim, publish
 from smokecast.files.kinds import Contents, Kind
-from smokecast.notes import Note, note
+from smokecast.support.notes import Note, note
+
+_BY_DEFAULT, _MOST = 4, 12
+
+
+def plotted(names: Sequence[str], places: Sequence[Location]) -> list[int]:
+    """Return the indexes in `places` of the values of `--plot`, or else the first few."""
+    known, ids = Places(places), [place.id for place in places]
+    names = [names] if isinstance(names, str) else names
+    for name in names:
+        if known.find(name) is None:
+            raise InputError(f"--plot: the surveys have no location '{name}'.{known.hint(name)}")
+    shown = dict.fromkeys(ids.index(str(known.find(name))) for name in names)
+    if len(shown) > _MOST:
+        raise InputError(f"--plot: one figure holds up to {_MOST} locations.")
+    return list(shown or range(min(len(ids), _BY_DEFAULT)))
+
 
 #: The subfolder for plots and diagnostics. Beside the tables, a run would take them for tables.
 FIT = "fit"

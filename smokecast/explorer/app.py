@@ -1,4 +1,4 @@
-"""What the server answers at each address."""
+"""What the server answers at each address, and keeping other websites out."""
 
 from collections.abc import Callable
 from datetime import date
@@ -12,13 +12,46 @@ from werkzeug.exceptions import HTTPException
 
 from smokecast.errors import InputError
 from smokecast.explorer import answers, controls, files
-from smokecast.explorer.guards import guard
-from smokecast.explorer.jobs import AbandonedError, Jobs
 from smokecast.explorer.questions import MOST_PARTS, MOST_PINS, Question, read_question
-from smokecast.explorer.workbench import Workbench
+from smokecast.explorer.workbench import AbandonedError, Jobs, Workbench
 from smokecast.files.yaml_reader import MAX_BYTES, KeyInputError
 from smokecast.forecast.execution.stream import Progress
-from smokecast.report.doubts import capitalised
+from smokecast.report.caveats import capitalised
+
+LOOPBACK = "127.0.0.1"
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+    ),
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    # The next server on this port may have other data, or be another release.
+    "Cache-Control": "no-store",
+}
+
+
+def guard(app: Flask) -> None:
+    app.before_request(_refuse_strangers)
+    app.after_request(_add_headers)
+
+
+def _refuse_strangers() -> None:
+    # A website can point its own name at this computer, but the browser then sends that name.
+    host = request.headers.get("Host", "")
+    port = request.environ["SERVER_PORT"]
+    if host not in {f"{name}:{port}".removesuffix(":80") for name in (LOOPBACK, "localhost")}:
+        abort(403, f"Open this page as http://{LOOPBACK}:{port}/.")
+    # Browsers name the origin of every POST, and only a POST starts any work.
+    own = f"http://{host}"
+    if request.headers.get("Origin", own) != own:
+        abort(403, "Only smokecast's own page may ask this.")
+
+
+def _add_headers(response: Response) -> Response:
+    response.headers.update(_HEADERS)
+    return response
+
 
 Json = dict[str, Any]
 Answer = TypeVar("Answer")

@@ -9,16 +9,16 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import yaml
 
-from smokecast.datasets.names import Selector
 from smokecast.datasets.risk_sets import COHORT_STUDIES, DEFAULT
+from smokecast.domain.places.names import Selector
 from smokecast.explorer.answers import view_of
 from smokecast.explorer.questions import Question, checked
 from smokecast.explorer.workbench import Workbench
 from smokecast.files.respelling import respell
 from smokecast.files.yaml_reader import parse_yaml
 from smokecast.forecast.execution.stream import Progress
-from smokecast.notes import Notes, as_text
 from smokecast.scenarios.schema import Scenario, reading_notes
+from smokecast.support.notes import Notes, as_text
 
 #: The data and the risks are no keys of a scenario, so a comment holds them.
 _HEADING = "# For the same numbers as on the page, run:\n#   {}\n"

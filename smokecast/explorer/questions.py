@@ -5,10 +5,10 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from smokecast.datasets.names import select
 from smokecast.datasets.risk_sets import DEFAULT
+from smokecast.domain.places.names import select
+from smokecast.domain.places.search import Place
 from smokecast.errors import InputError
-from smokecast.explorer.places import Place
 from smokecast.explorer.workbench import Workbench
 from smokecast.files.folders import safe_name
 from smokecast.files.yaml_reader import Document, parse_yaml, validate

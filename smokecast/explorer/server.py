@@ -8,10 +8,8 @@ from typing import Any
 import waitress
 
 from smokecast.errors import InputError
-from smokecast.explorer.app import create_app
-from smokecast.explorer.guards import LOOPBACK
-from smokecast.explorer.jobs import MOST_AT_ONCE
-from smokecast.explorer.workbench import Workbench
+from smokecast.explorer.app import LOOPBACK, create_app
+from smokecast.explorer.workbench import MOST_AT_ONCE, Workbench
 from smokecast.files.yaml_reader import MAX_BYTES
 
 #: The same each time, so that a bookmark works again.

@@ -18,7 +18,7 @@ from pydantic import BaseModel, ValidationError
 
 from smokecast.errors import SEE_LIMITS, InputError, suggest
 from smokecast.files.key_problems import KeyPath, explain, shown
-from smokecast.notes import Note, note
+from smokecast.support.notes import Note, note
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20

@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from smokecast.arrays import Floats
-from smokecast.causes import OTHER_CAUSES
 from smokecast.datasets.model import RiskCurve
+from smokecast.domain.age_and_sex import SEXES
+from smokecast.domain.causes import OTHER_CAUSES
+from smokecast.domain.status_quo import DOLLARS, Currency, StatusQuo
 from smokecast.forecast.reference.ensemble import Ensemble
-from smokecast.money import DOLLARS, Currency
-from smokecast.sampling import Sampler
-from smokecast.sexes import SEXES
-from smokecast.standing import Standing
+from smokecast.support.arrays import Floats
+from smokecast.support.sampling import Sampler
 
 # A run is planned before the engine is loaded, so that its helpers can start meanwhile.
 if TYPE_CHECKING:
@@ -48,7 +47,7 @@ class Model:
     #: The money that results are in.
     currency: Currency = DOLLARS
     #: Prices and policies today, in that money, by the ids of the run's locations.
-    standings: Mapping[str, Standing] = field(default_factory=dict)
+    status_quos: Mapping[str, StatusQuo] = field(default_factory=dict)
 
     @property
     def n_years(self) -> int:

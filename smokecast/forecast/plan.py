@@ -4,22 +4,20 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from smokecast.datasets.groups import Group
 from smokecast.datasets.model import Dataset
-from smokecast.datasets.names import Selector
 from smokecast.datasets.own_surveys import say_back
+from smokecast.domain.age_and_sex import SEXES
+from smokecast.domain.places.groups import Group
+from smokecast.domain.places.names import Selector
 from smokecast.errors import InputError
 from smokecast.forecast.measures.catalogue import YEARLY_MEASURES
 from smokecast.forecast.model import Model
-from smokecast.forecast.output.advice import advice
-from smokecast.forecast.output.economy_notes import economy_notes
+from smokecast.forecast.output.policy_notes import advice, economy_notes
 from smokecast.forecast.reference.ensemble import fit_ensemble
-from smokecast.forecast.reference.survey import share_survey
-from smokecast.forecast.reference.today import with_today
-from smokecast.notes import READER, Note, Notes, note
-from smokecast.sampling import Sampler
+from smokecast.forecast.reference.own_figures import share_survey, with_today
 from smokecast.scenarios.schema import Scenario, reading_notes
-from smokecast.sexes import SEXES
+from smokecast.support.notes import READER, Note, Notes, note
+from smokecast.support.sampling import Sampler
 
 #: Enough for every run that the first release took, which kept fewer measures.
 MAX_KEPT_VALUES = 500_000_000
@@ -90,7 +88,7 @@ def make_plan(
         keep_draws=keep_draws,
         last_year_only=last_year_only,
         currency=dataset.currency,
-        standings={id_: dataset.standing(id_) for id_ in ids},
+        status_quos={id_: dataset.status_quo(id_) for id_ in ids},
     )
     _check_kept_draws(model, len(ids), len(resolved))
     notes = (*say_back(dataset, set(ids), _MOST_SAID_BACK), *choose.notes())

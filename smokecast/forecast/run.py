@@ -9,17 +9,17 @@ from typing import Any
 from smokecast.forecast.execution.location import BatchResult
 from smokecast.forecast.execution.stream import Progress, batch_size, stream_batches
 from smokecast.forecast.execution.workers import Workers
-from smokecast.forecast.output.context import (
+from smokecast.forecast.output.result_notes import explanations
+from smokecast.forecast.output.saved import DRAWS_TABLES, FORMAT, Forecast
+from smokecast.forecast.output.tables import (
+    Tables,
     history_table,
     locations_table,
     milestones_table,
     surveys_table,
 )
-from smokecast.forecast.output.explanations import explanations
-from smokecast.forecast.output.layout import Tables
-from smokecast.forecast.output.saved import DRAWS_TABLES, FORMAT, Forecast
 from smokecast.forecast.plan import Plan
-from smokecast.notes import recorded
+from smokecast.support.notes import recorded
 from smokecast.version import __version__
 
 
@@ -104,4 +104,4 @@ def _libraries() -> dict[str, str]:
 def _stood_in(plan: Plan, location: str) -> list[str]:
     """Return the figures on price, policy and the economy that similar places stood in for."""
     is_typical = location in plan.dataset.typical_economies
-    return [*plan.model.standings[location].stood_in, *["economy"] * is_typical]
+    return [*plan.model.status_quos[location].stood_in, *["economy"] * is_typical]

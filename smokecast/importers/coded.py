@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from smokecast.causes import ALL_CAUSES, DIABETES
 from smokecast.datasets.deaths.causes import CAUSE_GROUPS
 from smokecast.datasets.deaths.counting import count_deaths
 from smokecast.datasets.inputs.completeness import has_sex
+from smokecast.domain.age_and_sex import SEXES
+from smokecast.domain.causes import ALL_CAUSES, DIABETES
 from smokecast.files.tables import band_label
 from smokecast.importers.intake import NOT_OUR_CAUSES, Intake
 from smokecast.importers.selection import EARLIER_YEARS, before_latest
 from smokecast.importers.tidy import BAND, CELL, COUNT, SERIES, TYPE_2, as_figures, numbered
-from smokecast.notes import note
-from smokecast.sexes import SEXES
+from smokecast.support.notes import note
 
 _SUMS = {"value": "sum", "rows": "sum", "counted": "sum", "row": "min", "file": "min"}
 #: Between two age groups with this many deaths each, a group with none is no accident.

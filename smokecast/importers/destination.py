@@ -22,10 +22,11 @@ from smokecast.datasets.inputs.manifest import (
     read_manifest,
 )
 from smokecast.datasets.inputs.reading import read_given
-from smokecast.datasets.model import Dataset, Location, Source
-from smokecast.datasets.names import Places
+from smokecast.datasets.model import Dataset, Source
 from smokecast.datasets.world import load_world
 from smokecast.datasets.world.editions import NEWEST
+from smokecast.domain.places.locations import Location
+from smokecast.domain.places.names import Places
 from smokecast.errors import InputError
 from smokecast.files.csv_writer import write_csv
 from smokecast.files.folders import check_writable, publish
@@ -33,7 +34,7 @@ from smokecast.files.kinds import Kind
 from smokecast.files.moving import vacant
 from smokecast.files.tables import Problems
 from smokecast.files.yaml_reader import Document
-from smokecast.notes import Notes, some
+from smokecast.support.notes import Notes, some
 
 _PLACE_COLUMNS = ["location", "name", "parent", "region", "super_region"]
 _PROBLEMS_SHOWN = 8

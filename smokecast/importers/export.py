@@ -11,23 +11,23 @@ import pyarrow as pa
 import yaml
 from scipy.special import expit
 
-from smokecast.ages import AGES, FIRST_SMOKING_AGE
-from smokecast.arrays import Floats
-from smokecast.causes import ALL_CAUSES, OTHER_CAUSES
 from smokecast.datasets.inputs.manifest import FORMAT, MANIFEST
 from smokecast.datasets.inputs.rescaling import logit
 from smokecast.datasets.load import load_dataset
 from smokecast.datasets.model import LAST_YEAR, Dataset, Economy, Stratum
-from smokecast.datasets.names import select
-from smokecast.datasets.restating import figures_of
+from smokecast.datasets.own_status_quo import figures_of
+from smokecast.domain.age_and_sex import AGES, FIRST_SMOKING_AGE
+from smokecast.domain.causes import ALL_CAUSES, OTHER_CAUSES
+from smokecast.domain.places.names import select
 from smokecast.errors import InputError
 from smokecast.files.csv_writer import write_csv
 from smokecast.files.folders import publish
 from smokecast.files.kinds import Kind
 from smokecast.forecast.reference.ensemble import Ensemble, fit_ensemble
 from smokecast.forecast.reference.ensemble.prevalence import reference_prevalence
-from smokecast.notes import some
-from smokecast.sampling import Z95, Sampler
+from smokecast.support.arrays import Floats
+from smokecast.support.notes import some
+from smokecast.support.sampling import Z95, Sampler
 from smokecast.version import __version__
 
 #: The draws behind the bounds of forecast prevalence.
@@ -108,7 +108,7 @@ def _tables(dataset: Dataset, ids: Sequence[str]) -> Tables:
             years = given.first_year + np.arange(len(given.covariate))
             part = _grid({"location": [place.id], "year": years}, covariate=given.covariate)
             yield "covariates", part
-        if figures := figures_of(dataset.standing(place.id)):
+        if figures := figures_of(dataset.status_quo(place.id)):
             yield "today", pd.DataFrame([{"location": place.id, **figures}])
     yield from _curve_tables(dataset)
 

@@ -7,24 +7,28 @@ from typing import Any
 
 import pandas as pd
 
-from smokecast.causes import DIABETES
 from smokecast.datasets.model import Source
 from smokecast.datasets.own_surveys import say_back
+from smokecast.datasets.world import load_world
+from smokecast.domain.age_and_sex import SEXES
+from smokecast.domain.causes import DIABETES
+from smokecast.domain.places.imported import DOUBTFUL, NO_COUNTRY, UNKNOWN, ImportedPlaces
 from smokecast.errors import InputError, suggest
 from smokecast.files.tables import ReadOptions, Sheet, open_sheets, parse_sex
-from smokecast.importers.accounts import Entry, FileAccount, Ledger
 from smokecast.importers.destination import Destination, caveat
 from smokecast.importers.formats import recognise, who_policy
 from smokecast.importers.formats.gbd import HOLDS
-from smokecast.importers.intake import Intake
-from smokecast.importers.output import SUBJECTS, dataset_tables
-from smokecast.importers.place_names import DOUBTFUL, NO_COUNTRY, UNKNOWN, ImportedPlaces
-from smokecast.importers.provinces import with_parents_children, with_provinces_people
-from smokecast.importers.remarks import on_nested_provinces, on_pandemic, on_past_totals, on_unused
+from smokecast.importers.intake import Entry, FileAccount, Intake, Ledger
+from smokecast.importers.notes import on_nested_provinces, on_pandemic, on_past_totals, on_unused
+from smokecast.importers.output import (
+    SUBJECTS,
+    dataset_tables,
+    with_parents_children,
+    with_provinces_people,
+)
 from smokecast.importers.selection import select, with_type_2_as_diabetes, without_earlier_causes
 from smokecast.importers.tidy import CURRENT, as_figures, join
-from smokecast.notes import Note, Notes, as_text, from_text, some, warning
-from smokecast.sexes import SEXES
+from smokecast.support.notes import Note, Notes, as_text, from_text, some, warning
 
 #: Outdated years are shed whenever this many new figures have gathered, which bounds memory.
 _GATHERED = 10**6
@@ -94,7 +98,7 @@ def import_files(
     if not paths:
         raise InputError("Name at least one file to import.")
     destination = Destination(Path(into))
-    gazetteer = ImportedPlaces(destination.declared(), locations or [], parent or "")
+    gazetteer = ImportedPlaces(load_world(), destination.declared(), locations or [], parent or "")
     ledger, notes = Ledger(), Notes()
     shared = {"ledger": ledger, "gazetteer": gazetteer, "base_year": destination.base_year}
     choices: dict[str, Any] = {"sex": _sex(sex), "year": year, **shared}

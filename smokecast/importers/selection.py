@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import AGES, FIRST_RISK_AGE
-from smokecast.causes import ALL_CAUSES, CAUSE_NAMES, DIABETES
 from smokecast.datasets.inputs.completeness import has_sex
+from smokecast.domain.age_and_sex import AGES, FIRST_RISK_AGE, SEXES
+from smokecast.domain.causes import ALL_CAUSES, CAUSE_NAMES, DIABETES
 from smokecast.errors import InputError
 from smokecast.files.tables import band_label
-from smokecast.importers.accounts import Ledger
+from smokecast.importers.intake import Ledger
 from smokecast.importers.tidy import (
     BAND,
     CELL,
@@ -22,7 +22,6 @@ from smokecast.importers.tidy import (
     YLD_SUBJECTS,
     numbered,
 )
-from smokecast.sexes import SEXES
 
 EARLIER_YEARS = "earlier years: a forecast takes cause shares from the latest up to its start"
 #: An open band is scored as if it ended here.

@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from smokecast.causes import ALL_CAUSES, CAUSE_NAMES, NONFATAL_NAMES, TYPE_2_DIABETES
-from smokecast.sexes import SEXES
+from smokecast.domain.age_and_sex import SEXES
+from smokecast.domain.causes import ALL_CAUSES, CAUSE_NAMES, NONFATAL_NAMES, TYPE_2_DIABETES
 
 POPULATION, CURRENT, FORMER = "population", "current", "former"
 #: Where a file has no other diabetes, this stands for it.

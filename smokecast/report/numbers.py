@@ -2,7 +2,7 @@
 
 from math import floor, log10
 
-from smokecast.money import USD, Currency
+from smokecast.domain.status_quo import USD, Currency
 
 _SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 

@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from smokecast.helpers import Helper, count_cores
+from smokecast.support.processes import Helper, count_cores
 
 if TYPE_CHECKING:
     from smokecast.forecast.output.saved import Forecast
@@ -20,10 +20,10 @@ def open_painter(wanted: bool) -> AbstractContextManager[Helper | None]:
 
 def paint(forecast: "Forecast", folder: Path, figures_in: Path) -> None:
     """Write the report on a whole run, and its figures."""
-    from smokecast.report.atlas import Atlas
+    from smokecast.report.run_view import RunView
     from smokecast.report.saving import write_report
 
-    write_report(Atlas(forecast), None, folder, figures_in)
+    write_report(RunView(forecast), None, folder, figures_in)
 
 
 def _get_ready() -> None:

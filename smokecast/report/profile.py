@@ -3,32 +3,32 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from smokecast.datasets.countries import with_article
-from smokecast.forecast.stocktake import ALL, Fact
-from smokecast.report import readings, sentences
-from smokecast.report.readings import Reading
+from smokecast.domain.places.countries import with_article
+from smokecast.forecast.country_profile import ALL, Fact
+from smokecast.report import key_figures, sentences
+from smokecast.report.key_figures import KeyFigure
+from smokecast.report.place_view import PlaceView
 from smokecast.report.sentences import Sentence, Words
-from smokecast.report.view import View
 from smokecast.scenarios.policies.mpower import TAX
 
 _REMEDY = "A dataset's today.csv can give the figures."
 
 
 @dataclass(frozen=True)
-class Stocktake:
+class Findings:
     """What a profile shows, wherever it is shown."""
 
-    view: View
+    view: PlaceView
     facts: list[Fact]
     #: The name of each remaining measure's scenario, by the measure. `ALL` holds them together.
     scenarios: dict[str, str]
     start: int
 
     @property
-    def today(self) -> list[Reading]:
+    def today(self) -> list[KeyFigure]:
         """Smoking and its burden. Revenue is left to the facts, where they have it."""
         has_revenue = any(fact.name == "revenue" for fact in self.facts)
-        return [r for r in readings.today(self.view) if not (has_revenue and r.group == "Tax")]
+        return [r for r in key_figures.today(self.view) if not (has_revenue and r.group == "Tax")]
 
     @cached_property
     def ranked(self) -> list[str]:
@@ -59,9 +59,9 @@ class Stocktake:
         found = []
         if self.facts and not any(fact.name == "tax_share" for fact in self.facts):
             found.append(f"No price is known, so tax is not ranked. {_REMEDY}")
-        gains = readings.gains(self.view, self.scenarios[TAX]) if TAX in self.scenarios else []
+        gains = key_figures.gains(self.view, self.scenarios[TAX]) if TAX in self.scenarios else []
         if changes := [f"{r.text} {r.verb} {r.when}" for r in gains if r.group == "Tax"]:
-            found.append(f"Revenue from the tax alone{readings.MARK}: {'; '.join(changes)}.")
+            found.append(f"Revenue from the tax alone{key_figures.MARK}: {'; '.join(changes)}.")
         if ALL in self.scenarios:
             found.append("The measures overlap, so their gains do not add up.")
         return found

@@ -4,29 +4,29 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from smokecast.report.atlas import Atlas
 from smokecast.report.figures import gallery, style
 from smokecast.report.page.document import page
-from smokecast.report.view import subjects
+from smokecast.report.place_view import subjects
+from smokecast.report.run_view import RunView
 
 
 @style.styled()
-def write_figures(atlas: Atlas, place: str | None, folder: Path, formats: Sequence[str]) -> None:
+def write_figures(run: RunView, place: str | None, folder: Path, formats: Sequence[str]) -> None:
     """Write every figure of a place, or of the whole run."""
-    for drawing in gallery.draw_all(atlas, subjects(atlas, place), place):
+    for drawing in gallery.draw_all(run, subjects(run, place), place):
         style.save(drawing.sheet.figure, folder / drawing.stem, formats)
 
 
 @style.styled()
 def write_report(
-    atlas: Atlas, place: str | None, folder: Path, figures_in: Path | None = None
+    run: RunView, place: str | None, folder: Path, figures_in: Path | None = None
 ) -> str:
     """Write a run's report or a place's brief, and return its name.
 
     Its pictures are also saved in `figures_in`, so that none is drawn twice.
     """
-    views = subjects(atlas, place)
-    drawings = gallery.draw_all(atlas, views, place)
+    views = subjects(run, place)
+    drawings = gallery.draw_all(run, views, place)
     # Each picture is compressed on another core while the next is drawn.
     with ThreadPoolExecutor(1) as other_core:
         under_way = [
@@ -38,6 +38,6 @@ def write_report(
         figures_in.mkdir(exist_ok=True)
         for drawing, png in pictures:
             (figures_in / f"{drawing.stem}.png").write_bytes(png)
-    name = f"report-{atlas.slug(place)}.html" if place else "report.html"
-    (folder / name).write_text(page(atlas, views, pictures, place), encoding="utf-8")
+    name = f"report-{run.slug(place)}.html" if place else "report.html"
+    (folder / name).write_text(page(run, views, pictures, place), encoding="utf-8")
     return name

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from smokecast.arrays import Floats
-from smokecast.datasets.countries import with_article
+from smokecast.domain.places.countries import with_article
 from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report import numbers
-from smokecast.report.view import View
+from smokecast.report.place_view import PlaceView
+from smokecast.support.arrays import Floats
 
 
 class Words(NamedTuple):
@@ -58,7 +58,7 @@ _LIFE = _Change(
 )
 
 
-def lead(views: Sequence[View]) -> list[Sentence]:
+def lead(views: Sequence[PlaceView]) -> list[Sentence]:
     """Return the few sentences that open a report. They never leave out the largest loss."""
     if len(views) > 1:
         told = [(view, scenario) for view in views for scenario in _extremes(view)]
@@ -75,7 +75,7 @@ def lead(views: Sequence[View]) -> list[Sentence]:
     return [*sentences, _prevalence(view, best)]
 
 
-def opening(view: View) -> list[Sentence]:
+def opening(view: PlaceView) -> list[Sentence]:
     """Return the sentences of a place's brief, whose table gives the other measures."""
     best = view.strongest(1)[0] if max(view.gains.values()) <= 0 else next(iter(view.gains))
     sentences = [_gain(view, best, deaths=False), _prevalence(view, best)]
@@ -85,28 +85,28 @@ def opening(view: View) -> list[Sentence]:
     return sentences
 
 
-def loss_elsewhere(views: Sequence[View]) -> list[Sentence]:
+def loss_elsewhere(views: Sequence[PlaceView]) -> list[Sentence]:
     """Return a sentence on the largest loss outside the first place, if there is one."""
     return [_gain(*found, first=False, deaths=False) for found in _worst_elsewhere(views[:1])]
 
 
-def _extremes(view: View) -> list[str]:
+def _extremes(view: PlaceView) -> list[str]:
     """Return the scenarios with the largest gain and the largest loss, of those that have one."""
     best, worst = next(iter(view.gains)), next(reversed(view.gains))
     return [best] * int(view.gains[best] > 0) + [worst] * int(view.gains[worst] < 0) or [best]
 
 
-def _worst_elsewhere(views: Sequence[View]) -> list[tuple[View, str]]:
+def _worst_elsewhere(views: Sequence[PlaceView]) -> list[tuple[PlaceView, str]]:
     """Return the largest loss in the places that have no sentence of their own, if there is one."""
-    atlas = views[0].atlas
-    rest = [place for place in atlas.outermost if place not in [view.place for view in views]]
+    run = views[0].run
+    rest = [place for place in run.outermost if place not in [view.place for view in views]]
     losses = [
         (mean, place, scenario)
-        for scenario in atlas.scenarios
-        for place, mean in atlas.across(_YLLS.measure, scenario)["mean"][rest].items()
+        for scenario in run.scenarios
+        for place, mean in run.across(_YLLS.measure, scenario)["mean"][rest].items()
         if mean < 0
     ]
-    return [(View(atlas, place), scenario) for _, place, scenario in sorted(losses)[:1]]
+    return [(PlaceView(run, place), scenario) for _, place, scenario in sorted(losses)[:1]]
 
 
 def cut(name: str, longest: int = 80) -> str:
@@ -120,17 +120,17 @@ def plain(sentence: Sentence) -> str:
     return "".join(words.text for words in sentence)
 
 
-def years_of_life(view: View, scenario: str, where: str) -> Sentence:
+def years_of_life(view: PlaceView, scenario: str, where: str) -> Sentence:
     """Return "save 3 million years of life", followed by `where` and the interval."""
     return _change(view, scenario, _YLLS, where, name_interval=True)
 
 
-def _ylls(view: View, scenario: str) -> Sentence:
+def _ylls(view: PlaceView, scenario: str) -> Sentence:
     return [*_change(view, scenario, _YLLS), Words(".")]
 
 
-def _gain(view: View, scenario: str, first: bool = True, deaths: bool = True) -> Sentence:
-    atlas = view.atlas
+def _gain(view: PlaceView, scenario: str, first: bool = True, deaths: bool = True) -> Sentence:
+    run = view.run
     place = "worldwide" if view.name == "Global" else f"in {with_article(view.name)}"
     if view.sex != "both":
         place = f"among {view.who} {place}"
@@ -141,25 +141,25 @@ def _gain(view: View, scenario: str, first: bool = True, deaths: bool = True) ->
     against = "Compared with no new policy, " if first else ""
     return [
         Words(f"{against}{cut(scenario)} would "),
-        *_change(view, scenario, _YLLS, f" {place} by {atlas.last_year}", name_interval=first),
+        *_change(view, scenario, _YLLS, f" {place} by {run.last_year}", name_interval=first),
         Words(rank),
         *([Words(", with "), *_change(view, scenario, _DEATHS)] if deaths else []),
         Words("."),
     ]
 
 
-def _life(view: View, scenario: str) -> Sentence:
-    start = f"Life expectancy at birth in {view.atlas.last_year} would be "
+def _life(view: PlaceView, scenario: str) -> Sentence:
+    start = f"Life expectancy at birth in {view.run.last_year} would be "
     return [Words(start), *_change(view, scenario, _LIFE), Words(".")]
 
 
-def _prevalence(view: View, scenario: str) -> Sentence:
-    measure = view.atlas.prevalence
+def _prevalence(view: PlaceView, scenario: str) -> Sentence:
+    measure = view.run.prevalence
     own, reference = (view.last(measure, each) for each in (scenario, REFERENCE))
     today = numbers.percent(view.yearly(measure, REFERENCE)[view.today - view.years[0], 0])
     return [
         Words(f"Smoking prevalence, {today} in {view.today}, would be "),
-        Words(f"{numbers.percent(own[0])} in {view.atlas.last_year}", strong=True),
+        Words(f"{numbers.percent(own[0])} in {view.run.last_year}", strong=True),
         Words(f"{_percent_interval(own)}, against {numbers.percent(reference[0])}"),
         Words(f"{_percent_interval(reference)} with no new policy."),
     ]
@@ -171,7 +171,7 @@ def _percent_interval(values: Floats) -> str:
 
 
 def _change(
-    view: View, scenario: str, change: _Change, where: str = "", name_interval: bool = False
+    view: PlaceView, scenario: str, change: _Change, where: str = "", name_interval: bool = False
 ) -> Sentence:
     mean, lower, upper = view.last(change.measure, scenario)
     show, zero = change.show, change.show(0)

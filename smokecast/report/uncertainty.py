@@ -13,7 +13,7 @@ def has_intervals(rows: pd.DataFrame) -> bool:
     return bool(_differ(rows).any())
 
 
-def caveats(rows: pd.DataFrame, draws: int) -> list[str]:
+def interval_limits(rows: pd.DataFrame, draws: int) -> list[str]:
     """Return the ways in which the intervals of a run with draws understate the uncertainty."""
     if not draws:
         return []

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from smokecast.arrays import Floats
+from smokecast.support.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -9,21 +9,18 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Discriminator, Field, PrivateAttr, Tag, field_validator, model_validator
 
-from smokecast.arrays import Ints
+from smokecast.domain.status_quo import StatusQuo
 from smokecast.errors import InputError
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.files.respelling import respell
 from smokecast.files.yaml_reader import Document, validate
-from smokecast.notes import Note
-from smokecast.sampling import Sampler
 from smokecast.scenarios.effects import Effects, Goal
 from smokecast.scenarios.keys import key
+from smokecast.scenarios.own_figures import Survey, Today
 from smokecast.scenarios.policies.base import Scene
 from smokecast.scenarios.policies.catalogue import AnyPolicy
 from smokecast.scenarios.policies.combining import combine
-from smokecast.scenarios.survey import Survey
 from smokecast.scenarios.targets import Target, narrowest, refuse_ambiguity
-from smokecast.scenarios.today import Today
 from smokecast.scenarios.values import (
     Locations,
     Select,
@@ -35,7 +32,9 @@ from smokecast.scenarios.values import (
     require_future,
     short_name,
 )
-from smokecast.standing import Standing
+from smokecast.support.arrays import Ints
+from smokecast.support.notes import Note
+from smokecast.support.sampling import Sampler
 
 #: Control characters, those that reorder or break a line, and halves of characters.
 _CONTROL = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -155,18 +154,18 @@ class Scenario(Strict):
         base_year: int,
         last_year: int,
         sampler: Sampler,
-        standing: Standing | None = None,
+        standing: StatusQuo | None = None,
     ) -> Effects | None:
         """Return what a resolved scenario's policies do there, or None if none applies.
 
         Each array has its own draw axis: of length 1 unless something in it is uncertain.
-        `tax` and `mpower` do nothing without the location's `standing`.
+        `tax` and `mpower` do nothing without the location's status quo, `standing`.
         """
         policies = [policy for policy in self.policies or () if policy.applies(location, sex)]
         if not policies:
             return None
         years = np.arange(base_year, last_year + 1)
-        return combine(Scene(years, sampler, standing or Standing(), policies))
+        return combine(Scene(years, sampler, standing or StatusQuo(), policies))
 
     def _targets(self) -> tuple[Target, ...]:
         return (self.target,) if isinstance(self.target, Target) else self.target or ()

@@ -11,12 +11,12 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
-from smokecast.ages import SINGLE_AGES
-from smokecast.arrays import Floats
+from smokecast.domain.age_and_sex import SINGLE_AGES
 from smokecast.errors import SEE_LIMITS, InputError
 from smokecast.files.key_problems import KeyProblemError, shown
 from smokecast.files.yaml_reader import MAX_NAME
 from smokecast.scenarios.keys import key
+from smokecast.support.arrays import Floats
 
 #: Turns names of locations and regions into ids, or raises InputError.
 Select = Callable[[Sequence[str]], tuple[str, ...]]

@@ -9,19 +9,18 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 
 from smokecast.forecast.execution.location import BatchResult
+from smokecast.forecast.execution.regions import outermost
 from smokecast.forecast.execution.stream import Progress
-from smokecast.forecast.execution.totals import outermost
 from smokecast.forecast.execution.workers import Workers
 from smokecast.forecast.measures.catalogue import YEARLY_MEASURES
-from smokecast.forecast.output.context import locations_table
-from smokecast.forecast.output.layout import Tables
 from smokecast.forecast.output.saved import REFERENCE, Forecast
+from smokecast.forecast.output.tables import Tables, locations_table
 from smokecast.forecast.plan import Plan, make_plan
 from smokecast.forecast.run import describe
-from smokecast.sampling import Sampler
+from smokecast.support.sampling import Sampler
 from smokecast.sweeps.base import Setting
+from smokecast.sweeps.checkpoints import Piece, Runner, Store, split
 from smokecast.sweeps.measures import NEEDS
-from smokecast.sweeps.pieces import Piece, Runner, Store, split
 from smokecast.sweeps.request import Request
 from smokecast.sweeps.values import Value
 
@@ -102,7 +101,14 @@ def assemble(
         "description": request.sweep.description,
         "rank_by": request.sweep.rank_by,
         "values": {key: list(dict.fromkeys(s[key].label for s in settings)) for key in keys},
-        "places": list(dict.fromkeys([*outermost(plan), *(group.id for group in plan.groups)])),
+        "places": list(
+            dict.fromkeys(
+                [
+                    *outermost(plan.dataset, plan.locations, plan.groups),
+                    *(group.id for group in plan.groups),
+                ]
+            )
+        ),
     }
     if not table["location"][table["measure"] == request.sweep.rank_by].isin(sweep["places"]).any():
         words = f"these scenarios and places have no {request.sweep.rank_by}. {NEEDS}"

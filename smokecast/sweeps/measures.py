@@ -11,7 +11,7 @@ from smokecast.files.key_problems import shown
 from smokecast.forecast.measures.catalogue import YEARLY_MEASURES
 from smokecast.forecast.measures.measure import Measure
 from smokecast.report import numbers
-from smokecast.spelling import fold
+from smokecast.support.spelling import fold
 
 #: What scenarios are ranked and drawn by, unless the sweep says otherwise.
 GAIN = "cumulative_ylls_averted"

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from smokecast.domain.age_and_sex import BOTH
 from smokecast.forecast.output.saved import Forecast
-from smokecast.sexes import BOTH
 from smokecast.sweeps.measures import GAIN, measure_named
 
 _VALUES = ["mean", "lower", "upper"]

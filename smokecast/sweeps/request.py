@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from smokecast.datasets.model import Dataset
-from smokecast.datasets.names import Selector
+from smokecast.domain.places.names import Selector
 from smokecast.scenarios.schema import Scenario
 from smokecast.sweeps.base import Setting
 from smokecast.sweeps.specification import Sweep

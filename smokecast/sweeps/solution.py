@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from smokecast.arrays import Floats
+from smokecast.domain.age_and_sex import BOTH
 from smokecast.forecast.measures.intervals import Estimates
-from smokecast.sexes import BOTH
-from smokecast.sweeps import search
+from smokecast.support.arrays import Floats
+from smokecast.sweeps import goals
 from smokecast.sweeps.goals import SweepGoal
 from smokecast.sweeps.measures import ROUGHER, in_words, is_share, measure_named, show
 from smokecast.sweeps.values import Steps
@@ -70,7 +70,7 @@ def _meets(goal: SweepGoal, values: Floats) -> Any:
     return values >= goal.level - slack if goal.is_floor else values <= goal.level + slack
 
 
-def reaches(goal: SweepGoal, curves: Curves) -> search.Trials:
+def reaches(goal: SweepGoal, curves: Curves) -> goals.Trials:
     """Return whether the mean, the hopeful bound and the cautious bound each reach the goal."""
     order = [0, 2, 1] if goal.is_floor else [0, 1, 2]
     return {position: _meets(goal, row[order]).tolist() for position, row in curves.items()}
@@ -79,20 +79,20 @@ def reaches(goal: SweepGoal, curves: Curves) -> search.Trials:
 def conclude(question: SettledGoal, steps: Steps, curves: Curves, draws: int) -> dict[str, Any]:
     """Return the solution, as run.json holds it."""
     goal, trials = question.goal, reaches(question.goal, curves)
-    found = search.threshold(trials, _MEAN)
+    found = goals.threshold(trials, _MEAN)
     from_worst = sorted(curves, key=lambda position: curves[position][0], reverse=not goal.is_floor)
     span = f"{question.key} from {steps[0].label} to {steps[steps.count - 1].label}"
     bounds: list[int | None] = [None, None]
     if found is not None:
         outcome, shown, remark = "solved", found, ""
         rising = not trials[0][_MEAN]
-        turns = len(search.crossings(trials, _MEAN)) > 1
+        turns = len(goals.crossings(trials, _MEAN)) > 1
         side = "" if turns else " or more" if rising else " or less"
         lines = [f"It is reached with {question.key} = {steps[found].label}{side}."]
         if turns:
             lines.append("That is the first of several crossings in the range: see solve.csv.")
         elif draws > 1:
-            bounds = [search.threshold(trials, curve) for curve in (_HOPEFUL, _CAUTIOUS)]
+            bounds = [goals.threshold(trials, curve) for curve in (_HOPEFUL, _CAUTIOUS)]
             bounds = bounds if rising else bounds[::-1]
             lines.append(_interval(steps, *bounds))
     elif trials[0][_MEAN]:

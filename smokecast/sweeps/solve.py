@@ -10,22 +10,22 @@ from fractions import Fraction
 
 import pandas as pd
 
-from smokecast.arrays import Floats
+from smokecast.domain.age_and_sex import BOTH
 from smokecast.forecast.execution.location import BatchResult
+from smokecast.forecast.execution.regions import outermost, totals
 from smokecast.forecast.execution.stream import Progress
-from smokecast.forecast.execution.totals import outermost, totals
 from smokecast.forecast.execution.workers import Workers
 from smokecast.forecast.measures.catalogue import YEARLY_MEASURES
 from smokecast.forecast.output.saved import Forecast
 from smokecast.forecast.plan import MAX_KEPT_VALUES, Plan, kept_values, make_plan
-from smokecast.sampling import Sampler
 from smokecast.scenarios.schema import Scenario
 from smokecast.scenarios.values import number
-from smokecast.sexes import BOTH
-from smokecast.sweeps import search
+from smokecast.support.arrays import Floats
+from smokecast.support.sampling import Sampler
+from smokecast.sweeps import goals
+from smokecast.sweeps.checkpoints import Piece, Runner, Store, split
 from smokecast.sweeps.grid import Notify, assemble, extent, key_column, lay_out
 from smokecast.sweeps.measures import NEEDS
-from smokecast.sweeps.pieces import Piece, Runner, Store, split
 from smokecast.sweeps.request import Request
 from smokecast.sweeps.solution import SettledGoal, conclude, reaches
 from smokecast.sweeps.values import Steps
@@ -45,7 +45,7 @@ class Solver:
         self._steps = self._choose_steps()
         # Every value of the first round is checked before any is run. They share one plan: that of
         # the last, since the first may ask for less tax than a place has.
-        self._scenarios(search.scan(self._steps.count))
+        self._scenarios(goals.scan(self._steps.count))
         last = request.sweep.base.scenario({self._solve.key: self._steps[self._steps.count - 1]})
         self._plan = make_plan(
             [last],
@@ -73,13 +73,13 @@ class Solver:
         runner = Runner(store, workers, self._lay_out, layout, notify)
         pieces: list[Piece] = []
         curves: dict[int, Floats] = {}
-        positions = search.scan(self._steps.count)
+        positions = goals.scan(self._steps.count)
         while positions:
             new = self._try(runner, positions, len(curves), progress)
             found = pd.concat(piece.pop("goal") for piece in new).to_numpy()
             curves |= zip(positions, found, strict=True)
             pieces += new
-            positions = search.next_positions(reaches(self._question.goal, curves))
+            positions = goals.next_positions(reaches(self._question.goal, curves))
             # Later rounds are short, and would each say that they resume.
             runner = replace(runner, notify=lambda _: None)
         if progress:
@@ -102,9 +102,9 @@ class Solver:
 
     def _expected(self) -> int:
         """Return how many values are tried if each curve crosses the goal once."""
-        halvings = math.ceil(math.log2(max((self._steps.count - 1) / (search.SCAN - 1), 1)))
+        halvings = math.ceil(math.log2(max((self._steps.count - 1) / (goals.SCAN - 1), 1)))
         n_curves = 3 if self._plan.model.sampler.draws > 1 else 1
-        return min(search.SCAN + n_curves * halvings, self._steps.count)
+        return min(goals.SCAN + n_curves * halvings, self._steps.count)
 
     def _scenarios(self, positions: list[int]) -> tuple[Scenario, ...]:
         key = self._solve.key
@@ -136,7 +136,7 @@ class Solver:
                 f"the forecast runs from {first} to {last}, not to {year}. Choose one of those "
                 f"years{', or set a later end_year in the base' * (year > last)}.",
             )
-        place, *others = outermost(plan)
+        place, *others = outermost(plan.dataset, plan.locations, plan.groups)
         if others:
             raise file.error(
                 ("solve", "goal"),

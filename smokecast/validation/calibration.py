@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.arrays import Floats
+from smokecast.domain.age_and_sex import SEXES
 from smokecast.forecast.reference.ensemble.submodels import (
     Damping,
     Panel,
@@ -16,8 +16,8 @@ from smokecast.forecast.reference.ensemble.submodels import (
     logit,
     project,
 )
-from smokecast.sexes import SEXES
-from smokecast.validation.national_series import LAST_TRAINING_YEAR, read_gbd, read_ng
+from smokecast.support.arrays import Floats
+from smokecast.validation.backtest import LAST_TRAINING_YEAR, read_gbd, read_ng
 
 #: The last years of the trial histories: every fifth year that leaves ten before and five after.
 GBD_ORIGINS = (1999, 2004)

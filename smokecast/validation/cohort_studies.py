@@ -5,16 +5,15 @@ from functools import cache
 
 import numpy as np
 
-from smokecast.ages import FIRST_RISK_AGE, GROUP_OF_AGE, SINGLE_AGES, WIDTHS
-from smokecast.arrays import Floats
 from smokecast.cohorts.axes import FORMER, N_AGES, RISK
 from smokecast.cohorts.burden.deaths import fill_free_rates
 from smokecast.cohorts.simd import empty, untiled
+from smokecast.domain.age_and_sex import FIRST_RISK_AGE, GROUP_OF_AGE, SEXES, SINGLE_AGES, WIDTHS
 from smokecast.forecast.plan import Plan
 from smokecast.forecast.reference.blocks import reference_blocks
 from smokecast.report import numbers
-from smokecast.report.atlas import SEX_NAMES
-from smokecast.sexes import SEXES
+from smokecast.report.run_view import SEX_NAMES
+from smokecast.support.arrays import Floats
 from smokecast.validation.comparison import Comparison, one_place, read_published
 
 #: The first year that is clear of COVID-19 in both countries.

@@ -10,12 +10,11 @@ from smokecast.datasets.model import Dataset, Stratum
 from smokecast.datasets.risk_sets import COHORT_STUDIES, with_risks
 from smokecast.datasets.world import load_world
 from smokecast.datasets.world.alternatives import ALTERNATIVES, simpler_world
+from smokecast.domain.age_and_sex import SEXES
 from smokecast.forecast.execution.stream import Progress
 from smokecast.forecast.output.saved import REFERENCE
-from smokecast.sampling import Sampler
-from smokecast.sexes import SEXES
-from smokecast.validation.comparison import read_published
-from smokecast.validation.world_run import AT_ONCE, GRADUAL, WorldRun, world_plan
+from smokecast.support.sampling import Sampler
+from smokecast.validation.comparison import AT_ONCE, GRADUAL, WorldRun, read_published, world_plan
 
 _LABELS = {
     "frozen_causes": "No cause trends",

@@ -11,13 +11,18 @@ from smokecast.datasets.world import load_world
 from smokecast.datasets.world.editions import EDITIONS, GBD_2019, NEWEST
 from smokecast.forecast.execution.stream import Progress
 from smokecast.report import numbers
-from smokecast.sampling import Sampler
+from smokecast.support.sampling import Sampler
 from smokecast.validation import decomposition
 from smokecast.validation.cohort_studies import cohort_comparisons
-from smokecast.validation.comparison import Comparison
-from smokecast.validation.gbd import attributable_comparisons, forecast_comparisons, womens_gain
-from smokecast.validation.illness import atlas_comparisons, illness_comparisons, read_atlas
-from smokecast.validation.world_run import AT_ONCE, GRADUAL, WorldRun, world_plan
+from smokecast.validation.comparison import AT_ONCE, GRADUAL, Comparison, WorldRun, world_plan
+from smokecast.validation.gbd import (
+    atlas_comparisons,
+    attributable_comparisons,
+    forecast_comparisons,
+    illness_comparisons,
+    read_atlas,
+    womens_gain,
+)
 
 #: A figure further than this from the published one is marked as a miss.
 TOLERANCE = 0.2

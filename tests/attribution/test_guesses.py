@@ -8,7 +8,7 @@ import pytest
 
 from smokecast.attribution.run import attribute
 from smokecast.datasets.crosswalks import DAILY, published_crosswalk
-from smokecast.datasets.deaths.nesting import possible_totals
+from smokecast.domain.totals import possible_totals
 from smokecast.errors import InputError
 from tests.remedies import follow
 

@@ -5,8 +5,8 @@ import pytest
 
 from smokecast.attribution.causes import CAUSES, group_of
 from smokecast.attribution.run import attribute
-from smokecast.causes import CAUSE_NAMES
 from smokecast.datasets.deaths.causes import NINE_CAUSES
+from smokecast.domain.causes import CAUSE_NAMES
 from smokecast.errors import InputError
 
 ANYWHERE = "sex,age,current,former\nmale,35+,0.3,0.3\nfemale,35+,0.2,0.1"

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from smokecast.ages import AGES, YLLS_PER_DEATH, age_index
-from smokecast.attribution.years_lost import ylls_per_death
+from smokecast.attribution.run import ylls_per_death
+from smokecast.domain.age_and_sex import AGES, YLLS_PER_DEATH, age_index
 from smokecast.errors import InputError
 
 

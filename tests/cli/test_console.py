@@ -22,8 +22,8 @@ def test_any_encoding(cli, monkeypatch, encoding, name):
 
 
 def test_a_closed_pipe_is_no_error(cli, monkeypatch):
-    reading, writing = os.pipe()
-    os.close(reading)
+    key_figure, writing = os.pipe()
+    os.close(key_figure)
     with os.fdopen(writing, "w") as pipe, monkeypatch.context() as patch:
         patch.setattr(sys, "stdout", pipe)
         patch.setattr(sys, "stderr", pipe)

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import smokecast
-from smokecast.standing import MEASURES
+from smokecast.domain.status_quo import MEASURES
 
 
 def test_measures_are_ranked_by_what_their_own_runs_save(cli):

@@ -9,15 +9,15 @@ import pytest
 from scipy import integrate, stats
 
 import smokecast
-from smokecast.ages import AGES, WIDTHS
-from smokecast.cohorts.burden.life_table import life_expectancy
-from smokecast.cohorts.burden.survivors import EVENLY, fill_survivors, new_ageing
+from smokecast.cohorts.burden.age_sums import life_expectancy
+from smokecast.cohorts.burden.deaths import EVENLY, fill_survivors, new_ageing
 from smokecast.cohorts.policy.single_ages import single_ages
 from smokecast.cohorts.simd import constant, scratch, tiled, tiles, untiled
 from smokecast.cohorts.simd.views import tile_of
 from smokecast.datasets.exposure import limited_mean, point_weights
 from smokecast.datasets.model import Exposure
-from smokecast.sampling import Sampler
+from smokecast.domain.age_and_sex import AGES, WIDTHS
+from smokecast.support.sampling import Sampler
 from tests.forecast.test_numpy_model import SCENARIOS
 
 

@@ -6,8 +6,7 @@ from scipy import stats
 from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import brentq
 
-from smokecast.datasets.distributions import DISTRIBUTIONS, integrals
-from smokecast.datasets.exposure import cdf, limited_mean, point_weights
+from smokecast.datasets.exposure import DISTRIBUTIONS, cdf, integrals, limited_mean, point_weights
 from smokecast.datasets.model import Exposure
 from smokecast.errors import InputError
 

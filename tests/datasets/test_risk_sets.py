@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 
 import smokecast
-from smokecast.ages import AGES
 from smokecast.attribution.causes import group_of
-from smokecast.causes import CAUSE_NAMES
 from smokecast.datasets.published import PUBLISHED
 from smokecast.datasets.risk_sets import ROWS, with_risks
+from smokecast.domain.age_and_sex import AGES
+from smokecast.domain.causes import CAUSE_NAMES
 from smokecast.errors import InputError
 from smokecast.forecast.reference.smokers import reference_paf
 

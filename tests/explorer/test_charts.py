@@ -90,13 +90,13 @@ def test_a_survey_of_daily_smoking_is_not_drawn_as_comparable(ask):
 def test_todays_deaths_follow_the_risks(both):
     shown = set()
     for answer, results in both.values():
-        readings = answer["standing"]["readings"]
-        reading = next(each for each in readings if each["measure"] == "attributable_deaths")
+        key_figures = answer["status_quo"]["key_figures"]
+        key_figure = next(each for each in key_figures if each["measure"] == "attributable_deaths")
         deaths = rows_of(results, "attributable_deaths", "Reference").set_index("year")["mean"]
-        assert reading["text"] == numbers.count(
-            deaths[int(re.search(r"\d{4}", reading["label"])[0])]
+        assert key_figure["text"] == numbers.count(
+            deaths[int(re.search(r"\d{4}", key_figure["label"])[0])]
         )
-        shown.add(reading["text"])
+        shown.add(key_figure["text"])
     assert len(shown) == len(RISKS)
 
 

@@ -15,8 +15,8 @@ from waitress import wasyncore
 
 import smokecast
 from smokecast.explorer import controls
-from smokecast.explorer.jobs import AbandonedError
 from smokecast.explorer.server import address, open_server
+from smokecast.explorer.workbench import AbandonedError
 from smokecast.report import numbers
 from smokecast.scenarios import schema
 from smokecast.scenarios.keys import key
@@ -139,7 +139,7 @@ def test_from_indonesia_to_the_brief_by_keyboard_alone(visit, saved):
     keyboard.press("Enter")
     expect(page.locator("#title")).to_have_text("Indonesia")
     for words in ("Adults who smoke", "Susenas", "Price of a pack", "% left"):
-        expect(page.locator("#standing")).to_contain_text(words)
+        expect(page.locator("#status_quo")).to_contain_text(words)
 
     tab_to(page, "Tax rise")
     keyboard.press("Enter")

@@ -64,9 +64,9 @@ def test_the_downloaded_scenario_gives_the_same_numbers_and_tables(client, cli):
         "smokecast run indonesia.yaml --data world-2025 --risks cohort_studies"
     )
     assert_same_numbers(answer, run_as_it_says(cli, saved))
-    assert answer["standing"]["market"][0]["basis"].startswith("your figure")
-    plain = ask(client, "forecast", risks="cohort_studies").json["standing"]
-    assert plain["readings"] != answer["standing"]["readings"]
+    assert answer["status_quo"]["market"][0]["basis"].startswith("your figure")
+    plain = ask(client, "forecast", risks="cohort_studies").json["status_quo"]
+    assert plain["key_figures"] != answer["status_quo"]["key_figures"]
 
     tables = zipfile.ZipFile(io.BytesIO(ask(client, "tables", **keys).data))
     for name in ("headline.csv", "summary.csv", "money.csv"):

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from smokecast.ages import AGES
 from smokecast.datasets.load import load_dataset
+from smokecast.domain.age_and_sex import AGES
 from smokecast.forecast.execution.workers import open_workers
 from smokecast.forecast.plan import make_plan
 from smokecast.forecast.run import run_plan
-from smokecast.sampling import Sampler
 from smokecast.scenarios.loading import load_scenario
+from smokecast.support.sampling import Sampler
 
 KEY = "Testland", "male"
 GROUPS = ["never", "former_before", "former_after", "current"]

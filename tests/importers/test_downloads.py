@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from smokecast.datasets.deaths import eurostat
+from smokecast.datasets.deaths import publishers
 from smokecast.datasets.load import load_dataset
 from smokecast.errors import InputError
 from tests.importers.made_up import ALL, HEART, LUNG, gbd, grid
@@ -26,7 +26,7 @@ def test_eurostats_causes(bring):
 
 
 def test_eurostats_whole_shortlist_nests(bring):
-    leaves = [code for code in eurostat._OWN if code not in ("A_B", "G_H", "ACC")]
+    leaves = [code for code in publishers._OWN if code not in ("A_B", "G_H", "ACC")]
     leaves += "A15-A19_B90 B15-B19_B942 C33_C34 C54_C55 G30 I21_I22 I20_I23-I25 J45_J46".split()  # noqa: SIM905
     deaths = dict.fromkeys([*leaves, "J40-J44_J47", "X60-X84_Y870", "U071", "K72-K75"], 100)
     deaths |= dict.fromkeys(["A_B", "C", "F", "G_H", "I", "J", "K", "M", "ACC"], 400)

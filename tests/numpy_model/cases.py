@@ -7,8 +7,8 @@ import numpy as np
 from smokecast.datasets.load import load_dataset
 from smokecast.forecast.plan import make_plan
 from smokecast.forecast.reference.ensemble.prevalence import reference_prevalence
-from smokecast.sampling import Sampler
 from smokecast.scenarios.loading import load_scenario
+from smokecast.support.sampling import Sampler
 from tests.numpy_model.inputs import Inputs
 
 
@@ -56,7 +56,7 @@ def with_no_deaths_from(n_more, stratum):
 def changes_of(plan, location, sex):
     """Return each scenario's `Goal` or `Effects`."""
     model = plan.model
-    scene = model.base_year, model.last_year, model.sampler, model.standings[location]
+    scene = model.base_year, model.last_year, model.sampler, model.status_quos[location]
     return [
         scenario.goal(location, sex) or scenario.effects(location, sex, *scene)
         for scenario in plan.scenarios

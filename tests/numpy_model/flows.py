@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from smokecast.ages import GROUP_OF_AGE
+from smokecast.domain.age_and_sex import GROUP_OF_AGE
 from tests.numpy_model.inputs import OLD
 from tests.numpy_model.risks import all_cause_risk
 

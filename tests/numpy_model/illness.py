@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from smokecast.ages import AGES
+from smokecast.domain.age_and_sex import AGES
 from tests.numpy_model.inputs import OLD
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from smokecast.ages import (
+from smokecast.domain.age_and_sex import (
     AGES,
     GROUP_OF_AGE,
     STANDARD_POPULATION,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from smokecast.ages import AGES, GROUP_OF_AGE, WIDTHS
+from smokecast.domain.age_and_sex import AGES, GROUP_OF_AGE, WIDTHS
 from tests.numpy_model.flows import RISK_GROUP, implied_rates, single_ages
 from tests.numpy_model.inputs import ADULT, Smoking
 from tests.numpy_model.risks import all_cause_risk, dose_response, survive

@@ -106,5 +106,5 @@ def test_no_smokers_can_be_drawn_into_any_folder(no_smokers, tmp_path):
 
 
 def test_places_names_give_safe_and_distinct_file_names(provinces):
-    atlas = provinces._atlas
-    assert sorted(map(atlas.slug, atlas.names)) == ["a-b--1", "a-b--2", "北京"]
+    run = provinces._run_view
+    assert sorted(map(run.slug, run.names)) == ["a-b--1", "a-b--2", "北京"]

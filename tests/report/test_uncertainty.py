@@ -26,7 +26,7 @@ def test_intervals_from_policy_effects_alone_are_called_so(cli, reference_case):
 
 
 def test_few_draws_are_called_rough_and_one_is_no_estimate(harmful):
-    assert harmful._atlas.caveats == [
+    assert harmful._run_view.interval_limits == [
         "With only 8 draws, the intervals are rough and tend to be too narrow."
     ]
     single = smokecast.run("price_rise.yaml", locations="ESP", draws=1)

@@ -7,8 +7,7 @@ import pytest
 
 from smokecast.errors import InputError, suggest
 from smokecast.scenarios.effects import Goal
-from smokecast.scenarios.loading import SHIPPED, load_scenario
-from smokecast.scenarios.shipping import SCHEMA_FILE, json_schema
+from smokecast.scenarios.loading import SCHEMA_FILE, SHIPPED, json_schema, load_scenario
 
 PLACES = {"Spain": ("ESP",), "ESP": ("ESP",), "NO": ("NOR",), "Europe": ("ESP", "FRA", "NOR")}
 READY = sorted(path.name for path in SHIPPED.glob("*.yaml"))

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pytest
 
-from smokecast.datasets.names import Selector
+from smokecast.domain.places.names import Selector
 from smokecast.errors import InputError
 from smokecast.forecast.plan import make_plan
-from smokecast.notes import as_text
-from smokecast.sampling import Sampler
 from smokecast.scenarios.loading import load_scenario
 from smokecast.scenarios.schema import reading_notes
+from smokecast.support.notes import as_text
+from smokecast.support.sampling import Sampler
 from smokecast.sweeps.specification import load_sweep
 
 PLAIN = """\

@@ -9,9 +9,9 @@ import pytest
 import smokecast
 from smokecast.datasets.load import load_dataset
 from smokecast.forecast.plan import make_plan
-from smokecast.sampling import Sampler
 from smokecast.scenarios.loading import load_scenario
-from smokecast.sweeps.pieces import split
+from smokecast.support.sampling import Sampler
+from smokecast.sweeps.checkpoints import split
 
 KEYS = ["location", "sex", "measure"]
 VALUES = ["mean", "lower", "upper"]

@@ -5,9 +5,8 @@ import pytest
 from smokecast.datasets.model import PrevalenceErrors
 from smokecast.errors import InputError
 from smokecast.forecast.reference.ensemble.fit import DAMPING
-from smokecast.validation.backtest import backtest, score
+from smokecast.validation.backtest import GBD_FILE, backtest, score
 from smokecast.validation.calibration import calibrate
-from smokecast.validation.national_series import GBD_FILE
 from tests.conftest import ROOT
 
 

@@ -10,7 +10,7 @@ import pytest
 import smokecast
 from smokecast.datasets.world import load_world
 from smokecast.forecast.run import run_plan
-from smokecast.validation import cohort_studies, decomposition, world_run
+from smokecast.validation import cohort_studies, comparison, decomposition
 
 ROOT = Path(__file__).parents[2]
 PAGE = ROOT / "docs/method/validation.md"
@@ -30,7 +30,7 @@ def validation(summaries):
         return forecast
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(world_run, "run_plan", recorded)
+        patch.setattr(comparison, "run_plan", recorded)
         return smokecast.validate()
 
 

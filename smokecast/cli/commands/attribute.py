@@ -15,10 +15,6 @@ class Method(StrEnum):
     BOTH = "both"
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(attribute)
-
-
 def _file(words: str) -> Any:
     return typer.Option(metavar="FILE", help=words)
 
@@ -82,7 +78,7 @@ def attribute(
 ) -> None:
     """Estimate one year's deaths from smoking, by the prevalence and lung-cancer methods."""
     from smokecast.attribution.run import attribute
-    from smokecast.cli.attributed import print_attribution
+    from smokecast.cli.print_attribution import print_attribution
     from smokecast.files.folders import safe_name
 
     subject = deaths.stem if deaths else options.joined(locations)

@@ -1,12 +1,13 @@
-"""`smokecast estimate`: the group, and its commands for surveys and exposure."""
+"""`smokecast estimate`: from surveys and studies to a dataset."""
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from smokecast.cli.read_flag import ReadFlag
+from smokecast.cli import options
+from smokecast.cli.options import ReadFlag
 
 estimate_app = typer.Typer(
     no_args_is_help=True,
@@ -19,10 +20,6 @@ Plot = Annotated[
     list[str] | None,
     typer.Option(metavar="NAME", help="A location to draw; may be repeated. Default: four."),
 ]
-
-
-def register(app: typer.Typer) -> None:
-    app.add_typer(estimate_app, name="estimate")
 
 
 @estimate_app.command()
@@ -77,3 +74,110 @@ def print_outcome(notes: Iterable[str], files: Iterable[Path], out: Path) -> Non
     for note in notes:
         print(f"- {note}")
     print(f"Wrote {', '.join(file.relative_to(out).as_posix() for file in files)} in {out}.")
+
+
+@estimate_app.command()
+def prevalence(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Tables of survey results.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The dataset to write or add to.")],
+    years: Annotated[
+        str | None,
+        typer.Option(metavar="FIRST-LAST", help="The years to write. Default: the surveys' span."),
+    ] = None,
+    consumption: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Consumption per adult, as the first stage's covariate."),
+    ] = None,
+    draws: Annotated[
+        int, typer.Option(metavar="N", help="Draws to write; 0 for bounds only.")
+    ] = 100,
+    seed: options.Seed = 0,
+    plot: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A location to draw; may be repeated. Default: four."),
+    ] = None,
+    read: ReadFlag = None,
+) -> None:
+    """Fit a yearly series of smoking prevalence to survey results (ST-GPR)."""
+    from smokecast.estimation.prevalence.estimate import estimate_prevalence
+
+    estimate = estimate_prevalence(
+        files,
+        out,
+        years=years,
+        consumption=consumption,
+        draws=draws,
+        seed=seed,
+        plot=plot or (),
+        read=read or (),
+    )
+    table, count = estimate.table, estimate.table["location"].nunique()
+    print(
+        f"Estimated {table['year'].min()}-{table['year'].max()} for {count} "
+        f"location{'s' * (count > 1)}, from {len(estimate.points):,} points by age and sex."
+    )
+    for note in estimate.notes:
+        print(f"- {note}")
+    print(
+        f"Wrote {', '.join(file.relative_to(out).as_posix() for file in estimate.files)} in {out}."
+    )
+
+
+@estimate_app.command()
+def curves(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Tables of study results.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The dataset to write or add to.")],
+    cause: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="For tables with no cause. Default: the file's name."),
+    ] = None,
+    measure: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="For tables with no measure: pack_years, say."),
+    ] = None,
+    trim: Annotated[
+        float, typer.Option(metavar="PART", help="The part of the results to drop as outliers.")
+    ] = 0.1,
+    read: ReadFlag = None,
+) -> None:
+    """Pool studies' relative risks into risk and quitting curves (MR-BRT)."""
+    from smokecast.estimation.curves.estimate import estimate_curves
+
+    estimate = estimate_curves(files, out, cause=cause, measure=measure, trim=trim, read=read or ())
+    by_curve = estimate.curves.groupby(["cause", "measure"])
+    for fit in estimate.summary.itertuples():
+        print(
+            f"{fit.cause} ({fit.measure}): {fit.studies} studies, {fit.results} results, "
+            f"{fit.trimmed} trimmed."
+        )
+        points = by_curve.get_group((fit.cause, fit.measure))
+        for rank in sorted({(len(points) - 1) * quarter // 4 for quarter in (1, 2, 4)}):
+            print(f"  {_point(points.iloc[rank])}")
+        if fit.bias_covariates:
+            print(f"  Adjusted for bias: {fit.bias_covariates}.")
+        if fit.publication_bias:
+            print(
+                f"  Egger's test suggests publication bias (p = {fit.egger_p:.2g}); not corrected."
+            )
+    for note in estimate.notes:
+        print(f"- {note}")
+    names = ", ".join(file.relative_to(out).as_posix() for file in estimate.files)
+    print(f"Wrote {names} in {out}.")
+
+
+def _point(point: Any) -> str:
+    if point.measure == "years_since_quit":
+        return (
+            f"Excess risk left after {point.dose:.3g} years: {point.value:.0%} "
+            f"({point.lower:.0%} to {point.upper:.0%})"
+        )
+    where = "" if point.measure == "binary" else f" at {point.dose:.3g}"
+    return (
+        f"Relative risk{where}: {point.value:.2f} ({point.lower:.2f} to {point.upper:.2f}; without "
+        f"heterogeneity, {point.lower_without_heterogeneity:.2f} to "
+        f"{point.upper_without_heterogeneity:.2f})"
+    )

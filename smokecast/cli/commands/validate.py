@@ -9,10 +9,6 @@ import typer
 from smokecast.cli import options
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(validate)
-
-
 def validate(
     draws: options.Draws = 0,
     seed: options.Seed = 0,

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from smokecast.ages import FIRST_ADULT_AGE, YLLS_PER_DEATH, age_index
-from smokecast.arrays import Floats
 from smokecast.cohorts.axes import N_AGES, RISK
 from smokecast.cohorts.burden.counts import (
     ALL_YEARS,
@@ -22,12 +20,11 @@ from smokecast.cohorts.burden.counts import (
     SMOKERS,
     TiledCounts,
 )
-from smokecast.cohorts.burden.deaths import Deaths, free_rates
+from smokecast.cohorts.burden.deaths import Ageing, Deaths, fill_survivors, free_rates, new_ageing
 from smokecast.cohorts.burden.illness import count_ylds
 from smokecast.cohorts.burden.mean_risks import MeanRisks, OneAge, excess_at_age, room_for_one_age
-from smokecast.cohorts.burden.survivors import Ageing, fill_survivors, new_ageing
 from smokecast.cohorts.groups import Shares
-from smokecast.cohorts.sev import sev
+from smokecast.cohorts.paf_and_sev import sev
 from smokecast.cohorts.simd import (
     Draws,
     Lanes,
@@ -39,6 +36,8 @@ from smokecast.cohorts.simd import (
     over_tiles,
     scratch,
 )
+from smokecast.domain.age_and_sex import FIRST_ADULT_AGE, YLLS_PER_DEATH, age_index
+from smokecast.support.arrays import Floats
 
 _ADULT = age_index(FIRST_ADULT_AGE)
 

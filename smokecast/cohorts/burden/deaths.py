@@ -1,4 +1,4 @@
-"""The reference's death rates and population, and the rates that it would have without smoking.
+"""Death rates with and without smoking, and how a change in them changes the population.
 
 A cause's rate is its smoking-free rate times `1 + excess`, in the reference and in any scenario.
 The `cause` axis of smoking-free rates has the causes that kill, and then all other causes. That of
@@ -7,16 +7,17 @@ risks has the same first part, and then the causes that do not kill.
 
 from typing import NamedTuple
 
-from smokecast.arrays import Floats, Ints
+import numpy as np
+
 from smokecast.cohorts.axes import N_AGES, N_RISK_AGES, RISK
 from smokecast.cohorts.burden.mean_risks import Period, fill_reference_year
-from smokecast.cohorts.burden.survivors import EVENLY, Ageing, fill_survivors, new_ageing
 from smokecast.cohorts.differential_mortality import Hazards
 from smokecast.cohorts.simd import (
     TINY,
     Draws,
     Lanes,
     clear,
+    constant,
     empty,
     exp,
     inline,
@@ -26,6 +27,65 @@ from smokecast.cohorts.simd import (
     over_tiles,
     scratch,
 )
+from smokecast.domain.age_and_sex import AGES, WIDTHS
+from smokecast.support.arrays import Floats, Ints
+
+# How a change in death rates changes the population.
+
+OPEN_AGE = int(AGES[-1])
+#: The `spread` of a change that falls alike on all the single ages of a group.
+EVENLY = constant(1, 0, 0)
+#: The open group is one pool.
+_WIDTHS = np.append(WIDTHS[:-1], 1)
+
+
+class Ageing(NamedTuple):
+    #: The share of the open age group that is new each year, `[year]`.
+    renewal: Floats
+    #: Room for each cohort's survivors, youngest first.
+    cohorts: Draws
+
+
+def new_ageing(open_rate: Floats) -> Ageing:
+    """Return what `fill_survivors` needs, from the death rate at 95+ in each year."""
+    return Ageing(-np.expm1(-open_rate), scratch(len(open_rate) + OPEN_AGE + 1))
+
+
+@inline
+def fill_survivors(a: int, change: Draws, spread: Draws, ageing: Ageing, extra: Draws) -> None:
+    """Fill `extra[year]` with the share by which changes in death rates raise a group's numbers.
+
+    Call it for each age in turn, with that age's `change[year]`. `spread[year, single age]`
+    multiplies it. The numbers are those at mid-year.
+    """
+    carried, n_years = ageing.cohorts, len(extra)
+    if a == 0:
+        clear(carried)
+    for y in range(n_years):
+        # Each year's ages are a window on the cohorts, which slides towards the unborn.
+        newborn = n_years - 1 - y
+        if AGES[a] == OPEN_AGE:
+            pool, entering = newborn + OPEN_AGE, ageing.renewal[y]
+            carried[pool] = carried[pool + 1] * (1 - entering) + carried[pool] * entering
+        total, gain = lanes(0), _half_year_gain(change[y])
+        for age in range(AGES[a], AGES[a] + _WIDTHS[a]):
+            if len(spread):
+                gain = _half_year_gain(change[y] * spread[y, age])
+            start = carried[newborn + age]
+            mid_year = start + (1 + start) * gain
+            carried[newborn + age] = mid_year + (1 + mid_year) * gain
+            total += mid_year
+        extra[y] = total * (1 / _WIDTHS[a])
+
+
+@inline
+def _half_year_gain(change: Lanes) -> Lanes:
+    """Return `exp(-change / 2) - 1` by its Padé approximant, which keeps a small one exact."""
+    h = 0.5 * change
+    return -h / (1 + h * (0.5 + h * (1 / 12)))
+
+
+# The reference's death rates and population, and the rates that it would have without smoking.
 
 #: An empty age group keeps its death rate in the life table by holding this many people.
 FEWEST_PEOPLE = 1e-6

@@ -4,7 +4,6 @@ As with deaths, a cause's rate is its smoking-free rate times `1 + excess`. Smok
 as they are in the base year. The `illness` axis is that of risks, and then all other causes.
 """
 
-from smokecast.arrays import Floats
 from smokecast.cohorts.axes import N_AGES, RISK
 from smokecast.cohorts.burden.counts import (
     ATTRIBUTABLE_AT_END,
@@ -16,6 +15,7 @@ from smokecast.cohorts.burden.counts import (
 )
 from smokecast.cohorts.burden.mean_risks import Period, fill_reference_year
 from smokecast.cohorts.simd import Draws, clear, empty, inline, lanes, over_tiles
+from smokecast.support.arrays import Floats
 
 
 def smoking_free_ylds(central: Floats, factors: Draws, period: Period) -> Draws:

@@ -1,15 +1,49 @@
-"""The risks by cause of single-year cohorts, and their mean in each age group."""
+"""The risks of single-year cohorts, from all causes and from each."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from smokecast.ages import FIRST_FORMER_AGE, FIRST_RISK_AGE, SINGLE_AGES
-from smokecast.arrays import Floats
-from smokecast.cohorts.axes import BEFORE, CURRENT, N_GROUPS, WIDTH
-from smokecast.cohorts.risks import Risks, as_quit_age, smokers_excess
-from smokecast.cohorts.simd import Draws, inline, lanes, scratch
-from smokecast.cohorts.waves import Waves, five_from, sum_waves
+from smokecast.cohorts.axes import BEFORE, CURRENT, N_GROUPS, N_RISK_AGES, WIDTH
+from smokecast.cohorts.differential_mortality import Hazards, all_cause_risk, scaled_risk
+from smokecast.cohorts.risks import Risks, Waves, as_quit_age, five_from, smokers_excess, sum_waves
+from smokecast.cohorts.simd import Draws, empty, inline, lanes, over_tiles, scratch
+from smokecast.domain.age_and_sex import FIRST_FORMER_AGE, FIRST_RISK_AGE, SINGLE_AGES
+from smokecast.support.arrays import Floats
+
+
+class FixedRisks(NamedTuple):
+    """The all-cause risks that no flow can change."""
+
+    #: `[risk age]`
+    current: Draws
+    #: `[year, single age]`, from 30.
+    before: Draws
+
+
+def fixed_risks(risks: Risks, hazards: Hazards, n_years: int) -> FixedRisks:
+    rr = FixedRisks(empty(hazards.rate, N_RISK_AGES), empty(hazards.rate, n_years, SINGLE_AGES))
+    _fill_fixed(risks, hazards.shares, scratch(hazards.shares.shape[-1]), rr)
+    return rr
+
+
+@over_tiles
+def _fill_fixed(risks: Risks, shares: Draws, room: Draws, rr: FixedRisks) -> None:
+    for age in range(FIRST_RISK_AGE, SINGLE_AGES):
+        r, into = divmod(age - FIRST_RISK_AGE, WIDTH)
+        anchors = risks.anchors[r]
+        if not into:
+            rr.current[r] = all_cause_risk(smokers_excess(risks, r), shares[r], room)
+        for y in range(len(rr.before)):
+            q, into_then = divmod(age - y - FIRST_FORMER_AGE, WIDTH)
+            if q < 0:
+                rr.before[y, age] = 1
+            elif into and into_then:  # in the same group as the next cohort, now and then
+                rr.before[y, age] = rr.before[y, age - 1]
+            else:
+                rr.before[y, age] = scaled_risk(
+                    anchors[q], risks.left_before[q, y], shares[r], room
+                )
 
 
 class DoseEffect(NamedTuple):

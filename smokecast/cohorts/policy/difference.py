@@ -1,6 +1,5 @@
 """A policy's results: the reference, plus the difference between its run and the run with none."""
 
-from smokecast.ages import FIRST_RISK_AGE, SINGLE_AGES
 from smokecast.cohorts.axes import AFTER, BEFORE, CURRENT, N_AGES, WIDTH
 from smokecast.cohorts.groups import Shares
 from smokecast.cohorts.simd import (
@@ -15,6 +14,7 @@ from smokecast.cohorts.simd import (
     over_tiles,
     where,
 )
+from smokecast.domain.age_and_sex import FIRST_RISK_AGE, SINGLE_AGES
 
 
 def shift_shares(current: Draws, former: Draws, baseline: Draws, policy: Draws) -> Shares:

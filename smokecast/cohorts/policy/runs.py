@@ -5,21 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smokecast.ages import SINGLE_AGES
-from smokecast.arrays import Floats
 from smokecast.cohorts.axes import N_AGES, N_FLOWS, N_GROUPS, N_RISK_AGES, WIDTH
 from smokecast.cohorts.burden.mean_risks import MeanRisks, Period, all_ages
 from smokecast.cohorts.differential_mortality import Hazards
-from smokecast.cohorts.policy.cohort_risks import DoseEffect, new_state
+from smokecast.cohorts.policy.cohort_risks import DoseEffect, fixed_risks, new_state
 from smokecast.cohorts.policy.difference import spread_change
-from smokecast.cohorts.policy.implied_rates import implied_rates
-from smokecast.cohorts.policy.residual import N_RESIDUALS
-from smokecast.cohorts.policy.setting import Multipliers, Run, Setting, Unchanged, youngest_cohort
+from smokecast.cohorts.policy.rates import N_RESIDUALS, implied_rates, with_starting_ages
 from smokecast.cohorts.policy.single_ages import single_ages
-from smokecast.cohorts.policy.standing_risks import standing_risks
-from smokecast.cohorts.policy.starting_ages import with_starting_ages
-from smokecast.cohorts.policy.yearly_steps import project_cohorts
+from smokecast.cohorts.policy.yearly_steps import (
+    Multipliers,
+    Run,
+    Setting,
+    Unchanged,
+    project_cohorts,
+    youngest_cohort,
+)
 from smokecast.cohorts.simd import Draws, constant, empty
+from smokecast.domain.age_and_sex import SINGLE_AGES
+from smokecast.support.arrays import Floats
 
 
 class Reported(NamedTuple):
@@ -38,19 +41,17 @@ class Runs:
         self, period: Period, hazards: Hazards, reported: Reported, n_years: int, detail: bool
     ) -> None:
         track = single_ages(period.current, period.former, n_years)
-        standing = standing_risks(period.risks, hazards, n_years)
+        fixed = fixed_risks(period.risks, hazards, n_years)
         excess = all_ages(MeanRisks(period), n_years)
         unchanged = Unchanged(
             residual=empty(excess, n_years, SINGLE_AGES, N_RESIDUALS),
             log_rr=empty(excess, n_years, SINGLE_AGES),
             excess=empty(excess, *excess.shape[1:]),
         )
-        self.rates = implied_rates(track, standing, hazards.rate, reported.quitting)
+        self.rates = implied_rates(track, fixed, hazards.rate, reported.quitting)
         if reported.starting is not None:
             self.rates = with_starting_ages(self.rates, track, reported.starting, reported.quitting)
-        self._setting = Setting(
-            track, self.rates, period.risks, hazards, standing, excess, unchanged
-        )
+        self._setting = Setting(track, self.rates, period.risks, hazards, fixed, excess, unchanged)
         self._detail = detail
         self.baseline = self._run(no_policy(n_years, excess.shape[-1]), find=True)
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smokecast.ages import SINGLE_AGES
 from smokecast.cohorts.axes import N_AGES, WIDTH
 from smokecast.cohorts.prevalence import leave_room
 from smokecast.cohorts.simd import Draws, Lanes, clip, empty, inline, maximum, minimum, over_tiles
+from smokecast.domain.age_and_sex import SINGLE_AGES
 
 # How a cubic through a group's cumulative total shares it among five single ages: rows are the
 # group's mean, and the values at its lower and upper edge.

@@ -1,10 +1,11 @@
-"""One run of single-year cohorts.
+"""One run of single-year cohorts: what it is given, its yearly steps, and what it gives back.
 
 Each year a cohort's smokers quit and its never-smokers start, deaths fall by group, and the
 residual flow follows. `first` is the youngest single age of the age group in hand.
 """
 
-from smokecast.ages import FIRST_RISK_AGE, FIRST_SMOKING_AGE, GROUP_OF_AGE, SINGLE_AGES
+from typing import NamedTuple
+
 from smokecast.cohorts.axes import (
     AFTER,
     COULD_QUIT,
@@ -17,10 +18,11 @@ from smokecast.cohorts.axes import (
     STARTED,
     WIDTH,
 )
-from smokecast.cohorts.differential_mortality import mean_risk, scaled_risk, survive
+from smokecast.cohorts.differential_mortality import Hazards, mean_risk, scaled_risk, survive
 from smokecast.cohorts.groups import Groups, groups_at, never_smokers, quit_smoking, set_groups
 from smokecast.cohorts.policy.cohort_risks import (
     DoseEffect,
+    FixedRisks,
     State,
     cohort_of,
     fill_former_after,
@@ -29,11 +31,15 @@ from smokecast.cohorts.policy.cohort_risks import (
     waves_at_risk,
 )
 from smokecast.cohorts.policy.difference import rescale_reference
-from smokecast.cohorts.policy.implied_rates import INITIATION_ENDS, Rates
-from smokecast.cohorts.policy.residual import N_RESIDUALS, NOBODY, residual_flow
-from smokecast.cohorts.policy.setting import Multipliers, Run, Setting
+from smokecast.cohorts.policy.rates import (
+    INITIATION_ENDS,
+    N_RESIDUALS,
+    NOBODY,
+    Rates,
+    residual_flow,
+)
 from smokecast.cohorts.policy.single_ages import Track
-from smokecast.cohorts.risks import smokers_excess
+from smokecast.cohorts.risks import Risks, smokers_excess
 from smokecast.cohorts.simd import (
     TINY,
     Draws,
@@ -47,6 +53,77 @@ from smokecast.cohorts.simd import (
     prefetch,
     sum_of_logs,
 )
+from smokecast.domain.age_and_sex import (
+    FIRST_RISK_AGE,
+    FIRST_SMOKING_AGE,
+    GROUP_OF_AGE,
+    SINGLE_AGES,
+)
+from smokecast.support.arrays import Flags
+
+# What a run of single-year cohorts is given, and what it gives back.
+
+
+class Unchanged(NamedTuple):
+    """What the run with no policy leaves for the others."""
+
+    #: `[year, single age, residual]`
+    residual: Draws
+    #: The log all-cause risk of former-after smokers, `[year, single age]`.
+    log_rr: Draws
+    #: `[risk age, year, cause]`
+    excess: Draws
+
+
+class Setting(NamedTuple):
+    """What the runs of one location and sex share."""
+
+    track: Track
+    rates: Rates
+    risks: Risks
+    hazards: Hazards
+    fixed: FixedRisks
+    #: The reference's excess risk, `[risk age, year, cause]`.
+    reference: Draws
+    unchanged: Unchanged
+
+
+class Multipliers(NamedTuple):
+    """What a run changes. Axes are `[year, single age]`, and the last age stands for all older."""
+
+    #: Multipliers on the rates.
+    initiation: Draws
+    quitting: Draws
+    #: The share of smokers who quit at once, on top of the quit rate.
+    quit_once: Draws
+    dose: DoseEffect
+    #: Whether any of a group's cohorts has met a change yet, `[age, year]`. Until then its risks
+    #: are those that were found with no policy.
+    reached: Flags
+
+
+class Run(NamedTuple):
+    """Where a run's cohorts went."""
+
+    #: `[age, year, group]`
+    shares: Draws
+    #: Shares summed over each five cohorts from `youngest_cohort`, `[year, cohort, group]`.
+    #: Only a run in `detail` has any years of it.
+    cohorts: Draws
+    #: `[age, year, flow]`
+    flows: Draws
+    #: The mean all-cause relative risk, `[year, single age]`, from 30.
+    mean_rr: Draws
+    #: `[risk age, year, cause]`. A policy's is rescaled to the reference.
+    excess: Draws
+
+
+def youngest_cohort(n_years: int) -> int:
+    """Return the base year's age group of the last cohort to reach smoking age."""
+    return (FIRST_SMOKING_AGE - n_years + 1) // WIDTH * WIDTH
+
+
+# One run of single-year cohorts.
 
 
 @over_tiles
@@ -142,7 +219,7 @@ def _fetch_ahead(setting: Setting, y: int, age: int, run: Run) -> None:
         prefetch(setting.reference, (r, y, c))
     for part in range(N_RESIDUALS):
         prefetch(setting.unchanged.residual, (y, age, part))
-    prefetch(setting.standing.before, (y, age))
+    prefetch(setting.fixed.before, (y, age))
     prefetch(setting.track.current, (y, age))
     prefetch(setting.track.former, (y, age))
     prefetch(setting.rates.quitting, (y, age + WIDTH))
@@ -159,13 +236,13 @@ def _die(
     mean_rr: Draws,
 ) -> None:
     r, hazards = GROUP_OF_AGE[first] - RISK, setting.hazards
-    own, smokers = smokers_excess(setting.risks, r), setting.standing.current[r]
+    own, smokers = smokers_excess(setting.risks, r), setting.fixed.current[r]
     for age in range(first, first + WIDTH):
         if dose.changes:
             smokers = scaled_risk(own, dose.effect[y, age], hazards.shares[r], state.room)
         shares = state.shares[cohort_of(state, y, age)]
         now = groups_at(shares)
-        rr = Groups(smokers, setting.standing.before[y, age], exp(log_rr[age]))
+        rr = Groups(smokers, setting.fixed.before[y, age], exp(log_rr[age]))
         left = survive(now, rr, hazards.rate[r])
         mean_rr[age], state.kept[age] = mean_risk(now, rr), (left.after + TINY) / (now.after + TINY)
         set_groups(shares, left)

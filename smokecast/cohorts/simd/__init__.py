@@ -20,8 +20,17 @@ checked. No module outside this folder knows of LLVM or of numba's internals.
 """
 
 from smokecast.cohorts.simd.jit import inline, kernel
-from smokecast.cohorts.simd.logarithms import HIGHEST_POWER, exp, sum_of_logs
-from smokecast.cohorts.simd.operations import TINY, clip, lanes, maximum, minimum, where
+from smokecast.cohorts.simd.operations import (
+    HIGHEST_POWER,
+    TINY,
+    clip,
+    exp,
+    lanes,
+    maximum,
+    minimum,
+    sum_of_logs,
+    where,
+)
 from smokecast.cohorts.simd.tiles import (
     Draws,
     clear,

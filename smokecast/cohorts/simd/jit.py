@@ -129,7 +129,8 @@ def _line_that_misuses_lanes(message: str) -> str | None:
 def source_digest() -> str:
     """Return a digest of all the code that is compiled into kernels."""
     package = files("smokecast")
-    return sha256(_source(package / "ages.py") + _source(package / "cohorts")).hexdigest()
+    parts = package / "domain" / "age_and_sex.py", package / "cohorts"
+    return sha256(b"".join(map(_source, parts))).hexdigest()
 
 
 def _source(path: Traversable) -> bytes:

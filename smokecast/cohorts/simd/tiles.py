@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from smokecast.arrays import Floats, Ints
 from smokecast.cohorts.simd.jit import Kernel, inline, source_digest
 from smokecast.cohorts.simd.values import LANES
 from smokecast.cohorts.simd.views import DTYPE, count_tiles, flat, tile_of
+from smokecast.support.arrays import Floats, Ints
 
 Draws = NDArray[Any]
 

@@ -1,12 +1,11 @@
 """A target's shares and flows by year and age, from its cohorts."""
 
-from smokecast.ages import GROUP_OF_AGE
 from smokecast.cohorts.axes import COULD_QUIT, COULD_START, N_AGES, N_FLOWS, QUIT, SMOKING
 from smokecast.cohorts.groups import Shares, groups_at
-from smokecast.cohorts.policy.implied_rates import INITIATION_ENDS
+from smokecast.cohorts.policy.rates import INITIATION_ENDS
 from smokecast.cohorts.simd import Draws, empty, inline, lanes, minimum, over_tiles
-from smokecast.cohorts.target.cohorts import STEP, cohort_in
-from smokecast.cohorts.target.quitting import Quitting, pace_of
+from smokecast.cohorts.target.cohorts import STEP, Quitting, cohort_in, pace_of
+from smokecast.domain.age_and_sex import GROUP_OF_AGE
 
 
 def shares_by_age(cohorts: Draws, quitting: Quitting, n_years: int) -> Shares:

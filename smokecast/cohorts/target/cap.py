@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from smokecast.cohorts.paf import mean_excess_of
+from smokecast.cohorts.paf_and_sev import mean_excess_of
 from smokecast.cohorts.simd import Draws, clear, inline, maximum, minimum, prefetch, where
 from smokecast.cohorts.target.cohorts import STEP
 

@@ -1,16 +1,91 @@
-"""A target's cohorts, projected year by year, and their PAFs at the nodes."""
+"""A target's cohorts, projected year by year, and their risks and PAFs at the nodes.
+
+A wave is those who quit between two nodes, evenly over its years. Its weight is the rise in the
+former-after share, and its anchor is that of the age at which it began.
+"""
 
 from typing import NamedTuple
 
-from smokecast.cohorts.axes import FORMER, N_GROUPS, N_RISK_AGES, RISK
+from smokecast.cohorts.axes import AFTER, CURRENT, FORMER, N_GROUPS, N_RISK_AGES, RISK
 from smokecast.cohorts.differential_mortality import Hazards, all_cause_risk, scaled_risk, survive
 from smokecast.cohorts.groups import Groups, groups_at, quit_smoking, set_groups
-from smokecast.cohorts.paf import mean_excess_risk, paf
-from smokecast.cohorts.risks import Risks, smokers_excess
-from smokecast.cohorts.simd import Draws, clear, empty, inline, lanes, over_tiles, scratch
-from smokecast.cohorts.target.cohorts import N_COHORTS, STEP, age_of, cohort_in, years_followed
-from smokecast.cohorts.target.former_after import add_former_after
-from smokecast.cohorts.target.quitting import Quitting, pace_of, quitters
+from smokecast.cohorts.paf_and_sev import mean_excess_risk, paf
+from smokecast.cohorts.risks import Risks, Waves, add_five_waves, smokers_excess
+from smokecast.cohorts.simd import (
+    TINY,
+    Draws,
+    Lanes,
+    clear,
+    clip,
+    empty,
+    inline,
+    lanes,
+    maximum,
+    over_tiles,
+    scratch,
+    where,
+)
+from smokecast.cohorts.target.cohorts import (
+    N_COHORTS,
+    STEP,
+    Quitting,
+    age_of,
+    cohort_in,
+    pace_of,
+    quitters,
+    years_followed,
+)
+
+_SMALLEST_WAVE = 1e-6
+
+
+@inline
+def add_former_after(shares: Draws, k: int, risks: Risks, last_year: int, excess: Draws) -> None:
+    """Add one cohort's to `excess[risk age, node, cause]`, from its `shares[year, group]`."""
+    n_years = years_followed(k, len(shares))
+    end = _last_year_of_quitting(shares, min(n_years - 1, last_year), last_year)
+    n_waves = -(-last_year // STEP)
+    first_at_risk = max(FORMER - age_of(k, 0), 0)  # quitting before 20 leaves no risk
+    all_waves = lanes(TINY)
+    for node in range(1, (n_years - 1) // STEP + 1):
+        all_waves += _size(shares, node - 1, end)
+        r = age_of(k, node) - RISK
+        for wave in range(first_at_risk, min(node, n_waves) if r >= 0 else 0):
+            weight, years_since = _size(shares, wave, end) / all_waves, STEP * (node - wave - 1)
+            waves = Waves(
+                _by_year(weight, end - STEP * wave),
+                risks.left_after[years_since:],
+                risks.anchors[r, age_of(k, wave) - FORMER],
+            )
+            add_five_waves(waves, excess[r, node])
+
+
+@inline
+def _last_year_of_quitting(shares: Draws, search_to: int, otherwise: int) -> Lanes:
+    """Return the first year in which nobody smokes, which differs between draws."""
+    end = lanes(otherwise)
+    for y in range(search_to, -1, -1):
+        end = where(shares[y, CURRENT] <= 0, y, end)
+    return end
+
+
+@inline
+def _size(shares: Draws, wave: int, end: Lanes) -> Lanes:
+    rise = shares[STEP * (wave + 1), AFTER] - shares[STEP * wave, AFTER]
+    return where(end > STEP * wave, maximum(rise, _SMALLEST_WAVE), 0)
+
+
+@inline
+def _by_year(weight: Lanes, length: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes]:
+    """Share a wave evenly among the years that it lasts, and return its five years latest first."""
+    each = weight / clip(length, 1, STEP)
+    return (
+        where(length > 4, each, 0),
+        where(length > 3, each, 0),
+        where(length > 2, each, 0),
+        where(length > 1, each, 0),
+        each,
+    )
 
 
 class Projection(NamedTuple):

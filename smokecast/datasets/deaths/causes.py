@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from smokecast.causes import ALL_CAUSES
 from smokecast.datasets.deaths.icd10 import Codes, is_codes, parse_codes
+from smokecast.domain.causes import ALL_CAUSES
 from smokecast.files.tables import parse_cause
-from smokecast.spelling import fold
+from smokecast.support.spelling import fold
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from smokecast.arrays import Floats
 from smokecast.datasets.deaths.causes import ILL_DEFINED, CauseCodes, codes_of
 from smokecast.datasets.deaths.icd10 import CATEGORY, REST, TOTAL, Codes, parse_codes
 from smokecast.errors import InputError
+from smokecast.support.arrays import Floats
 
 #: A list of all deaths has some in each of these.
 _USUAL_CHAPTERS = tuple(

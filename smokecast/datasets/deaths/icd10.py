@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from smokecast.spelling import fold
+from smokecast.support.spelling import fold
 
 #: Codes are numbered to their fifth character: C34.1 is 23410 to 23419.
 CATEGORY, _LETTER = 100, 10_000

@@ -3,12 +3,9 @@
 import re
 from dataclasses import replace
 
-import numpy as np
-import pandas as pd
-
 from smokecast.errors import InputError
 from smokecast.files.tables import AGE, LOCATION, SEX, YEAR, Label, Table, parse_age, parse_sex
-from smokecast.spelling import fold
+from smokecast.support.spelling import fold
 
 #: Bands before birth stand for rows that have no age group.
 UNSTATED_AGE, STANDARDISED = (-2.0, -1.0), (-5.0, -4.0)
@@ -18,12 +15,6 @@ _UNSTATED = re.compile(
     r"ns|unk|no consta|desconocid[oa]|ignorado|(age |sex )?(not (stated|specified|known)|unknown|"
     r"unspecified|missing)( age| sex)?"
 )
-_ALL_PLACES = re.compile(
-    r"(grand )?totale?s?( na[ct]ional)?|na[ct]ional( total)?|overall|"
-    r"all( locations| regions| areas| states| provinces| districts| counties| countries)?"
-)
-#: Provinces with the name of a country, and the countries that they lie in.
-NAMESAKES = {"georgia": "USA", "niger": "NGA", "luxembourg": "BEL", "méxico": "MEX"}
 _REGION = ("region", "region name", "district", "county", "comunidad autonoma", "provincia", "pais")
 
 
@@ -51,15 +42,6 @@ OPTIONAL_LOCATION = replace(LOCATION, aliases=(*LOCATION.aliases, *_REGION), req
 OPTIONAL_YEAR = replace(
     YEAR, aliases=(*YEAR.aliases, "periodo", "ano", "year of death"), required=False
 )
-
-
-def is_all_ages(frame: pd.DataFrame) -> pd.Series:
-    return (frame["age"] == 0) & np.isinf(frame["age_end"])
-
-
-def is_all_places(name: str) -> bool:
-    """Return whether a location is called Total or the like."""
-    return bool(_ALL_PLACES.fullmatch(fold(name)))
 
 
 def plain_keys(table: Table) -> Table:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from smokecast.datasets.deaths import eurostat, who_database
+from smokecast.datasets.deaths import publishers
 from smokecast.datasets.deaths.causes import parse_cause_or_codes
 from smokecast.datasets.deaths.icd10 import is_codes
 from smokecast.datasets.deaths.labels import (
@@ -37,8 +37,8 @@ from smokecast.files.tables import (
 )
 from smokecast.files.tables.header import find_header, spare_columns
 from smokecast.files.tables.labels import reads_as
-from smokecast.notes import Notes, quoted
-from smokecast.spelling import fold
+from smokecast.support.notes import Notes, quoted
+from smokecast.support.spelling import fold
 
 NO_VALUE = "rows with no value"
 _DEATHS = Column(
@@ -87,7 +87,7 @@ _ANY_OR_NO_SEX = replace(ANY_SEX, required=False)
 def holds_deaths(sheet: Sheet, options: ReadOptions) -> bool:
     """Return whether a sheet is meant as a table of deaths, though it may lack a column."""
     named = {*options.columns, *options.fill}
-    if who_database.recognises(sheet) or named & {"icd10", "cause", "deaths"}:
+    if publishers.recognises(sheet) or named & {"icd10", "cause", "deaths"}:
         return True
     sheet = sdmx_sheet(replace(sheet, notes=Notes())) if is_sdmx(sheet) else sheet
     header = find_header(sheet, COLUMNS, options)
@@ -105,8 +105,8 @@ def read_deaths(sheet: Sheet, options: ReadOptions, with_people: bool = False) -
     `unused` (why a row is no count of a place's deaths, or ""); also `location`, `year`, `sex`
     and `people`, if the file has them.
     """
-    if who_database.recognises(sheet):
-        return _with_causes(who_database.read(sheet, options), sheet, options)
+    if publishers.recognises(sheet):
+        return _with_causes(publishers.read(sheet, options), sheet, options)
     # "Total" is the count only where it does not stand beside "Male" and "Female".
     trial = tidy_sheet(replace(sheet, notes=Notes()), COLUMNS, replace(options, where={}))
     sex = ANY_SEX if has_columns(trial, COLUMNS, options) else _ANY_OR_NO_SEX
@@ -209,7 +209,7 @@ def _with_causes(table: Table, sheet: Sheet, options: ReadOptions) -> Table:
             f'"All causes". If a column has the causes, {by_header}.'
         )
     texts = columns[0].where(columns[0].notna(), columns[-1].to_numpy())
-    frame = eurostat.with_ranges(frame.assign(icd10=texts), sheet.coded)
+    frame = publishers.with_ranges(frame.assign(icd10=texts), sheet.coded)
     texts = frame["icd10"]
     used = texts[(frame["unused"] == "").to_numpy()]
     if used.isna().any():

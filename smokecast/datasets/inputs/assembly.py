@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from smokecast.arrays import Floats
 from smokecast.datasets.exposure import top_doses
 from smokecast.datasets.inputs.borrowing import world_stratum
 from smokecast.datasets.inputs.checks import check_rows
@@ -22,20 +21,22 @@ from smokecast.datasets.inputs.geography import Geography, place_rows
 from smokecast.datasets.inputs.manifest import Manifest, find_tables, paths_of, read_manifest
 from smokecast.datasets.inputs.plausibility import compare_deaths
 from smokecast.datasets.inputs.reading import Given, read_given
-from smokecast.datasets.inputs.rows import Rows
 from smokecast.datasets.inputs.schema import MAIN_TABLES
 from smokecast.datasets.inputs.strata import Overlay, borrowed_tables, build_strata, rows_by_stratum
-from smokecast.datasets.inputs.today import with_standings
-from smokecast.datasets.model import Dataset, Location, Source, Stratum
+from smokecast.datasets.inputs.stratum_rows import Rows
+from smokecast.datasets.inputs.today import with_status_quos
+from smokecast.datasets.model import Dataset, Source, Stratum
 from smokecast.datasets.world.dataset import load_world
 from smokecast.datasets.world.editions import EDITIONS, GBD_2019
 from smokecast.datasets.world.naming import UNPINNED_EXTENDS
 from smokecast.datasets.world.stored import BASE_YEAR
+from smokecast.domain.age_and_sex import SEXES
+from smokecast.domain.places.locations import Location
 from smokecast.files.kinds import file_digest
 from smokecast.files.tables import Problems
 from smokecast.files.yaml_reader import Document
-from smokecast.notes import Notes, from_text, some
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats
+from smokecast.support.notes import Notes, from_text, some
 
 
 def assemble(folder: Path, problems: Problems) -> Dataset | None:
@@ -128,7 +129,7 @@ class _Assembly:
                 "curves-built-in",
                 "Risk and quitting curves that this dataset lacks are the built-in ones.",
             )
-        dataset = with_standings(dataset, tables.get("today"), geography.parents, problems, notes)
+        dataset = with_status_quos(dataset, tables.get("today"), geography.parents, problems, notes)
         if problems:
             return None
         return replace(dataset, notes=(*notes.placed(dataset.locations), *dataset.notes))

@@ -6,7 +6,6 @@ from functools import cache
 
 import numpy as np
 
-from smokecast.arrays import Floats
 from smokecast.datasets.inputs.completeness import has_sex
 from smokecast.datasets.inputs.regroup import ratio
 from smokecast.datasets.model import MEASURES, Dataset, Stratum
@@ -15,7 +14,8 @@ from smokecast.datasets.world.dataset import load_world
 from smokecast.datasets.world.editions import GBD_2019
 from smokecast.datasets.world.locations import world_locations
 from smokecast.datasets.world.stored import YEARS, read_part, take
-from smokecast.sexes import SEXES
+from smokecast.domain.age_and_sex import SEXES
+from smokecast.support.arrays import Floats
 
 
 @dataclass(frozen=True)

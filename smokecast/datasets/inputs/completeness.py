@@ -6,15 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import FIRST_FORMER_AGE, FIRST_RISK_AGE
-from smokecast.causes import ALL_CAUSES, CAUSES
 from smokecast.datasets.inputs.reading import Given
 from smokecast.datasets.inputs.schema import MAIN_TABLES
 from smokecast.datasets.model import YEARS_SINCE_QUIT
+from smokecast.domain.age_and_sex import FIRST_FORMER_AGE, FIRST_RISK_AGE, SEXES
+from smokecast.domain.causes import ALL_CAUSES, CAUSES
 from smokecast.files.tables import Problems, band_label
 from smokecast.files.tables.bands import describe
-from smokecast.notes import some
-from smokecast.sexes import SEXES
+from smokecast.support.notes import some
 
 Key = tuple[str, str]
 #: The age from which each table must run, where nothing is borrowed.

@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from smokecast.ages import FIRST_RISK_AGE
-from smokecast.arrays import Floats
-from smokecast.causes import ALL_CAUSES, CAUSE_NAMES, NONFATAL_NAMES, OTHER_CAUSES
 from smokecast.datasets.inputs.reading import Given
 from smokecast.datasets.inputs.regroup import Bands
-from smokecast.datasets.inputs.rows import Rows
+from smokecast.datasets.inputs.stratum_rows import Rows
 from smokecast.datasets.model import YEARS_TO_NO_RISK, RiskCurve
 from smokecast.datasets.world.dataset import load_world
+from smokecast.domain.age_and_sex import FIRST_RISK_AGE
+from smokecast.domain.causes import ALL_CAUSES, CAUSE_NAMES, NONFATAL_NAMES, OTHER_CAUSES
 from smokecast.errors import suggest
 from smokecast.files.tables import Problems
-from smokecast.notes import Notes
-from smokecast.spelling import fold
+from smokecast.support.arrays import Floats
+from smokecast.support.notes import Notes
+from smokecast.support.spelling import fold
 
 _WITH_CAUSES = (
     "risk_curves",

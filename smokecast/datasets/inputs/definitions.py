@@ -17,13 +17,13 @@ from smokecast.datasets.crosswalks import (
     age_classes,
     published_crosswalk,
 )
+from smokecast.domain.age_and_sex import SEXES
 from smokecast.errors import InputError
 from smokecast.files.tables import SHARE, Column, Label, ReadOptions, Sheet
 from smokecast.files.tables.header import Header, find_header, spare_columns
 from smokecast.files.tables.tidying import filled, keep_rows, label_frame
-from smokecast.notes import Note, Notes, note, quoted, warning
-from smokecast.sexes import SEXES
-from smokecast.spelling import fold
+from smokecast.support.notes import Note, Notes, note, quoted, warning
+from smokecast.support.spelling import fold
 
 _OCCASIONAL, _ANY_TOBACCO, _STANDARDISED, _OTHER = "occasional", "tobacco", "standardised", "other"
 #: The definitions that lead to current smoking, the best first, in a user's words.

@@ -4,16 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from smokecast.ages import AGES, GROUP_OF_AGE
-from smokecast.arrays import Floats
-from smokecast.causes import ALL_CAUSES
 from smokecast.datasets.inputs.borrowing import Demography
-from smokecast.datasets.inputs.job import Job
 from smokecast.datasets.inputs.regroup import Bands, between_years, ratio
-from smokecast.datasets.inputs.rows import Rows
+from smokecast.datasets.inputs.stratum_rows import Job, Rows
 from smokecast.datasets.model import LAST_YEAR
+from smokecast.domain.age_and_sex import AGES, GROUP_OF_AGE
+from smokecast.domain.causes import ALL_CAUSES
 from smokecast.files.tables import band_label
-from smokecast.notes import READER
+from smokecast.support.arrays import Floats
+from smokecast.support.notes import READER
 
 #: A figure this many times the built-in one, or this much smaller, is in the wrong units.
 _WRONG_UNITS = 8

@@ -1,21 +1,20 @@
 """Which locations a dataset's tables describe, and how they group."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from smokecast.datasets.countries import country_code
 from smokecast.datasets.inputs.reading import Given
 from smokecast.datasets.inputs.schema import MAIN_TABLES
-from smokecast.datasets.model import Dataset, Location
-from smokecast.datasets.names import Places, identify
+from smokecast.datasets.model import Dataset
 from smokecast.datasets.world.locations import world_locations
+from smokecast.domain.places.locations import Location
+from smokecast.domain.places.names import Places, accent_twins, identify
+from smokecast.domain.totals import is_group_code
 from smokecast.files.tables import Problems
-from smokecast.files.tables.sdmx import is_aggregate
-from smokecast.notes import Notes
-from smokecast.spelling import fold, spelt
+from smokecast.support.notes import Notes
+from smokecast.support.spelling import fold, spelt
 
 
 @dataclass
@@ -53,7 +52,7 @@ def place_rows(
     declared = Places(geography.locations.values())
     listed = {*geography.locations, *geography.parents.values()}
     whole = set.intersection(*({*map(fold, labels.get(name, ()))} for name in MAIN_TABLES))
-    twins = _twins(labels.values())
+    twins = accent_twins(labels.values())
     own = identify(label for label in every if not declared.find(label))
     own |= {label: Location(text, text) for label, text in twins.items()}
     ids = {}
@@ -83,27 +82,12 @@ def place_rows(
     return geography
 
 
-def _twins(tables: Iterable[list[str]]) -> dict[str, str]:
-    """Return one spelling for each label whose accents some table shows to matter: Håbo, Habo."""
-    every, shared = [], set[str]()
-    for labels in tables:
-        counts = Counter(map(fold, labels))
-        shared.update(key for key in counts if counts[key] > 1)
-        every += labels
-    first: dict[str, str] = {}
-    return {
-        text: first.setdefault(spelt(text), text)
-        for text in every
-        if fold(text) in shared and not country_code(text)
-    }
-
-
 def _beside_countries(
     given: Given, ids: Mapping[str, str | None], countries: Places, notes: Notes
 ) -> list[str]:
     """Return the groups of countries in a table, and a download's unknown places, with a note."""
     unknown = [label for label, id_ in ids.items() if not id_]
-    groups = [label for label in unknown if countries.members(label) or is_aggregate(label)]
+    groups = [label for label in unknown if countries.members(label) or is_group_code(label)]
     others = [label for label in unknown if given.coded and label not in groups]
     if len(unknown) == len(ids):
         return []

@@ -5,18 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from smokecast.ages import AGES, FIRST_RISK_AGE
-from smokecast.arrays import Floats
-from smokecast.causes import ALL_CAUSES, NONFATAL_NAMES
 from smokecast.datasets.inputs.borrowing import Demography
 from smokecast.datasets.inputs.checks import ROUNDING
 from smokecast.datasets.inputs.completeness import has_sex
-from smokecast.datasets.inputs.job import Job
 from smokecast.datasets.inputs.regroup import EVEN, ratio
-from smokecast.datasets.inputs.rows import Rows
+from smokecast.datasets.inputs.stratum_rows import Job, Rows
 from smokecast.datasets.model import Ylds
 from smokecast.datasets.world.illness import typical_illness
-from smokecast.notes import some
+from smokecast.domain.age_and_sex import AGES, FIRST_RISK_AGE
+from smokecast.domain.causes import ALL_CAUSES, NONFATAL_NAMES
+from smokecast.support.arrays import Floats
+from smokecast.support.notes import some
 
 _NONE = Ylds(0 * EVEN)
 

@@ -16,7 +16,7 @@ from smokecast.files.folders import settle
 from smokecast.files.tables import Problems, ReadOptions
 from smokecast.files.tables.opening import TABLE_SUFFIXES
 from smokecast.files.yaml_reader import MAX_NAME, Document, read_yaml, validate
-from smokecast.spelling import fold
+from smokecast.support.spelling import fold
 
 FORMAT = 1
 MANIFEST = "dataset.yaml"

@@ -2,18 +2,17 @@
 
 import numpy as np
 
-from smokecast.ages import AGES
-from smokecast.arrays import Floats
-from smokecast.causes import ALL_CAUSES, DIABETES, OTHER_CAUSES
 from smokecast.datasets.inputs.borrowing import Demography
 from smokecast.datasets.inputs.checks import ROUNDING
 from smokecast.datasets.inputs.completeness import has_sex
 from smokecast.datasets.inputs.demography import band_deaths
-from smokecast.datasets.inputs.job import Job
 from smokecast.datasets.inputs.regroup import EVEN, between_years, ratio
-from smokecast.datasets.inputs.rows import Rows
+from smokecast.datasets.inputs.stratum_rows import Job, Rows
 from smokecast.datasets.model import Mortality
-from smokecast.notes import some
+from smokecast.domain.age_and_sex import AGES
+from smokecast.domain.causes import ALL_CAUSES, DIABETES, OTHER_CAUSES
+from smokecast.support.arrays import Floats
+from smokecast.support.notes import some
 
 #: Borrowed causes may fill at most this share of the deaths that the given ones leave.
 _MOST_BORROWED = 0.99

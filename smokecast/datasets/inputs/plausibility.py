@@ -7,7 +7,7 @@ import pandas as pd
 
 from smokecast.datasets.inputs.borrowing import world_stratum
 from smokecast.datasets.model import Dataset
-from smokecast.notes import Note, note, warning
+from smokecast.support.notes import Note, note, warning
 
 #: Beyond these ratios to the built-in rates, the user is warned: in a country, and a province.
 _FAR = {"death rates from the given causes": (1.5, 2.0), "all-cause death rates": (1.15, 1.6)}

@@ -5,18 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from smokecast.ages import (
-    AGES,
-    FIRST_ADULT_AGE,
-    FIRST_FORMER_AGE,
-    FIRST_SMOKING_AGE,
-    standard_weights,
-)
-from smokecast.arrays import Floats
 from smokecast.datasets.crosswalks import CURRENT
 from smokecast.datasets.inputs.borrowing import Demography
 from smokecast.datasets.inputs.definitions import WORDS
-from smokecast.datasets.inputs.job import Job
 from smokecast.datasets.inputs.regroup import Bands, between_years, ratio
 from smokecast.datasets.inputs.rescaling import (
     RECENT_YEARS,
@@ -25,9 +16,17 @@ from smokecast.datasets.inputs.rescaling import (
     logit,
     rescaled,
 )
-from smokecast.datasets.inputs.rows import Rows
+from smokecast.datasets.inputs.stratum_rows import Job, Rows
 from smokecast.datasets.model import LAST_YEAR, OwnSurvey, Prevalence
-from smokecast.notes import READER
+from smokecast.domain.age_and_sex import (
+    AGES,
+    FIRST_ADULT_AGE,
+    FIRST_FORMER_AGE,
+    FIRST_SMOKING_AGE,
+    standard_weights,
+)
+from smokecast.support.arrays import Floats
+from smokecast.support.notes import READER
 
 #: The name under which a stratum has the rows of `Given.summaries` of prevalence.
 SUMMARIES = "summaries"

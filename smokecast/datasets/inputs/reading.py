@@ -7,12 +7,11 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import FIRST_ADULT_AGE
-from smokecast.arrays import Floats
 from smokecast.datasets.inputs.definitions import choose_smoking, one_definition
 from smokecast.datasets.inputs.manifest import TableFile
 from smokecast.datasets.inputs.rescaling import TINY, logit
 from smokecast.datasets.inputs.schema import SCHEMAS, Schema
+from smokecast.domain.age_and_sex import FIRST_ADULT_AGE
 from smokecast.errors import InputError
 from smokecast.files.tables import (
     Column,
@@ -31,8 +30,9 @@ from smokecast.files.tables import (
 from smokecast.files.tables.header import find_header, spare_columns
 from smokecast.files.tables.labels import looks_numeric, parse_age, reads_as
 from smokecast.files.tables.tidying import filled
-from smokecast.notes import Notes
-from smokecast.sampling import Z95
+from smokecast.support.arrays import Floats
+from smokecast.support.notes import Notes
+from smokecast.support.sampling import Z95
 
 _DRAW = Column("draw", Label(lambda text: text), ("draw id",), required=False)
 _EXTRAS = {

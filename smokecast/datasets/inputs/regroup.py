@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from smokecast.ages import AGES, WIDTHS
-from smokecast.arrays import Floats
+from smokecast.domain.age_and_sex import AGES, WIDTHS
+from smokecast.support.arrays import Floats
 
 #: The open group is followed to this age, each year holding this share of the one before.
 _OLDEST, _SURVIVING = 111, 0.72

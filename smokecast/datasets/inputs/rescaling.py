@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from smokecast.arrays import Floats
 from smokecast.datasets.model import Prevalence
+from smokecast.support.arrays import Floats
 
 #: A history is carried to a later survey at its mean pace over this many years.
 RECENT_YEARS = 10

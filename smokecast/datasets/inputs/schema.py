@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from smokecast.datasets.distributions import DISTRIBUTIONS
+from smokecast.datasets.exposure import DISTRIBUTIONS
 from smokecast.datasets.inputs.definitions import DEFINITION
 from smokecast.datasets.model import DOSES, MEASURES
+from smokecast.domain.status_quo import MEASURES as POLICY_MEASURES
 from smokecast.errors import suggest
 from smokecast.files.tables import (
     AGE,
@@ -25,8 +26,7 @@ from smokecast.files.tables import (
     Number,
     optional,
 )
-from smokecast.spelling import fold
-from smokecast.standing import MEASURES as POLICY_MEASURES
+from smokecast.support.spelling import fold
 
 
 @dataclass(frozen=True)

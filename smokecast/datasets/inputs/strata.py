@@ -3,13 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from smokecast.datasets.inputs.borrowing import Lender, world_lender
 from smokecast.datasets.inputs.completeness import Key
 from smokecast.datasets.inputs.demography import build_demography
-from smokecast.datasets.inputs.doses import build_exposure
-from smokecast.datasets.inputs.economy import build_economy
 from smokecast.datasets.inputs.illness import build_illness
-from smokecast.datasets.inputs.job import Job
 from smokecast.datasets.inputs.mortality import build_affected, build_mortality
 from smokecast.datasets.inputs.prevalence import (
     SUMMARIES,
@@ -18,12 +17,159 @@ from smokecast.datasets.inputs.prevalence import (
     own_surveys,
 )
 from smokecast.datasets.inputs.reading import Given
-from smokecast.datasets.inputs.rows import Rows
+from smokecast.datasets.inputs.regroup import ratio
 from smokecast.datasets.inputs.schema import MAIN_TABLES
-from smokecast.datasets.model import Dataset, OwnSurvey, Stratum
+from smokecast.datasets.inputs.stratum_rows import Job, Rows
+from smokecast.datasets.model import (
+    CIGARETTES_PER_DAY,
+    YEARS_SINCE_QUIT,
+    Dataset,
+    Economy,
+    Estimate,
+    Exposure,
+    OwnSurvey,
+    Prevalence,
+    Stratum,
+)
+from smokecast.domain.age_and_sex import SEXES
 from smokecast.files.tables import Problems
-from smokecast.notes import Notes, some
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats
+from smokecast.support.notes import Notes, some
+
+# How much smokers smoke, and how long ago former smokers quit.
+
+#: No population's mean reaches these.
+_HIGHEST_MEANS = {CIGARETTES_PER_DAY: 100, YEARS_SINCE_QUIT: 80}
+_HIGHEST_PACK_YEARS = 300
+
+
+def build_exposure(job: Job, people: Floats, prevalence: Prevalence) -> dict[str, Exposure]:
+    """Return the base year's distributions by measure. `people` is `[age]`."""
+    exposure = dict(job.lender.stratum.exposure) if job.lender else {}
+    year = min(job.base_year, prevalence.last_year) - prevalence.first_year
+    given = job.rows["exposure"].by("measure") if "exposure" in job.rows else {}
+    for measure, rows in given.items():
+        shares = prevalence.former if measure == YEARS_SINCE_QUIT else prevalence.current
+        exposure[measure] = _one(
+            job, rows, measure, people * shares[:, year], exposure.get(measure)
+        )
+    if given and (borrowed := [name for name in exposure if name not in given]):
+        job.note(
+            "exposure-borrowed",
+            "In {here}, {lent} estimates are used for {measures:and}.",
+            measures=borrowed,
+        )
+    weights = job.rows["ensemble_weights"].by("measure") if "ensemble_weights" in job.rows else {}
+    for measure in weights.keys() & exposure.keys():
+        exposure[measure] = replace(exposure[measure], ensemble=_ensemble(job, weights[measure]))
+    return exposure
+
+
+def _one(job: Job, rows: Rows, measure: str, exposed: Floats, lent: Exposure | None) -> Exposure:
+    bands = rows.bands
+    if (too_high := rows["mean"] > _HIGHEST_MEANS.get(measure, _HIGHEST_PACK_YEARS)).any():
+        rows.blame(f"this mean is too high for {measure}. Check its unit.", job.problems, too_high)
+    pattern = lent.mean if lent else job.pattern(rows).smoking[measure]
+    mean, sd = bands.spread(np.nan_to_num([rows["mean"], rows["sd"]]).T, exposed, pattern).T
+    job.note_bands(rows, "exposure")
+    errors = rows["mean_error"][(rows["mean"] > 0) & ~np.isnan(rows["mean_error"])]
+    log_sd = float(errors.mean()) if errors.size else lent.log_sd if lent else 0.0
+    if lent is None:
+        return Exposure(mean * bands.covered, sd * bands.covered, log_sd)
+    if (unknown := bands.spread(np.isnan(rows["sd"]) * 1.0) > 0).any():
+        job.note(
+            "exposure-sd-borrowed",
+            "Exposure in {here} without an sd takes {lent} ratio of sd to mean.",
+        )
+        sd = np.where(unknown, mean * ratio(lent.sd, lent.mean), sd)
+    if (~bands.covered & (lent.mean > 0)).any():
+        job.note(
+            "exposure-ages-borrowed",
+            "Exposure in {here} is {lent} estimate at ages that the table lacks.",
+        )
+    covered = bands.covered
+    return Exposure(np.where(covered, mean, lent.mean), np.where(covered, sd, lent.sd), log_sd)
+
+
+def _ensemble(job: Job, rows: Rows) -> dict[str, Floats]:
+    parts = rows.by("distribution")
+    weights = {name: part.bands.spread(part["weight"]) for name, part in parts.items()}
+    total = np.sum(list(weights.values()), axis=0)
+    if (abs(total - 1) > 0.02).any():
+        words = "a measure's weights must sum to 1 at each age. Give 0 where one is not used."
+        rows.blame(words, job.problems)
+    return {name: ratio(weight, total) for name, weight in weights.items()}
+
+
+# A stratum's health spending, output and participation, from its rows and its lender.
+
+#: An amount this many times the lender's, or this much smaller, gets a warning.
+_FAR = 5
+
+
+def build_economy(job: Job, people: Floats) -> Economy:
+    """Return `Stratum.economy`. What has no value is the lender's, or else not known."""
+    economy = job.lender.stratum.economy if job.lender else Economy()
+    if rows := job.rows.get("economy"):
+        spending = _estimate(rows, "health_spending_usd", economy.health_spending)
+        share = _estimate(rows, "smoking_share", economy.smoking_share)
+        output = _estimate(rows, "output_per_worker_usd", economy.output_per_worker)
+        _warn_if_far(job, "health_spending_usd", "head", spending, economy.health_spending)
+        _warn_if_far(job, "output_per_worker_usd", "worker", output, economy.output_per_worker)
+        economy = replace(
+            economy,
+            health_spending=spending,
+            smoking_share=share,
+            share_power=economy.share_power if share is economy.smoking_share else 0.0,
+            output_per_worker=output,
+        )
+    if rows := job.rows.get("participation"):
+        lent, bands = economy.participation, rows.bands
+        # A band such as 65+ is split along the lender's fall with age.
+        pattern = () if lent is None else (lent,)
+        shares = np.minimum(bands.spread(rows["share"], people, *pattern), 1)
+        outside = 0 if lent is None else lent
+        economy = replace(economy, participation=np.where(bands.covered, shares, outside))
+    if not (economy.health_spending and economy.smoking_share):
+        job.note(
+            "no-health-spending",
+            "Health spending is left out for {here}. It needs health_spending_usd and "
+            "smoking_share in economy.csv.",
+        )
+    if not economy.output_per_worker or economy.participation is None:
+        job.note(
+            "no-output",
+            "Output is left out for {here}. It needs output_per_worker_usd in economy.csv, and "
+            "participation.csv.",
+        )
+    return economy
+
+
+def _estimate(rows: Rows, column: str, lent: Estimate | None) -> Estimate | None:
+    """Return a column's value, with the error of its bounds or else the lender's errors."""
+    value, log_sd = float(rows[column][0]), float(rows[f"{column}_error"][0])
+    if np.isnan(value):
+        return lent
+    if np.isnan(log_sd):
+        return replace(lent, value=value) if lent else Estimate(value)
+    return Estimate(value, location_log_sd=log_sd)
+
+
+def _warn_if_far(
+    job: Job, column: str, per: str, own: Estimate | None, lent: Estimate | None
+) -> None:
+    """A national total, or an amount in the local currency, would scale every saving."""
+    if own and lent and not lent.value / _FAR <= own.value <= lent.value * _FAR:
+        job.warn(
+            "economy-far",
+            "{column} in {here} is far from {lent} figure. Check that it is per {per}, for one "
+            "year, and in US dollars.",
+            column=column,
+            per=per,
+        )
+
+
+# Building each location and sex from its rows and its lender.
 
 _USUAL_END_YEAR = 2050
 

@@ -7,36 +7,35 @@ import pandas as pd
 
 from smokecast.datasets.inputs.reading import Given
 from smokecast.datasets.model import Dataset
-from smokecast.datasets.restating import currency_of, doubts, restate
-from smokecast.datasets.world.standings import is_high_income
+from smokecast.datasets.own_status_quo import currency_of, doubts, restate
+from smokecast.datasets.world.status_quo import is_high_income
+from smokecast.domain.status_quo import DOLLARS, StatusQuo
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.files.tables import Problems
-from smokecast.money import DOLLARS
-from smokecast.notes import Notes
-from smokecast.standing import Standing
+from smokecast.support.notes import Notes
 
 
-def with_standings(
+def with_status_quos(
     dataset: Dataset,
     given: Given | None,
     parents: Mapping[str, str],
     problems: Problems,
     notes: Notes,
 ) -> Dataset:
-    """Return a dataset with a standing for each location, and with its currency."""
-    standings = {id_: _borrowed(dataset, id_, parents.get(id_)) for id_ in dataset.locations}
+    """Return a dataset with a status quo for each location, and with its currency."""
+    status_quos = {id_: _borrowed(dataset, id_, parents.get(id_)) for id_ in dataset.locations}
     currencies = set()
     for row, cells in given.frame.to_dict("index").items() if given else ():
         assert given is not None
         figures = {str(name): cell for name, cell in cells.items() if pd.notna(cell)}
         try:
             currency, id_ = currency_of(figures), figures["location"]
-            own = restate(standings[id_], figures, currency)
+            own = restate(status_quos[id_], figures, currency)
         except KeyProblemError as error:
             problems.add(given.where, ": ".join(map(str, (*error.path, error))), [row])
             continue
-        notes += doubts(standings[id_], own, dataset.locations[id_].name)
-        standings[id_] = own
+        notes += doubts(status_quos[id_], own, dataset.locations[id_].name)
+        status_quos[id_] = own
         if "price" in figures or "currency" in figures:
             currencies.add(currency)
     if len(currencies) > 1:
@@ -47,21 +46,21 @@ def with_standings(
             currency=DOLLARS.label,
         )
     currency = currencies.pop() if len(currencies) == 1 else DOLLARS
-    return replace(dataset, standings=standings, currency=currency)
+    return replace(dataset, status_quos=status_quos, currency=currency)
 
 
-def _borrowed(dataset: Dataset, id_: str, parent: str | None) -> Standing:
-    """Return a country's built-in standing. A province gets its smokers' part of the sales."""
+def _borrowed(dataset: Dataset, id_: str, parent: str | None) -> StatusQuo:
+    """Return a country's built-in status quo. A province gets its smokers' part of the sales."""
     world = dataset.extends
-    if world is None or (parent or id_) not in world.standings:
-        return Standing(high_income=is_high_income(id_))
-    standing = world.standings[parent or id_]
-    if not (parent and standing.market):
-        return standing
+    if world is None or (parent or id_) not in world.status_quos:
+        return StatusQuo(high_income=is_high_income(id_))
+    status_quo = world.status_quos[parent or id_]
+    if not (parent and status_quo.market):
+        return status_quo
     part = _smokers(dataset, id_) / _smokers(world, parent)
-    market = replace(standing.market, packs=standing.market.packs * part)
-    years = {name: year for name, year in standing.years.items() if name != "packs"}
-    return replace(standing, market=market, years=years)
+    market = replace(status_quo.market, packs=status_quo.market.packs * part)
+    years = {name: year for name, year in status_quo.years.items() if name != "packs"}
+    return replace(status_quo, market=market, years=years)
 
 
 def _smokers(dataset: Dataset, id_: str) -> float:

@@ -2,7 +2,7 @@
 
 from smokecast.datasets.model import Source
 from smokecast.datasets.world.editions import GBD_2019, INPUTS, SHARED_PARTS, WORLD_2025
-from smokecast.notes import Note, note, routine
+from smokecast.support.notes import Note, note, routine
 
 #: By part: what each source was used for, and its citation.
 _SOURCES = {

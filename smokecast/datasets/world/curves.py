@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from smokecast.ages import AGES, FIRST_RISK_AGE
-from smokecast.arrays import Floats
-from smokecast.causes import CAUSE_NAMES
 from smokecast.datasets.model import DOSES, RiskCurve
 from smokecast.datasets.world.stored import Arrays, take
+from smokecast.domain.age_and_sex import AGES, FIRST_RISK_AGE
+from smokecast.domain.causes import CAUSE_NAMES
+from smokecast.support.arrays import Floats
 
 
 def risk_curves(

@@ -11,11 +11,11 @@ from smokecast.datasets.world.curves import risk_curves
 from smokecast.datasets.world.editions import NEWEST
 from smokecast.datasets.world.illness import nonfatal_curves
 from smokecast.datasets.world.locations import world_locations
-from smokecast.datasets.world.standings import world_standings
+from smokecast.datasets.world.status_quo import world_status_quos
 from smokecast.datasets.world.stored import BASE_YEAR, HISTORY, Arrays, read_estimates, take
 from smokecast.datasets.world.strata import world_strata
 from smokecast.datasets.world.surveys import cited_surveys
-from smokecast.sexes import SEXES
+from smokecast.domain.age_and_sex import SEXES
 
 
 @cache
@@ -45,7 +45,7 @@ def load_world(edition: str = NEWEST) -> Dataset:
         typical_economies=frozenset(
             compress(world_locations(edition), estimates.arrays["economy_is_typical"])
         ),
-        standings=world_standings(edition),
+        status_quos=world_status_quos(edition),
     )
 
 

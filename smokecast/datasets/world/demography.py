@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from smokecast.ages import AGES, WIDTHS
-from smokecast.arrays import Floats
 from smokecast.datasets.world.stored import FIRST_YEAR, YEARS, Arrays, Place, take
+from smokecast.domain.age_and_sex import AGES, WIDTHS
+from smokecast.support.arrays import Floats
 
 #: The years at which the population is stored by age.
 DECADES = YEARS[::10]

@@ -4,8 +4,11 @@ from functools import cache
 
 import numpy as np
 
-from smokecast.arrays import Floats
-from smokecast.causes import (
+from smokecast.datasets.model import RiskCurve, Ylds
+from smokecast.datasets.world.curves import risk_curves
+from smokecast.datasets.world.stored import Arrays, Place, read_part, take
+from smokecast.domain.age_and_sex import SEXES
+from smokecast.domain.causes import (
     ALL_CAUSES,
     ALL_CAUSES_ID,
     CAUSES,
@@ -13,10 +16,7 @@ from smokecast.causes import (
     NONFATAL_NAMES,
     Cause,
 )
-from smokecast.datasets.model import RiskCurve, Ylds
-from smokecast.datasets.world.curves import risk_curves
-from smokecast.datasets.world.stored import Arrays, Place, read_part, take
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats
 
 #: In the order of the stored arrays.
 ILLNESSES = (*CAUSES, *NONFATAL_CAUSES, Cause(ALL_CAUSES, ALL_CAUSES_ID))

@@ -4,9 +4,9 @@ import csv
 from collections.abc import Mapping
 from functools import cache
 
-from smokecast.datasets.model import Location
 from smokecast.datasets.world.editions import NEWEST
 from smokecast.datasets.world.stored import LOCATIONS_FILE, read_estimates
+from smokecast.domain.places.locations import Location
 
 
 @cache

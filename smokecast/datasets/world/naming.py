@@ -7,7 +7,7 @@ from smokecast.datasets.model import Dataset
 from smokecast.datasets.world.dataset import load_world
 from smokecast.datasets.world.editions import EDITIONS, GBD_2019, NEWEST, WORLD, edition_named
 from smokecast.errors import InputError
-from smokecast.notes import Notes, note
+from smokecast.support.notes import Notes, note
 
 #: For a dataset that says `extends: world`, as all did before there were editions.
 UNPINNED_EXTENDS = note(

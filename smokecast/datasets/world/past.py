@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from smokecast.arrays import Floats
 from smokecast.datasets.world import demography, strata
 from smokecast.datasets.world.editions import NEWEST
 from smokecast.datasets.world.stored import (
@@ -17,6 +16,7 @@ from smokecast.datasets.world.stored import (
     take,
 )
 from smokecast.errors import InputError
+from smokecast.support.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from pathlib import Path
 
 import numpy as np
 
-from smokecast.arrays import Floats
 from smokecast.datasets.model import LAST_YEAR
 from smokecast.datasets.world.editions import INPUTS, NEWEST
+from smokecast.support.arrays import Floats
 
 FOLDER = Path(__file__).with_name("estimates")
 LOCATIONS_FILE = Path(__file__).with_name("locations.csv")

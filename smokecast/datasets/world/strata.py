@@ -5,12 +5,18 @@ from functools import cache
 
 import numpy as np
 
-from smokecast.ages import AGES, FIRST_FORMER_AGE, FIRST_SMOKING_AGE
-from smokecast.arrays import Floats
-from smokecast.causes import CAUSE_NAMES, CAUSES, DIABETES
-from smokecast.datasets.model import MEASURES, Exposure, LazyStrata, Mortality, Prevalence, Stratum
+from smokecast.datasets.model import (
+    MEASURES,
+    Economy,
+    Estimate,
+    Exposure,
+    LazyStrata,
+    Mortality,
+    Prevalence,
+    Stratum,
+    Turnover,
+)
 from smokecast.datasets.world import demography
-from smokecast.datasets.world.economy import economy
 from smokecast.datasets.world.illness import illness
 from smokecast.datasets.world.locations import world_locations
 from smokecast.datasets.world.stored import (
@@ -21,8 +27,89 @@ from smokecast.datasets.world.stored import (
     read_estimates,
     take,
 )
-from smokecast.datasets.world.turnover import turnover
-from smokecast.sexes import SEXES
+from smokecast.domain.age_and_sex import (
+    AGES,
+    FIRST_FORMER_AGE,
+    FIRST_SMOKING_AGE,
+    SEXES,
+    SINGLE_AGES,
+    WIDTHS,
+)
+from smokecast.domain.causes import CAUSE_NAMES, CAUSES, DIABETES
+from smokecast.support.arrays import Floats
+
+# When people start and stop smoking, from the stored coefficients.
+
+#: Ages at which uptake is over, and smokers' deaths do not yet distort the share who have quit.
+_SETTLED = (AGES >= 30) & (AGES < 70)
+
+
+def turnover(arrays: Arrays, place: Place, given: Prevalence) -> Turnover:
+    """Quit rates are American ones, in proportion to how much quitting the place has seen."""
+    year = min(BASE_YEAR, given.last_year) - given.first_year
+    quitting = lifetime_quitting(given.current[:, year], given.former[:, year])
+    return Turnover(
+        _starting_ages(arrays, place), quitting * take(arrays, "quit_pattern", place[1])
+    )
+
+
+def lifetime_quitting(current: Floats, former: Floats) -> float:
+    """Return the cumulative rate of quitting that leaves these shares `[age]` in middle age."""
+    return float(np.log1p(former[_SETTLED].sum() / current[_SETTLED].sum()))
+
+
+def _starting_ages(arrays: Arrays, place: Place) -> Floats:
+    """Return a gamma distribution. Those who start before the model's first age count at it."""
+    earliest, shape = take(arrays, "starting_gamma")
+    waits = np.maximum(np.arange(SINGLE_AGES) - earliest, 0) / take(arrays, "starting_wait", place)
+    started = np.cumsum(waits ** (shape - 1) * np.exp(-shape * waits))
+    started[:FIRST_SMOKING_AGE] = 0
+    return np.diff(started, prepend=0) / started[-1]
+
+
+# Health spending, output and who works, from the stored coefficients.
+
+_FIRST_WORKING_AGE = 15
+#: The years over which a cohort's entry into work is spread (an assumption).
+_ENTRY_YEARS = 2.5
+_MID_AGES = AGES + WIDTHS / 2
+
+
+def economy(arrays: Arrays, place: Place) -> Economy:
+    """Return one sex's `Economy` in one location."""
+    if "health_spending" not in arrays:  # while the parts before this one are being fitted
+        return Economy()
+    row = place[0]
+    return Economy(
+        health_spending=Estimate(*take(arrays, "health_spending", row).tolist()),
+        smoking_share=Estimate(*take(arrays, "smoking_share").tolist()),
+        share_power=float(arrays["smoking_share_power"]),
+        output_per_worker=Estimate(*take(arrays, "output_per_worker", row).tolist()),
+        participation=participation(working_lives(arrays, row)[place[1]]),
+    )
+
+
+def working_lives(arrays: Arrays, row: int | tuple[()] = ()) -> Floats:
+    """Return what `participation` takes, by sex, for one row or all."""
+    scores = take(arrays, "working_life_scores", row)
+    return np.tensordot(scores, take(arrays, "working_life_factors"), axes=1)
+
+
+def participation(working_life: Floats) -> Floats:
+    """Return the share in the labour force, `[..., age]`: it rises with age, and then falls.
+
+    `working_life` is `[..., (logit of the peak, age of entry, age of exit, log years of exit)]`.
+    """
+    peak, entry, exit_, log_years = np.moveaxis(working_life, -1, 0)[..., None]
+    entered = _logistic((_MID_AGES - entry) / _ENTRY_YEARS) * (AGES >= _FIRST_WORKING_AGE)
+    return _logistic(peak) * entered * _logistic((exit_ - _MID_AGES) / np.exp(log_years))
+
+
+def _logistic(values: Floats) -> Floats:
+    return 1 / (1 + np.exp(-values))
+
+
+# One sex in one location, from the stored coefficients.
 
 #: Stored cause curves run over the 32 causes, then these two.
 REMAINDER = len(CAUSES)

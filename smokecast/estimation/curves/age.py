@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import AGES, FIRST_RISK_AGE, age_index, age_label
-from smokecast.arrays import Floats
-from smokecast.causes import CAUSE_NAMES
 from smokecast.datasets.world.curves import at_each_age
 from smokecast.datasets.world.stored import read_estimates, take
+from smokecast.domain.age_and_sex import AGES, FIRST_RISK_AGE, age_index, age_label
+from smokecast.domain.causes import CAUSE_NAMES
 from smokecast.errors import InputError
 from smokecast.estimation.curves.fitting import Curve, bias_covariates, check_studies
 from smokecast.estimation.curves.mrbrt import Regression, select_bias
 from smokecast.estimation.world.numerics import MID_AGES, spline_basis
-from smokecast.notes import Notes
-from smokecast.sampling import Sampler
+from smokecast.support.arrays import Floats
+from smokecast.support.notes import Notes
+from smokecast.support.sampling import Sampler
 
 _WHAT = "the age pattern of risk"
 #: With fewer different ages, log excess risk is a line in age and not a spline.

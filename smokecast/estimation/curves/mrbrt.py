@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from smokecast.arrays import Floats
 from smokecast.errors import InputError
 from smokecast.estimation.extra import require
+from smokecast.support.arrays import Floats
 
 _MOST_STEPS, _MOST_TRIMMING_ROUNDS = 600, 60
 #: Large, so that rows move wholly in or out in one round.

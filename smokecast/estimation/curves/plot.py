@@ -8,14 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from smokecast.ages import AGES, FIRST_RISK_AGE
-from smokecast.arrays import Floats
 from smokecast.datasets.model import YEARS_SINCE_QUIT
+from smokecast.domain.age_and_sex import AGES, FIRST_RISK_AGE
 from smokecast.estimation.curves.age import Attenuation
 from smokecast.estimation.curves.fitting import Curve
 from smokecast.estimation.curves.studies import BINARY
 from smokecast.report.figures import style
-from smokecast.sampling import Z95
+from smokecast.support.arrays import Floats
+from smokecast.support.sampling import Z95
 
 _FIT, _TRIMMED = style.colour(0), style.colour(1)
 

@@ -29,9 +29,9 @@ from smokecast.files.tables import (
     unused_columns,
 )
 from smokecast.files.tables.problems import located
-from smokecast.notes import Notes
-from smokecast.sampling import Z95
-from smokecast.spelling import fold
+from smokecast.support.notes import Notes
+from smokecast.support.sampling import Z95
+from smokecast.support.spelling import fold
 
 #: Measures that are no dose: smokers against non-smokers, and the same at several ages.
 BINARY, BY_AGE = "binary", "age"

@@ -7,32 +7,30 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import AGES, FIRST_FORMER_AGE, FIRST_SMOKING_AGE, age_label
 from smokecast.datasets.inputs.manifest import MANIFEST
 from smokecast.datasets.load import load_dataset
 from smokecast.datasets.model import CIGARETTES_PER_DAY, DOSES, MEASURES, PACK_YEARS, Dataset
 from smokecast.datasets.world.editions import NEWEST
+from smokecast.domain.age_and_sex import AGES, FIRST_FORMER_AGE, FIRST_SMOKING_AGE, SEXES, age_label
 from smokecast.errors import InputError
-from smokecast.estimation.exposure.ensembles import samples_of
-from smokecast.estimation.exposure.means import Means
+from smokecast.estimation.exposure.inputs import read_surveys
+from smokecast.estimation.exposure.mean_and_sd import Means
 from smokecast.estimation.exposure.model import (
     FittedExposure,
     Key,
     fit_all_means,
     fit_distributions,
+    samples_of,
 )
 from smokecast.estimation.exposure.plot import plot_exposure, plot_supply
 from smokecast.estimation.exposure.supply import Supply, average, fit_supply
-from smokecast.estimation.exposure.surveys import read_surveys
 from smokecast.estimation.extra import require
-from smokecast.estimation.output import FIT, add_to_dataset, claim_dataset
-from smokecast.estimation.plotted import plotted
+from smokecast.estimation.output import FIT, add_to_dataset, claim_dataset, plotted
 from smokecast.estimation.prevalence.splitting import BASES
 from smokecast.files.csv_writer import write_csv
 from smokecast.files.tables import ReadOptions
-from smokecast.notes import Notes, as_text, note
 from smokecast.report.figures import style
-from smokecast.sexes import SEXES
+from smokecast.support.notes import Notes, as_text, note
 
 _TABLE, _WEIGHTS = "exposure.csv", "ensemble_weights.csv"
 #: Pack-years are called uncertain if doses are known for fewer years than this before the base.

@@ -6,11 +6,11 @@ independent.
 
 import numpy as np
 
-from smokecast.ages import AGES, FIRST_SMOKING_AGE, GROUP_OF_AGE, SINGLE_AGES, WIDTHS
-from smokecast.arrays import Floats
 from smokecast.datasets.exposure import cdf
 from smokecast.datasets.model import Exposure
-from smokecast.sampling import Sampler
+from smokecast.domain.age_and_sex import AGES, FIRST_SMOKING_AGE, GROUP_OF_AGE, SINGLE_AGES, WIDTHS
+from smokecast.support.arrays import Floats
+from smokecast.support.sampling import Sampler
 
 #: Nobody starts before this age (an assumption).
 EARLIEST_START = 5

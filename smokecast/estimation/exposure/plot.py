@@ -8,23 +8,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from smokecast.ages import AGES, age_index, age_label
 from smokecast.datasets.exposure import cdf
-from smokecast.datasets.model import (
-    CIGARETTES_PER_DAY,
-    PACK_YEARS,
-    YEARS_SINCE_QUIT,
-    Exposure,
-    Location,
-)
-from smokecast.estimation.exposure.means import Means
+from smokecast.datasets.model import CIGARETTES_PER_DAY, PACK_YEARS, YEARS_SINCE_QUIT, Exposure
+from smokecast.domain.age_and_sex import AGES, SEXES, age_index, age_label
+from smokecast.domain.places.locations import Location
+from smokecast.estimation.exposure.mean_and_sd import Means
 from smokecast.estimation.exposure.model import FittedExposure, Key
 from smokecast.estimation.exposure.supply import USED, Supply
 from smokecast.estimation.survey.plot import TITLES, middle_ages
 from smokecast.estimation.survey.respondents import AGE_STARTED, ANSWERS
 from smokecast.report.figures import style
-from smokecast.sampling import Z95
-from smokecast.sexes import SEXES
+from smokecast.support.sampling import Z95
 
 _MEASURES = (CIGARETTES_PER_DAY, AGE_STARTED, YEARS_SINCE_QUIT, PACK_YEARS)
 #: The age group whose whole distribution is drawn.

@@ -7,13 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import AGES, FIRST_ADULT_AGE
-from smokecast.arrays import Floats, Ints
 from smokecast.datasets.model import CIGARETTES_PER_DAY, Dataset
+from smokecast.domain.age_and_sex import AGES, FIRST_ADULT_AGE, SEXES
 from smokecast.errors import InputError
 from smokecast.estimation.exposure import supply_series
-from smokecast.estimation.exposure.means import Means
-from smokecast.estimation.exposure.setting import age_pattern, location_ids, past
+from smokecast.estimation.exposure.inputs import age_pattern, location_ids, past
+from smokecast.estimation.exposure.mean_and_sd import Means
 from smokecast.estimation.prevalence.stgpr import Grid, fit_stgpr
 from smokecast.files.tables import (
     COUNT,
@@ -29,8 +28,8 @@ from smokecast.files.tables import (
     tidy_sheet,
     unused_columns,
 )
-from smokecast.notes import Notes, some
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats, Ints
+from smokecast.support.notes import Notes, some
 
 _COLUMNS = [
     LOCATION,

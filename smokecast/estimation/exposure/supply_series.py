@@ -9,9 +9,9 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import AGES, FIRST_SMOKING_AGE
-from smokecast.arrays import Floats, Ints
+from smokecast.domain.age_and_sex import AGES, FIRST_SMOKING_AGE
 from smokecast.errors import InputError
+from smokecast.support.arrays import Floats, Ints
 
 #: GBD's limits on believable cigarettes per smoker a day, `[sex, age]`.
 MOST_A_DAY = np.array(

@@ -20,10 +20,10 @@ from smokecast.datasets.crosswalks import (
     published_coefficients,
     published_crosswalk,
 )
-from smokecast.datasets.model import Location
+from smokecast.domain.places.locations import Location
 from smokecast.errors import suggest
 from smokecast.files.tables import Problems
-from smokecast.notes import Note, Notes
+from smokecast.support.notes import Note, Notes
 
 STANDARD = {"current": CURRENT, "former": FORMER}
 _SHORT_NAMES = {

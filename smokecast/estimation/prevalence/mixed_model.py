@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from smokecast.arrays import Floats, Ints
 from smokecast.errors import InputError
 from smokecast.estimation.extra import require
+from smokecast.support.arrays import Floats, Ints
 
 #: Gradient methods stall where a variance is 0, so one that needs no gradient follows them.
 _OPTIMISERS = ("lbfgs", "powell")

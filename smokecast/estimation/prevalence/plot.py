@@ -10,14 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from scipy.special import expit
 
-from smokecast.ages import AGES, age_index, age_label
-from smokecast.arrays import Floats, Ints
+from smokecast.domain.age_and_sex import AGES, SEXES, age_index, age_label
 from smokecast.estimation.prevalence.points import FIRST_AGES
 from smokecast.estimation.prevalence.series import Fits, Series
 from smokecast.estimation.prevalence.splitting import BASES
 from smokecast.report.figures import style
-from smokecast.sampling import Z95
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats, Ints
+from smokecast.support.sampling import Z95
 
 _AGES_SHOWN = (20, 35, 50, 65)
 _COLOURS = {status: style.colour(rank) for rank, status in enumerate(FIRST_AGES)}

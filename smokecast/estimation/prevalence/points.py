@@ -1,4 +1,4 @@
-"""Reading tabulated survey results as points: one for each row and smoking status."""
+"""Tabulated survey results as points, with each respondent counted once."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,16 +7,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import FIRST_FORMER_AGE, FIRST_SMOKING_AGE
 from smokecast.datasets.inputs.checks import ROUNDING
 from smokecast.datasets.inputs.schema import SCHEMAS
-from smokecast.datasets.model import Location
-from smokecast.datasets.names import Places
 from smokecast.datasets.world.dataset import load_world
 from smokecast.datasets.world.editions import NEWEST
+from smokecast.domain.age_and_sex import FIRST_FORMER_AGE, FIRST_SMOKING_AGE
+from smokecast.domain.places.locations import Location
+from smokecast.domain.places.names import Places
+from smokecast.domain.totals import is_all_ages
 from smokecast.estimation.prevalence.crosswalk import STANDARD, parse_definition
 from smokecast.files.tables import (
     AGE,
+    BOTH,
     COUNT,
     LOCATION,
     SEX,
@@ -33,8 +35,11 @@ from smokecast.files.tables import (
     tidy_sheet,
     unused_columns,
 )
-from smokecast.notes import Notes
-from smokecast.sampling import Z95
+from smokecast.files.tables.problems import located
+from smokecast.support.notes import Notes
+from smokecast.support.sampling import Z95
+
+# Reading tabulated survey results as points: one for each row and smoking status.
 
 FIRST_AGES = {"current": FIRST_SMOKING_AGE, "former": FIRST_FORMER_AGE}
 #: Assumed where a row has a sample size and no standard error, as in GBD.
@@ -195,3 +200,58 @@ def _points(rows: pd.DataFrame, status: str, problems: Problems) -> pd.DataFrame
         share=inside,
         variance=variance,
     )
+
+
+# Counting each respondent once: duplicate rows, and rows of totals.
+
+_SERIES = ["location", "source", "status", "definition"]
+_YEARS_OF_AGE = np.arange(100)
+
+
+def drop_totals(points: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """Leave out rows that a survey's finer rows add up to, and refuse duplicates."""
+    problems = Problems()
+    cell = ["sex", "age", "age_end"]
+    across_files = ["location", "year", "status", "definition", *cell, "share", "variance"]
+    is_copy = points.duplicated(across_files) & ~points.duplicated([*across_files, "file"])
+    blame(points[is_copy], "an earlier file has the same figures. Give them once.", problems)
+    blame(
+        points[points.duplicated([*_SERIES, *cell])],
+        "duplicate: an earlier row has this location, year, sex and age. Keep one or, if they "
+        "are from different surveys, name each in a column 'source'.",
+        problems,
+    )
+    is_total = np.zeros(len(points), bool)
+    people = _people(points)
+    all_ages = is_all_ages(points).to_numpy()
+    for rows in points.groupby(_SERIES, sort=False).indices.values():
+        if people[rows].sum(axis=0).max() > 1:
+            is_total[rows] = _are_totals(people[rows], all_ages[rows])
+    blame(
+        points[all_ages & ~is_total],
+        "'all ages' does not say who was asked. Write the survey's ages, such as 15+ or 18-69.",
+        problems,
+    )
+    problems.raise_if_any()
+    for file, rows in points[is_total].groupby("file", sort=False)["row"]:
+        for place in located(file, rows):
+            notes.note(
+                "survey-totals-left-out", "{rows}: left out, as totals of other rows.", rows=place
+            )
+    return points[~is_total].reset_index(drop=True)
+
+
+def _people(points: pd.DataFrame) -> np.ndarray:
+    """Return whom each point describes, as a mask `[point, sex and year of age]`."""
+    start = np.maximum(points["age"], points["status"].map(FIRST_AGES)).to_numpy()[:, None]
+    ages = (start <= _YEARS_OF_AGE) & (points["age_end"].to_numpy()[:, None] > _YEARS_OF_AGE)
+    sexes = [points["sex"].isin([sex, BOTH]).to_numpy()[:, None] for sex in ("male", "female")]
+    return np.hstack([ages & sex for sex in sexes])
+
+
+def _are_totals(people: np.ndarray, all_ages: np.ndarray) -> np.ndarray:
+    sizes = people.sum(axis=1)
+    shared = people.astype(np.float32) @ people.T
+    holds = (shared == sizes) & (sizes[:, None] > sizes)
+    covered = (holds.astype(np.float32) @ people > 0).sum(axis=1)
+    return (covered == sizes) | (all_ages & (holds & ~all_ages).any(axis=1))

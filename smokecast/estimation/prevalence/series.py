@@ -7,15 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from smokecast.ages import AGES, FIRST_FORMER_AGE, age_index
-from smokecast.arrays import Floats, Ints
+from smokecast.domain.age_and_sex import AGES, FIRST_FORMER_AGE, SEXES, age_index
 from smokecast.errors import InputError
 from smokecast.estimation.prevalence.points import FIRST_AGES, SurveyedPlaces
 from smokecast.estimation.prevalence.splitting import Split, split_points
 from smokecast.estimation.prevalence.stgpr import Grid, Stgpr, fit_stgpr, paired_normals
-from smokecast.notes import some
-from smokecast.sampling import Z95, Sampler
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats, Ints
+from smokecast.support.notes import some
+from smokecast.support.sampling import Z95, Sampler
 
 #: Surveys of the young alone cannot stand for adults: some band must reach past this age.
 _ADULT_AGE = 30

@@ -7,12 +7,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import AGES, FIRST_SMOKING_AGE
-from smokecast.datasets.model import CIGARETTES_PER_DAY, Location
+from smokecast.datasets.model import CIGARETTES_PER_DAY
 from smokecast.datasets.world.locations import world_locations
+from smokecast.domain.age_and_sex import AGES, FIRST_SMOKING_AGE
+from smokecast.domain.places.locations import Location
 from smokecast.errors import InputError
-from smokecast.estimation.output import FIT, add_to_dataset, claim_dataset, needs_population
-from smokecast.estimation.plotted import plotted
+from smokecast.estimation.output import (
+    FIT,
+    add_to_dataset,
+    claim_dataset,
+    needs_population,
+    plotted,
+)
 from smokecast.estimation.survey import kept as kept
 from smokecast.estimation.survey.mapped import read_mapped
 from smokecast.estimation.survey.nhanes import read_nhanes
@@ -22,8 +28,8 @@ from smokecast.estimation.survey.tabulate import Tabulation, tabulate
 from smokecast.files.csv_writer import write_csv
 from smokecast.files.tables import ReadOptions, band_label, parse_age
 from smokecast.files.tables.opening import TABLE_SUFFIXES
-from smokecast.notes import Note, Notes, as_text, some
 from smokecast.report.figures import style
+from smokecast.support.notes import Note, Notes, as_text, some
 
 _SUFFIXES = (*TABLE_SUFFIXES, ".xpt", ".dta")
 _PREVALENCE = Path("prevalence.csv")

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from smokecast.datasets.model import CIGARETTES_PER_DAY, YEARS_SINCE_QUIT
-from smokecast.datasets.names import Places
 from smokecast.datasets.world.locations import world_locations
+from smokecast.domain.age_and_sex import SEXES
+from smokecast.domain.places.names import Places
 from smokecast.errors import suggest
-from smokecast.estimation.survey.joining import join
 from smokecast.estimation.survey.mapping import STATUSES, Answer, Dose, Duration, Mapping, Quantity
-from smokecast.estimation.survey.microdata import Microdata, code, codes, read_microdata
+from smokecast.estimation.survey.microdata import Microdata, code, codes, join, read_microdata
 from smokecast.estimation.survey.respondents import (
     AGE_STARTED,
     ANSWERS,
@@ -24,8 +24,7 @@ from smokecast.estimation.survey.respondents import (
 )
 from smokecast.files.tables import Problems, ReadOptions, parse_age
 from smokecast.files.yaml_reader import Document, read_yaml, validate
-from smokecast.notes import Notes, some
-from smokecast.sexes import SEXES
+from smokecast.support.notes import Notes, some
 
 #: Numbers that surveys use as codes, and that are seldom a real dose or number of years.
 _USUAL_CODES = [77, 88, 96, 97, 98, 99, 777, 888, 996, 997, 998, 999, 7777, 8888, 9998, 9999]

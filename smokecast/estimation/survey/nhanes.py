@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from smokecast.datasets.model import CIGARETTES_PER_DAY, YEARS_SINCE_QUIT
+from smokecast.domain.age_and_sex import SEXES
 from smokecast.errors import InputError
 from smokecast.estimation.survey.microdata import Microdata, codes, read_microdata
 from smokecast.estimation.survey.respondents import (
@@ -19,8 +20,7 @@ from smokecast.estimation.survey.respondents import (
     keep_possible,
 )
 from smokecast.files.tables import ReadOptions
-from smokecast.notes import note, some
-from smokecast.sexes import SEXES
+from smokecast.support.notes import note, some
 
 
 class _Cycle(NamedTuple):

@@ -9,14 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from smokecast.arrays import Floats
-from smokecast.datasets.model import CIGARETTES_PER_DAY, YEARS_SINCE_QUIT, Location
+from smokecast.datasets.model import CIGARETTES_PER_DAY, YEARS_SINCE_QUIT
+from smokecast.domain.age_and_sex import SEXES
+from smokecast.domain.places.locations import Location
 from smokecast.estimation.survey.respondents import AGE_STARTED
 from smokecast.estimation.survey.tabulate import Tabulation
 from smokecast.files.tables import parse_age
 from smokecast.report.figures import style
-from smokecast.sampling import Z95
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats
+from smokecast.support.sampling import Z95
 
 TITLES = {
     "current": "Current smoking",

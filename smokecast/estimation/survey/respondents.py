@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from smokecast.ages import FIRST_ADULT_AGE, FIRST_FORMER_AGE
 from smokecast.datasets.model import CIGARETTES_PER_DAY, YEARS_SINCE_QUIT
-from smokecast.notes import Note
+from smokecast.domain.age_and_sex import FIRST_ADULT_AGE, FIRST_FORMER_AGE
+from smokecast.support.notes import Note
 
 AGE_STARTED = "age_started"
 #: What smokers are asked, and the age from which it is tabulated.

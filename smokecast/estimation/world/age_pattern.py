@@ -12,11 +12,11 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import expit, logit
 
-from smokecast.ages import AGES, FIRST_ADULT_AGE
-from smokecast.arrays import Floats
+from smokecast.domain.age_and_sex import AGES, FIRST_ADULT_AGE
 from smokecast.estimation.world import smoking_files
 from smokecast.estimation.world.alignment import REGION
 from smokecast.estimation.world.numerics import MID_AGES, errors, group_means, spline_basis
+from smokecast.support.arrays import Floats
 
 SHAPE_BASIS = spline_basis(MID_AGES, (12.5, 17.5, 22.5, 32, 45, 55, 70, 97.5))
 DRIFT_BASIS = spline_basis(MID_AGES, (17.5, 30, 50, 75))

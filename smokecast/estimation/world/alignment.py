@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.arrays import Floats
 from smokecast.datasets.world.stored import LOCATIONS_FILE, Place
-from smokecast.sexes import SEXES
+from smokecast.domain.age_and_sex import SEXES
+from smokecast.support.arrays import Floats
 
 LOCATIONS = pd.read_csv(LOCATIONS_FILE)
 IDS = list(LOCATIONS["id"])

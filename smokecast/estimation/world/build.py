@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from smokecast.arrays import Floats
 from smokecast.datasets.exposure import top_doses
 from smokecast.datasets.model import DOSES
 from smokecast.datasets.world import strata
 from smokecast.datasets.world.editions import INPUTS, SHARED_PARTS
 from smokecast.datasets.world.stored import BASE_YEAR, Arrays
+from smokecast.domain.age_and_sex import SEXES
 from smokecast.errors import InputError
 from smokecast.estimation.world import cause_shares
 from smokecast.estimation.world.alignment import IDS
@@ -26,7 +26,7 @@ from smokecast.estimation.world.population import fit_population
 from smokecast.estimation.world.refit import Refit
 from smokecast.estimation.world.risks import fit_risks
 from smokecast.estimation.world.turnover import fit_turnover
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats
 
 #: Standard errors are this many times larger where an input had to be estimated.
 WIDENING = 1.5

@@ -10,16 +10,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import AGES
-from smokecast.arrays import Floats
-from smokecast.causes import CAUSE_NAMES, DIABETES
 from smokecast.datasets.world.past import year_of
 from smokecast.datasets.world.stored import FIRST_YEAR, Arrays, Place, take
 from smokecast.datasets.world.strata import REMAINDER, TYPE_2
+from smokecast.domain.age_and_sex import AGES, SEXES
+from smokecast.domain.causes import CAUSE_NAMES, DIABETES
 from smokecast.estimation.world.alignment import IDS, LOCATIONS, by_place, to_array
 from smokecast.estimation.world.cause_shares import poisson
 from smokecast.estimation.world.numerics import Fit, errors, half
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats
 
 _COPD, _LRI = "Chronic obstructive pulmonary disease", "Lower respiratory infections"
 _LUNG_CANCER = "Tracheal, bronchus, and lung cancer"

@@ -5,14 +5,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import AGES
-from smokecast.arrays import Floats
-from smokecast.causes import ALL_CAUSES_ID, CAUSES, TYPE_2_DIABETES
 from smokecast.datasets.world import strata
 from smokecast.datasets.world.stored import PAST_CAUSE_YEARS, Arrays, take
 from smokecast.datasets.world.strata import REMAINDER, TYPE_2
+from smokecast.domain.age_and_sex import AGES
+from smokecast.domain.causes import ALL_CAUSES_ID, CAUSES, TYPE_2_DIABETES
 from smokecast.estimation.world.alignment import GBD_IDS, REGION, REGIONS, by_place, to_array
 from smokecast.estimation.world.numerics import MID_AGES, Fit, errors, half, single, spline_basis
+from smokecast.support.arrays import Floats
 
 DEATH_YEARS = np.array([1990, 1995, 2000, 2005, 2010, 2015, 2017])
 #: GBD's age groups on our grid. Its under-fives stand for both of our first two groups.

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from smokecast.ages import AGES, FIRST_RISK_AGE
-from smokecast.arrays import Floats
-from smokecast.causes import CAUSE_NAMES, DIABETES
 from smokecast.datasets.world.stored import BASE_YEAR, FIRST_YEAR, Arrays
 from smokecast.datasets.world.strata import REMAINDER, TYPE_2
+from smokecast.domain.age_and_sex import AGES, FIRST_RISK_AGE
+from smokecast.domain.causes import CAUSE_NAMES, DIABETES
 from smokecast.estimation.world.alignment import REGION, REGIONS
 from smokecast.estimation.world.cause_shares import DEATH_YEARS
 from smokecast.estimation.world.numerics import MID_AGES, Fit, figure, half, project, spline_basis
+from smokecast.support.arrays import Floats
 
 _AGE_BASIS = spline_basis(np.maximum(MID_AGES, 3), (3, 20, 40, 60, 75, 90))
 #: The damping is chosen by fitting trends to this year and predicting the later ones.

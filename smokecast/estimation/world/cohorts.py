@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from smokecast.ages import (
+from smokecast.datasets.world.stored import FIRST_YEAR
+from smokecast.domain.age_and_sex import (
     AGES,
     FIRST_FORMER_AGE,
     FIRST_SMOKING_AGE,
@@ -17,10 +18,9 @@ from smokecast.ages import (
     SINGLE_AGES,
     WIDTHS,
 )
-from smokecast.arrays import Floats
-from smokecast.datasets.world.stored import FIRST_YEAR
 from smokecast.estimation.world.current import LIFETIMES
 from smokecast.estimation.world.numerics import MID_AGES, solve, spline_basis
+from smokecast.support.arrays import Floats
 
 _TO_SINGLE_AGES = spline_basis(np.arange(SINGLE_AGES) + 0.5, MID_AGES.tolist())
 _TO_SINGLE_AGES[:FIRST_SMOKING_AGE] = 0

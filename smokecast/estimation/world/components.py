@@ -13,7 +13,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.linalg import lapack
 
-from smokecast.arrays import Floats, Ints
+from smokecast.support.arrays import Floats, Ints
 
 #: How far a component's log variance may stray from its first guess. The data overrule this,
 #: unless they cannot tell two components apart.

@@ -5,10 +5,9 @@ from pathlib import Path
 import numpy as np
 from scipy.special import expit, logit
 
-from smokecast.ages import AGES, FIRST_ADULT_AGE, FIRST_SMOKING_AGE, standard_weights
-from smokecast.arrays import Floats, Ints
 from smokecast.datasets.world import strata
 from smokecast.datasets.world.stored import HISTORY, Arrays, take
+from smokecast.domain.age_and_sex import AGES, FIRST_ADULT_AGE, FIRST_SMOKING_AGE, standard_weights
 from smokecast.estimation.world import smoking_files, surveys
 from smokecast.estimation.world.age_pattern import DRIFT_BASIS, SHAPE_BASIS, TABLE_YEAR, AgePattern
 from smokecast.estimation.world.alignment import REGION, by_place
@@ -23,6 +22,7 @@ from smokecast.estimation.world.numerics import (
     solve,
     spline_basis,
 )
+from smokecast.support.arrays import Floats, Ints
 
 #: The years that cohorts are followed through: long enough for the oldest alive in 1990.
 LIFETIMES = np.arange(1900, 2026)

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammainc
 
-from smokecast.ages import AGES, FIRST_ADULT_AGE, FIRST_SMOKING_AGE, SINGLE_AGES
-from smokecast.arrays import Floats
 from smokecast.datasets.world.stored import FIRST_YEAR
+from smokecast.domain.age_and_sex import AGES, FIRST_ADULT_AGE, FIRST_SMOKING_AGE, SINGLE_AGES
 from smokecast.estimation.exposure.histories import EARLIEST_START, mean_pack_years
 from smokecast.estimation.exposure.supply_series import FEWEST_A_DAY, MOST_A_DAY
 from smokecast.estimation.world import smoking_files, surveys
@@ -17,6 +16,7 @@ from smokecast.estimation.world.alignment import IDS, REGION, SUPER_REGION
 from smokecast.estimation.world.current import LIFETIMES
 from smokecast.estimation.world.numerics import MID_AGES, figure, group_means, project, spline_basis
 from smokecast.estimation.world.smoking_files import NG_YEARS, SALES_YEARS, SUPPLY_YEARS
+from smokecast.support.arrays import Floats
 
 _AGE_KNOTS = (22.5, 35, 55, 82.5)
 

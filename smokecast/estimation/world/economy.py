@@ -7,16 +7,16 @@ import pandas as pd
 from scipy.optimize import least_squares
 from scipy.special import logit
 
-from smokecast.ages import AGES
-from smokecast.arrays import Floats
-from smokecast.datasets.groups import income_group
-from smokecast.datasets.world.economy import participation, working_lives
 from smokecast.datasets.world.stored import BASE_YEAR, FIRST_YEAR, Arrays
+from smokecast.datasets.world.strata import participation, working_lives
+from smokecast.domain.age_and_sex import AGES
+from smokecast.domain.places.groups import income_group
 from smokecast.estimation.world.alignment import IDS, REGION, by_place, to_array
 from smokecast.estimation.world.numerics import Fit, errors, figure, group_means, low_rank, single
 from smokecast.estimation.world.policy.files import us_prices, world_bank
 from smokecast.estimation.world.smoking_costs import fit_smoking_share
-from smokecast.sampling import Z95
+from smokecast.support.arrays import Floats
+from smokecast.support.sampling import Z95
 
 #: Amounts are means over these years, so that one year's exchange rate does not set them.
 _YEARS, _WEIGHTS = np.arange(BASE_YEAR - 1, BASE_YEAR + 2), np.array([1.0, 2.0, 1.0])

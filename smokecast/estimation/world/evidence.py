@@ -10,14 +10,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import FIRST_ADULT_AGE, SINGLE_AGES
 from smokecast.datasets import crosswalks
-from smokecast.datasets.countries import country_code
 from smokecast.datasets.world.editions import NEWEST
 from smokecast.datasets.world.stored import survey_files
+from smokecast.domain.age_and_sex import BOTH, FIRST_ADULT_AGE, SEXES, SINGLE_AGES
+from smokecast.domain.places.countries import country_code
 from smokecast.estimation.world import surveys
 from smokecast.estimation.world.alignment import IDS, REGION, REGIONS
-from smokecast.sexes import BOTH, SEXES
 
 SMOKED = "smoked_tobacco"
 OLDEST = SINGLE_AGES - 1

@@ -5,12 +5,11 @@ import pandas as pd
 from scipy import sparse
 from scipy.special import expit
 
-from smokecast.ages import AGES, GROUP_OF_AGE, SINGLE_AGES, WIDTHS
-from smokecast.arrays import Floats, Ints
 from smokecast.datasets.world.stored import FIRST_YEAR
+from smokecast.domain.age_and_sex import AGES, BOTH, GROUP_OF_AGE, SEXES, SINGLE_AGES, WIDTHS
 from smokecast.estimation.world.alignment import IDS
 from smokecast.estimation.world.numerics import solve
-from smokecast.sexes import BOTH, SEXES
+from smokecast.support.arrays import Floats, Ints
 
 
 class Figures:

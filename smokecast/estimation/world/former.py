@@ -6,15 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import logit
 
-from smokecast.ages import AGES, FIRST_FORMER_AGE, GROUP_OF_AGE
-from smokecast.arrays import Floats
 from smokecast.datasets.crosswalks import published_coefficients
 from smokecast.datasets.world.stored import FIRST_YEAR, HISTORY
+from smokecast.domain.age_and_sex import AGES, FIRST_FORMER_AGE, GROUP_OF_AGE, SEXES
 from smokecast.estimation.world import surveys
 from smokecast.estimation.world.alignment import IDS, REGION, REGIONS
 from smokecast.estimation.world.cohorts import Cohorts, Quitters
 from smokecast.estimation.world.numerics import figure, spline_basis
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats
 
 #: The ages that the surveys behind the crosswalk mostly cover.
 _SURVEYED = (AGES >= FIRST_FORMER_AGE) & (AGES < 80)

@@ -12,17 +12,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from smokecast.arrays import Floats
 from smokecast.datasets.world import demography, strata
 from smokecast.datasets.world.editions import GBD_2019, NEWEST
 from smokecast.datasets.world.stored import FIRST_YEAR, HISTORY, read_estimates
+from smokecast.domain.age_and_sex import BOTH, SEXES
 from smokecast.estimation.world import evidence
 from smokecast.estimation.world.alignment import IDS, by_place
 from smokecast.estimation.world.figures import Figures
 from smokecast.estimation.world.pooled_current import gbd2019_forecast, pool_evidence
 from smokecast.estimation.world.pooling import CELLS, YEARS, Pooled, Pooling
-from smokecast.sampling import Z95
-from smokecast.sexes import BOTH, SEXES
+from smokecast.support.arrays import Floats
+from smokecast.support.sampling import Z95
 
 _METHODS = ["fitted", "held out", GBD_2019, "WHO alone"]
 

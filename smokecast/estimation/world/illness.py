@@ -12,16 +12,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import AGES
-from smokecast.arrays import Floats
-from smokecast.causes import ALL_CAUSES, DIABETES
 from smokecast.datasets.world.illness import ILLNESSES, log_patterns, yld_levels
 from smokecast.datasets.world.stored import BASE_YEAR, FIRST_YEAR
+from smokecast.domain.age_and_sex import AGES
+from smokecast.domain.causes import ALL_CAUSES, DIABETES
 from smokecast.estimation.world.alignment import GBD_IDS, LOCATIONS, REGION, to_array
 from smokecast.estimation.world.illness_shapes import fit_shapes
 from smokecast.estimation.world.numerics import Fit, errors, figure, group_means, half, low_rank
 from smokecast.estimation.world.risks import fit_nonfatal_risks
-from smokecast.sampling import Z95
+from smokecast.support.arrays import Floats
+from smokecast.support.sampling import Z95
 
 _NAMES = [illness.name for illness in ILLNESSES]
 #: The later rounds' causes, by their columns. Their respiratory infections are suspect: YLDs halve

@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import AGES, WIDTHS
-from smokecast.arrays import Floats
-from smokecast.causes import ALL_CAUSES
 from smokecast.datasets.world.illness import ILLNESSES
+from smokecast.domain.age_and_sex import AGES, WIDTHS
+from smokecast.domain.causes import ALL_CAUSES
 from smokecast.estimation.world.alignment import to_array
 from smokecast.estimation.world.numerics import MID_AGES, project, spline_basis
+from smokecast.support.arrays import Floats
 
 #: The disease whose age pattern each cause takes. Those in the second group are loans.
 _PATTERNS = {

@@ -4,8 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from smokecast.arrays import Floats
-from smokecast.cohorts.burden.life_table import life_expectancy
+from smokecast.cohorts.burden.age_sums import life_expectancy
 from smokecast.datasets.world.stored import FIRST_YEAR, YEARS
 from smokecast.estimation.world import un_files
 from smokecast.estimation.world.numerics import (
@@ -18,6 +17,7 @@ from smokecast.estimation.world.numerics import (
     solve,
     spline_basis,
 )
+from smokecast.support.arrays import Floats
 
 _KNOTS = (1990, 2000, 2010, 2020, 2035, 2050, 2075, 2100)
 _LEVEL_KNOTS = (*range(1990, 2027, 4), 2035, 2050, 2075, 2100)

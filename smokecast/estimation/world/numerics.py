@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import BSpline
 
-from smokecast.ages import AGES, WIDTHS
-from smokecast.arrays import Floats, Ints
+from smokecast.domain.age_and_sex import AGES, WIDTHS
+from smokecast.support.arrays import Floats, Ints
 
 MID_AGES = AGES + WIDTHS / 2
 

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from smokecast.ages import AGES, FIRST_ADULT_AGE, standard_weights
-from smokecast.arrays import Floats
 from smokecast.datasets.model import Prevalence
 from smokecast.datasets.world import strata
 from smokecast.datasets.world.stored import FIRST_YEAR, HISTORY, Arrays, take
+from smokecast.domain.age_and_sex import AGES, FIRST_ADULT_AGE, SEXES, standard_weights
 from smokecast.estimation.world import evidence
 from smokecast.estimation.world.age_pattern import TABLE_YEAR
 from smokecast.estimation.world.alignment import IDS, by_place
@@ -37,7 +36,7 @@ from smokecast.estimation.world.pooling import (
     survey_errors,
 )
 from smokecast.forecast.reference.ensemble.fit import DAMPING, fit_histories
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats
 
 POOLED_BASIS = spline_basis(YEARS, YEARS[::5].tolist(), degree=3)
 #: The trial forecast that sizes the error of trend starts where the OECD's series do.

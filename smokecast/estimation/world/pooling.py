@@ -12,14 +12,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from smokecast.arrays import Floats, Ints
 from smokecast.datasets.world.stored import FIRST_YEAR
+from smokecast.domain.age_and_sex import BOTH, SEXES
 from smokecast.estimation.world.alignment import IDS, LOCATIONS
 from smokecast.estimation.world.components import Loadings, Observations, Posterior, effects
 from smokecast.estimation.world.evidence import as_usual
 from smokecast.estimation.world.figures import Figures
 from smokecast.estimation.world.numerics import spline_basis
-from smokecast.sexes import BOTH, SEXES
+from smokecast.support.arrays import Floats, Ints
 
 #: The years of the corrected history: up to the latest survey.
 YEARS = np.arange(FIRST_YEAR, 2026)

@@ -4,14 +4,14 @@ from pathlib import Path
 
 import numpy as np
 
-from smokecast.ages import AGES
-from smokecast.arrays import Floats
 from smokecast.datasets.world import demography
 from smokecast.datasets.world.demography import DECADES
 from smokecast.datasets.world.stored import FIRST_YEAR, YEARS, Arrays
+from smokecast.domain.age_and_sex import AGES
 from smokecast.estimation.world import un_files
 from smokecast.estimation.world.alignment import SUPER_REGION, by_place
 from smokecast.estimation.world.numerics import Fit, errors, half, project, single, spline_basis
+from smokecast.support.arrays import Floats
 
 #: The first year with a mid-year total, and the last before it with a count by age.
 _FIRST_TOTAL, _LAST_COUNT = 2025, 2020

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from smokecast.arrays import Floats
 from smokecast.datasets.world import demography
 from smokecast.datasets.world.stored import Arrays, read_part
 from smokecast.estimation.world.age_pattern import AgePattern, fit_age_pattern
 from smokecast.estimation.world.alignment import IDS, by_place
 from smokecast.estimation.world.numerics import Fit
 from smokecast.estimation.world.smoking import SmokingHistory, fit_pooled_smoking, fit_smoking
+from smokecast.support.arrays import Floats
 
 
 class Refit:

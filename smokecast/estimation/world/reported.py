@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from smokecast.arrays import Floats
 from smokecast.datasets.world.stored import FIRST_YEAR
+from smokecast.domain.age_and_sex import BOTH, SEXES
 from smokecast.estimation.world import evidence, surveys
 from smokecast.estimation.world.alignment import IDS, LOCATIONS
 from smokecast.estimation.world.components import Observations, effects
@@ -16,7 +16,7 @@ from smokecast.estimation.world.current import LIFETIMES
 from smokecast.estimation.world.dose import Doses
 from smokecast.estimation.world.figures import Figures
 from smokecast.estimation.world.numerics import figure, solve
-from smokecast.sexes import BOTH, SEXES
+from smokecast.support.arrays import Floats
 
 Quality = dict[str, object]
 #: A first guess at the size of every effect below, in logs or logits.

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import curve_fit
 
-from smokecast.arrays import Floats
-from smokecast.causes import CAUSE_NAMES, NONFATAL_NAMES
 from smokecast.datasets import published
 from smokecast.datasets.model import CIGARETTES_PER_DAY, DOSES, PACK_YEARS, YEARS_TO_NO_RISK
+from smokecast.domain.causes import CAUSE_NAMES, NONFATAL_NAMES
 from smokecast.estimation.world.alignment import PUBLISHED
 from smokecast.estimation.world.numerics import MID_AGES, Fit, errors, figure
+from smokecast.support.arrays import Floats
 
 _SURGEON_GENERAL = published.PUBLISHED / "relative_risks.csv"
 

@@ -7,9 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from smokecast.ages import AGES, FIRST_FORMER_AGE
-from smokecast.arrays import Floats
-from smokecast.causes import CAUSE_NAMES
 from smokecast.datasets.model import DOSES, MEASURES, Exposure
 from smokecast.datasets.world import demography, strata
 from smokecast.datasets.world.curves import risk_curves
@@ -22,6 +19,8 @@ from smokecast.datasets.world.stored import (
     Place,
     take,
 )
+from smokecast.domain.age_and_sex import AGES, FIRST_FORMER_AGE, SEXES
+from smokecast.domain.causes import CAUSE_NAMES
 from smokecast.estimation.world import cause_shares, former, smoking_files, surveys
 from smokecast.estimation.world.age_pattern import AgePattern
 from smokecast.estimation.world.alignment import IDS, REGION, by_place
@@ -47,7 +46,7 @@ from smokecast.estimation.world.numerics import (
 from smokecast.estimation.world.pooled_current import POOLED_BASIS, fit_pooled_current
 from smokecast.estimation.world.reported import former_offsets, with_self_report
 from smokecast.forecast.reference.smokers import reference_paf
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats
 
 #: GBD lends dementia its all-cause quitting curve.
 _ALL_CAUSE_CURVE = CAUSE_NAMES.index("Alzheimer's disease and other dementias")

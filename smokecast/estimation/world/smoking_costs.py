@@ -5,15 +5,15 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from smokecast.arrays import Floats
 from smokecast.datasets.world.curves import risk_curves
 from smokecast.datasets.world.past import year_of
 from smokecast.datasets.world.stored import HISTORY, Arrays
 from smokecast.datasets.world.strata import Strata
+from smokecast.domain.age_and_sex import SEXES
 from smokecast.estimation.world.alignment import IDS, PUBLISHED
 from smokecast.estimation.world.numerics import Fit, figure, single
 from smokecast.forecast.reference.smokers import reference_paf
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats
 
 
 def fit_smoking_share(arrays: Arrays) -> Fit:

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.arrays import Floats, Ints
-from smokecast.datasets.countries import country_code
 from smokecast.datasets.world.stored import HISTORY
+from smokecast.domain.age_and_sex import SEXES
+from smokecast.domain.places.countries import country_code
 from smokecast.estimation.world.alignment import GBD_IDS, IDS, to_array
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats, Ints
 
 NG_YEARS = np.arange(1980, 2013)
 NG_AGES = np.arange(10, 85, 5)

@@ -5,12 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from smokecast.ages import AGES, GROUP_OF_AGE
 from smokecast.datasets.model import CIGARETTES_PER_DAY, YEARS_SINCE_QUIT
-from smokecast.estimation.survey.design import weighted_moments
+from smokecast.domain.age_and_sex import AGES, GROUP_OF_AGE, SEXES
 from smokecast.estimation.survey.nhanes import read_nhanes
 from smokecast.estimation.survey.respondents import AGE_STARTED
-from smokecast.sexes import SEXES
+from smokecast.estimation.survey.tabulate import weighted_moments
 
 #: The latest cycles record everyone older as this age.
 TOP_AGE = 80

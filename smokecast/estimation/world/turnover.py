@@ -5,9 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import AGES, GROUP_OF_AGE, SINGLE_AGES
-from smokecast.arrays import Floats
-from smokecast.datasets.world.turnover import lifetime_quitting
+from smokecast.datasets.world.strata import lifetime_quitting
+from smokecast.domain.age_and_sex import AGES, GROUP_OF_AGE, SEXES, SINGLE_AGES
 from smokecast.estimation.exposure.histories import EARLIEST_START
 from smokecast.estimation.world import smoking_files, surveys
 from smokecast.estimation.world.alignment import REGION
@@ -22,7 +21,7 @@ from smokecast.estimation.world.numerics import (
     project,
     spline_basis,
 )
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats
 
 #: Quitting is counted this many years before the interview: long enough ago to have lasted, and
 #: recently enough to be remembered.

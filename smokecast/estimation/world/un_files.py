@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.arrays import Floats
 from smokecast.datasets.world.demography import DECADES
 from smokecast.datasets.world.stored import YEARS
+from smokecast.domain.age_and_sex import SEXES
 from smokecast.errors import InputError
 from smokecast.estimation.world.alignment import IDS
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats
 
 #: The first years of the five-year periods of death rates.
 PERIODS = YEARS[:-1:5]

@@ -5,7 +5,7 @@ import { byId, fill, make, refill } from "./dom.js";
 
 const SEXES = { both: "All", male: "Males", female: "Females" };
 const REFERENCE = "No new policy";
-/** The doubts that are shown beside a chart, by its measure. */
+/** The caveats that are shown beside a chart, by its measure. */
 export const BESIDE = {
   prevalence: "The trend",
   cumulative_ylls_averted: "The risks",
@@ -48,7 +48,7 @@ export function paintCharts(shown) {
   }
   noRevenue.hidden = "tax_revenue" in answer.charts;
   noRevenue.lastChild.textContent =
-    answer.standing.size > 1
+    answer.status_quo.size > 1
       ? "No total can be given, because some of these places have no known price."
       : "No price of a pack is known here. To see the revenue, enter today’s price and taxes.";
   paintLegend(answer, scenarios);
@@ -96,8 +96,8 @@ function content(measure, answer, scenarios) {
 
 function noteOn(measure, answer) {
   if (measure !== "tax_revenue")
-    return answer.doubts.find(({ title }) => title === BESIDE[measure])?.text;
-  const revenue = answer.standing.market.find((fact) => fact.name === "revenue");
+    return answer.caveats.find(({ title }) => title === BESIDE[measure])?.text;
+  const revenue = answer.status_quo.market.find((fact) => fact.name === "revenue");
   const basis = revenue ? `Today’s revenue is ${revenue.basis}. ` : "";
   return `${basis}* Rougher than the figures on deaths.`;
 }

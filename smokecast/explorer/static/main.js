@@ -11,7 +11,7 @@ import { startPlaces } from "./places.js";
 import { paintResults } from "./results.js";
 import { ask } from "./server.js";
 import { dropOldSolution, offerLevers, startSolve } from "./solve.js";
-import { paintStanding } from "./standing.js";
+import { paintStatusQuo } from "./status_quo.js";
 import { restore, setup, state, watch } from "./state.js";
 import { paintWith, refresh } from "./updates.js";
 
@@ -21,7 +21,7 @@ function paint(shown) {
   refill(byId("title"), title);
   refill(byId("subtitle"), `${provenance} Ranges and shading are 95% intervals.`);
   byId("answer").hidden = false;
-  for (const painter of [paintResults, paintStanding, paintCharts, paintPins]) painter(shown);
+  for (const painter of [paintResults, paintStatusQuo, paintCharts, paintPins]) painter(shown);
   follow(shown.answer);
 }
 

@@ -39,7 +39,7 @@ export function paintPins({ answer, name, acts: isActing, pins }) {
   const section = byId("compare");
   section.hidden = !pins.length;
   if (section.hidden) return;
-  const last = (gains, measure) => gains.findLast((reading) => reading.measure === measure);
+  const last = (gains, measure) => gains.findLast((key_figure) => key_figure.measure === measure);
   const measures = COMPARED.filter((measure) => last(answer.gains, measure));
   const cells = ({ gains }) => measures.map((measure) => cell(last(gains, measure)));
   const rows = pins.map((pin) => {
@@ -55,10 +55,10 @@ export function paintPins({ answer, name, acts: isActing, pins }) {
   refill(section, make("h2", "Scenarios compared"), table("Comparison", headings, rows));
 }
 
-function cell(reading) {
-  if (!reading) return null;
-  const value = make(reading.is_harm ? "strong.harm" : "strong", reading.text);
-  return [value, ` ${reading.verb}`, make("span.interval", reading.interval)];
+function cell(key_figure) {
+  if (!key_figure) return null;
+  const value = make(key_figure.is_harm ? "strong.harm" : "strong", key_figure.text);
+  return [value, ` ${key_figure.verb}`, make("span.interval", key_figure.interval)];
 }
 
 /** Return a pin's warnings, and those of its cautions that the page does not give already. */

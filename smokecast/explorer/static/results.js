@@ -48,9 +48,9 @@ export function paintResults({ answer, acts }) {
   paintSmallPrint(answer);
 }
 
-/** Return the doubts and notes that belong beside the main figures, and not beside a chart. */
-export function cautionsOf({ doubts, notes }) {
-  const general = doubts.filter(({ title }) => !Object.values(BESIDE).includes(title));
+/** Return the caveats and notes that belong beside the main figures, and not beside a chart. */
+export function cautionsOf({ caveats, notes }) {
+  const general = caveats.filter(({ title }) => !Object.values(BESIDE).includes(title));
   return [...general, ...notes.map((text) => ({ title: "Note", text }))];
 }
 
@@ -76,7 +76,7 @@ function paintAll({ gains, footnote }) {
 
 function paintSmallPrint({ routine, command, footnote }) {
   refill(
-    byId("doubts"),
+    byId("caveats"),
     make("h2", "Before you quote this"),
     make(
       "ul",

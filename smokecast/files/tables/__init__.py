@@ -21,6 +21,7 @@ content, `open_sheets` gives each sheet or archive member with its first rows; `
 one, and both readers take one in place of a path. A kind of your own is `Label(parse)`.
 """
 
+from smokecast.domain.age_and_sex import BOTH
 from smokecast.files.tables.bands import band_label, check_bands, close_ages
 from smokecast.files.tables.columns import (
     AGE,
@@ -49,7 +50,6 @@ from smokecast.files.tables.reader import Table, choose_sheet, read_table, strea
 from smokecast.files.tables.sdmx import is_sdmx, sdmx_sheet
 from smokecast.files.tables.sheets import Sheet
 from smokecast.files.tables.tidying import narrow_sheet, tidy_sheet, unused_columns
-from smokecast.sexes import BOTH
 
 __all__ = [
     "AGE", "BOTH", "CAUSE", "COUNT", "LOCATION", "NUMBER", "POSITIVE", "RATE", "SEX", "SHARE",

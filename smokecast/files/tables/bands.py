@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from smokecast.files.tables.problems import Problems
-from smokecast.notes import Notes
+from smokecast.support.notes import Notes
 
 #: A table's last bare age is an open group if it is at least this.
 _YOUNGEST_OPEN = 65

@@ -13,7 +13,7 @@ from smokecast.files.tables.labels import (
     parse_year,
     survey_age_note,
 )
-from smokecast.notes import Note
+from smokecast.support.notes import Note
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from smokecast.files.tables.labels import as_typed, clean, looks_numeric, reads_
 from smokecast.files.tables.limits import WIDE_COLUMNS, WIDE_ROWS
 from smokecast.files.tables.options import ReadOptions
 from smokecast.files.tables.sheets import HEAD_ROWS, Sheet, first_rows
-from smokecast.spelling import fold
+from smokecast.support.spelling import fold
 
 #: What heads figures that have no name of their own, as those under "Male" and "Female".
 UNNAMED = "the figures"

@@ -10,12 +10,11 @@ from collections.abc import Callable
 from datetime import date, timedelta
 from difflib import get_close_matches
 
-from smokecast.ages import FIRST_ADULT_AGE
-from smokecast.causes import ALL_CAUSES, ALL_CAUSES_ID, CAUSES, NONFATAL_CAUSES
+from smokecast.domain.age_and_sex import BOTH, FIRST_ADULT_AGE
+from smokecast.domain.causes import ALL_CAUSES, ALL_CAUSES_ID, CAUSES, NONFATAL_CAUSES
 from smokecast.files.csv_writer import unguard
-from smokecast.notes import Note, note
-from smokecast.sexes import BOTH
-from smokecast.spelling import fold
+from smokecast.support.notes import Note, note
+from smokecast.support.spelling import fold
 
 OLDEST = 130
 _SEXES = {
@@ -67,7 +66,6 @@ _NAMED_AGES = {
     "6 11 months": (0.5, 1.0),
     **dict.fromkeys(("12 23 months", "12 to 23 months"), (1.0, 2.0)),
 }
-_TOTALS = ("total", "all", "t", "all ages", "all persons", "persons", "overall", "national")
 _ADULTS = ("adults", "adult", "all adults", "overall", "adult population", "total adults")
 _NUMERIC = re.compile(r"[-+]?[\d.,'’ ]*\d(?:[eE][-+]?\d+)?[%. ]*")
 _AGE_WORDS = re.compile(
@@ -102,11 +100,6 @@ def clean(text: str) -> str:
 def as_typed(text: str) -> str:
     """Return a cell for a message, without the exponent that marks a workbook's true numbers."""
     return re.sub(r"(?<=\d)e0$", "", text)
-
-
-def is_total(text: str) -> bool:
-    """Return whether a label stands for all of a breakdown's parts together."""
-    return fold(text) in _TOTALS
 
 
 def looks_numeric(text: str) -> bool:

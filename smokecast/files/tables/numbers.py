@@ -9,14 +9,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from smokecast.arrays import Floats
 from smokecast.files.tables.columns import Number
 from smokecast.files.tables.header import Found
 from smokecast.files.tables.labels import clean
 from smokecast.files.tables.limits import LARGEST_NUMBER
 from smokecast.files.tables.options import ReadOptions
 from smokecast.files.tables.parsed import Parsed
-from smokecast.notes import Notes
+from smokecast.support.arrays import Floats
+from smokecast.support.notes import Notes
 
 _AMBIGUOUS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
 _FORMS = {

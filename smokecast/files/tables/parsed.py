@@ -11,8 +11,8 @@ from smokecast.files.tables.columns import Label
 from smokecast.files.tables.labels import DateForAgeError, clean
 from smokecast.files.tables.limits import LONGEST_LABEL
 from smokecast.files.tables.options import ReadOptions
-from smokecast.notes import Notes
-from smokecast.spelling import spelt
+from smokecast.support.notes import Notes
+from smokecast.support.spelling import spelt
 
 
 @dataclass

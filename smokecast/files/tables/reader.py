@@ -20,7 +20,7 @@ from smokecast.files.tables.parsed import LabelReader, Parsed
 from smokecast.files.tables.problems import Problems, located
 from smokecast.files.tables.sheets import Cells, Sheet
 from smokecast.files.tables.tidying import tidy_sheet
-from smokecast.notes import Note, Notes, note
+from smokecast.support.notes import Note, Notes, note
 
 _FOOTNOTE = re.compile(
     rf"(?!{SPREADSHEET_ERROR.pattern})#|\*|†|©|---|```|(sources?|notes?|fuente|notas?)\s*:",

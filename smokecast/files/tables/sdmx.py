@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from smokecast.domain.totals import is_group_code
 from smokecast.files.tables.labels import clean
 from smokecast.files.tables.sheets import Cells, Sheet, restated
-from smokecast.notes import Note, note
+from smokecast.support.notes import Note, note
 
 PERIOD, VALUE = "TIME_PERIOD", "OBS_VALUE"
 _TSV_CORNER = re.compile(r"([\w,]+)\\(?:TIME_PERIOD|time)")
@@ -19,10 +20,6 @@ _ID = re.compile(r"([a-z][a-z\d_]*|[A-Z][A-Z\d_]*)(?:: .*)?")
 _TITLES = ("DATAFLOW", "STRUCTURE_ID", "STRUCTURE_NAME")
 _FLAGS = ("OBS_FLAG", "OBS_STATUS")
 _UNUSED = (*_TITLES, *_FLAGS, "STRUCTURE", "ACTION", "FREQ", "DECIMALS", "CONF_STATUS", "UNIT_MULT")
-_AGGREGATE = (
-    r"(?:EU|EA|EEA|EFTA|OECD|G7|G20|WLD|W|WXOECD)(?:[\d_]\w*|[AEMS]|OECD)?|"
-    r"(?:European|Euro area|OECD|World)\b.*"
-)
 #: Where Eurostat departs from ISO 3166.
 _COUNTRIES = {"EL": "GR", "UK": "GB"}
 _PERCENT = r"PC(?:_\w+)?|PT(?:_\w+)?|Percentage.*"
@@ -33,11 +30,6 @@ _MOST_NAMED = 6
 def is_sdmx(sheet: Sheet) -> bool:
     """Return whether the sheet is such a download, as it came."""
     return not sheet.coded and _header_row(sheet) is not None
-
-
-def is_aggregate(place: str) -> bool:
-    """Return whether a code or label is one that these publishers give to a group of countries."""
-    return bool(re.fullmatch(_AGGREGATE, place))
 
 
 def sdmx_sheet(sheet: Sheet) -> Sheet:
@@ -118,7 +110,7 @@ def _plain(frame: pd.DataFrame, remarks: "_Remarks") -> pd.DataFrame:
 
     frame = frame.astype(object)[~frame[VALUE].isin(["", ":"])]
     place = column("GEO", "REF_AREA")
-    is_group = place.str.fullmatch(_AGGREGATE).astype(bool)
+    is_group = place.isin([*filter(is_group_code, place.dropna().unique())])
     if groups := remarks.seen("groups", place[is_group]):
         remarks.keep(
             note(

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from smokecast.notes import Notes
+from smokecast.support.notes import Notes
 
 #: The header must be among this many first rows.
 HEAD_ROWS = 200

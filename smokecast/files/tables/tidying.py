@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from smokecast.domain.totals import is_total
 from smokecast.errors import InputError, suggest
 from smokecast.files.tables.columns import Column, Label, Number
 from smokecast.files.tables.header import UNNAMED, Header, find_header, spare_columns
-from smokecast.files.tables.labels import as_typed, clean, is_total, looks_numeric, reads_as
+from smokecast.files.tables.labels import as_typed, clean, looks_numeric, reads_as
 from smokecast.files.tables.options import ReadOptions
 from smokecast.files.tables.sdmx import VALUE, is_sdmx, sdmx_sheet
 from smokecast.files.tables.sheets import Cells, Sheet, restated, texts
 from smokecast.files.tables.wide import unstacked
-from smokecast.notes import Note, warning
-from smokecast.spelling import fold
+from smokecast.support.notes import Note, warning
+from smokecast.support.spelling import fold
 
 _MOST_LISTED = 8
 _MOST_BREAKDOWNS = 30

@@ -9,13 +9,14 @@ from functools import lru_cache
 import numpy as np
 import pyarrow as pa
 
+from smokecast.domain.totals import is_total
 from smokecast.files.tables.columns import SEX, YEAR, Column, Label, Number
 from smokecast.files.tables.header import UNNAMED, Header, find_header
-from smokecast.files.tables.labels import clean, is_total, looks_numeric, reads_as
+from smokecast.files.tables.labels import clean, looks_numeric, reads_as
 from smokecast.files.tables.limits import WIDE_COLUMNS, WIDE_ROWS
 from smokecast.files.tables.options import ReadOptions
 from smokecast.files.tables.sheets import Cells, Sheet, first_rows, restated, texts
-from smokecast.spelling import fold
+from smokecast.support.spelling import fold
 
 _MOST_HEADER_ROWS = 3
 _YEAR = re.compile(r"(?<![\d/-])(?:YR|[XY](?=\d))?((?:19|20)\d\d)(?![\d/-])")

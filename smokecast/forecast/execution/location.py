@@ -1,30 +1,80 @@
-"""One location's forecast."""
+"""One location's forecast, a sex and a block of draws at a time."""
 
 import pickle
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial, reduce
 from hashlib import sha256
 from itertools import chain
 from operator import add, call
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from smokecast.arrays import Floats
 from smokecast.datasets.model import Stratum
-from smokecast.forecast.courses.levers import Levers
-from smokecast.forecast.execution.counted import BlockResults, Change, CountedBlock
 from smokecast.forecast.execution.warm import Nearby, WarmBlocks
+from smokecast.forecast.interventions.policy import Baseline, Levers
+from smokecast.forecast.interventions.target import target_trajectory
+from smokecast.forecast.interventions.trajectory import Trajectory, unchanged
+from smokecast.forecast.measures.detail import Detail
 from smokecast.forecast.measures.economy import add_economy
 from smokecast.forecast.measures.intervals import Estimates, Tallies, estimate
-from smokecast.forecast.measures.sales import count_sales, scale_sales
-from smokecast.forecast.measures.tally import Tally, join_blocks
+from smokecast.forecast.measures.tally import BlockCounter, Tally, join_blocks
+from smokecast.forecast.measures.tax_revenue import count_sales, scale_sales
 from smokecast.forecast.model import Model
-from smokecast.forecast.reference.blocks import blocks_of, reference_maker
+from smokecast.forecast.reference.blocks import Reference, blocks_of, reference_maker
 from smokecast.forecast.reference.ensemble import history
+from smokecast.scenarios.effects import Goal
 from smokecast.scenarios.schema import Scenario
+from smokecast.support.arrays import Floats
 
 if TYPE_CHECKING:  # a helper process has no other use for it
     import pandas as pd
+
+#: What a scenario does to one location and sex.
+Change = Goal | Levers | None
+#: What a block holds for each draw, for all years and for each. Measured, with a policy.
+_BYTES, _BYTES_A_YEAR = 70_000, 9_600
+
+
+class BlockResults(NamedTuple):
+    """The reference's results, then each scenario's."""
+
+    tallies: list[Tally]
+    #: Empty unless the model asks for detail.
+    details: list[Detail]
+
+
+class CountedBlock:
+    """Nothing in it changes once it is made, so it can be kept, and threads can share it."""
+
+    def __init__(self, model: Model, reference: Reference) -> None:
+        self._model, self._reference = model, reference
+        self._baseline = Baseline(model, reference) if model.flows else None
+        self._usual = self._baseline.trajectory() if self._baseline else unchanged(reference)
+        self._counter = BlockCounter(model, reference, self._usual)
+
+    @property
+    def n_bytes(self) -> int:
+        return max(self._reference.n_draws, 32) * (_BYTES + _BYTES_A_YEAR * self._model.n_years)
+
+    def count(self, changes: Sequence[Change]) -> BlockResults:
+        counted = BlockResults([self._counter.reference], self._detail(self._usual))
+        for trajectory in self._trajectories(changes):
+            counted.tallies.append(self._counter.count(trajectory))
+            counted.details.extend(self._detail(trajectory))
+        return counted
+
+    def _trajectories(self, changes: Sequence[Change]) -> Iterator[Trajectory]:
+        for change in changes:
+            if isinstance(change, Goal):
+                yield target_trajectory(self._model, self._reference, change, self._usual.flows)
+            elif change and self._baseline:
+                yield self._baseline.with_policy(change)
+            else:
+                yield unchanged(self._reference, self._usual.flows)
+
+    def _detail(self, trajectory: Trajectory) -> list[Detail]:
+        return [Detail(self._model, self._reference, trajectory)] if self._model.detail else []
+
 
 #: A detailed table's name, the scenario, location and sex, and the rows.
 DetailRows = tuple[str, int, str, str, "pd.DataFrame"]
@@ -117,6 +167,6 @@ def change_in(model: Model, scenario: Scenario, stratum: Stratum) -> Change:
     if goal := scenario.goal(location, sex):
         return goal if goal.start <= model.last_year else None
     effects = scenario.effects(
-        location, sex, model.base_year, model.last_year, model.sampler, model.standings[location]
+        location, sex, model.base_year, model.last_year, model.sampler, model.status_quos[location]
     )
     return Levers(effects) if effects else None

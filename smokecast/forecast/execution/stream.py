@@ -6,21 +6,21 @@ import numpy as np
 
 from smokecast.cohorts.axes import N_AGES
 from smokecast.cohorts.burden.counts import N_COUNTS
+from smokecast.domain.age_and_sex import SEXES
 from smokecast.forecast.execution.location import BatchResult
-from smokecast.forecast.execution.parcels import Parcel, Sums, forecast_parcel
-from smokecast.forecast.execution.totals import in_parcels, totals
+from smokecast.forecast.execution.regions import in_tasks, totals
+from smokecast.forecast.execution.tasks import Sums, Task, forecast_task
 from smokecast.forecast.execution.workers import Workers
 from smokecast.forecast.measures.intervals import Tallies, add_tallies, estimate
 from smokecast.forecast.model import Model
 from smokecast.forecast.plan import Plan
 from smokecast.scenarios.schema import Scenario
-from smokecast.sexes import SEXES
 
 #: Told how many tasks are done, and how many there are.
 Progress = Callable[[int, int], None]
 Batch = tuple[Scenario, ...]
 
-#: Bytes of tallies for one location, and for all the parcels under way.
+#: Bytes of tallies for one location, and for all the tasks under way.
 _LOCATION_BYTES = 100e6
 _WORKING_BYTES = 500e6
 
@@ -35,12 +35,12 @@ def stream_batches(
 ) -> Iterator[BatchResult]:
     """Yield each batch's results in turn. They do not depend on how scenarios are batched."""
     members = {place: frozenset(total.members) for place, total in totals(plan).items()}
-    places, progress = in_parcels(plan), progress or (lambda done, total: None)
-    parcels = (_parcel(plan, batch, ids, members) for batch in batches for ids in places)
-    parcel_bytes = (max(map(len, batches), default=0) + 1) * _tally_bytes(plan.model)
-    most, alone = max(int(_WORKING_BYTES // parcel_bytes), 2), len(batches) * len(places) == 1
+    places, progress = in_tasks(plan), progress or (lambda done, total: None)
+    tasks = (_task(plan, batch, ids, members) for batch in batches for ids in places)
+    task_bytes = (max(map(len, batches), default=0) + 1) * _tally_bytes(plan.model)
+    most, alone = max(int(_WORKING_BYTES // task_bytes), 2), len(batches) * len(places) == 1
     workers.pool.expect(len(plan.locations) * sum(map(len, batches)))
-    outcomes = workers.map(forecast_parcel, parcels, most, alone)
+    outcomes = workers.map(forecast_task, tasks, most, alone)
     done, n_forecasts = 0, len(batches) * len(plan.locations)
     progress(done, n_forecasts)
     for _ in batches:
@@ -54,14 +54,14 @@ def stream_batches(
 
 
 class _RunningTotals:
-    """Each total holds one sum, from its first parcel to its last."""
+    """Each total holds one sum, from its first task to its last."""
 
     def __init__(self, members: dict[str, frozenset[str]]) -> None:
         self._missing = dict(members)
         self._sums: dict[str, Tallies] = {}
 
     def add(self, ids: Sequence[str], sums: Sums) -> Iterator[tuple[str, Tallies]]:
-        """Add a parcel's sums, and yield the totals that it completes."""
+        """Add a task's sums, and yield the totals that it completes."""
         for place, missing in self._missing.items():
             if found := missing.intersection(ids):
                 self._sums[place] = add_tallies(self._sums.get(place), sums[found])
@@ -76,11 +76,9 @@ def _tally_bytes(model: Model) -> int:
     return cells * np.float32().nbytes
 
 
-def _parcel(
-    plan: Plan, batch: Batch, ids: Sequence[str], members: dict[str, frozenset[str]]
-) -> Parcel:
+def _task(plan: Plan, batch: Batch, ids: Sequence[str], members: dict[str, frozenset[str]]) -> Task:
     dataset = plan.dataset
     strata = {
         id_: [dataset.strata[id_, sex] for sex in dataset.locations[id_].sexes] for id_ in ids
     }
-    return Parcel(plan.model, strata, batch, {each.intersection(ids) for each in members.values()})
+    return Task(plan.model, strata, batch, {each.intersection(ids) for each in members.values()})

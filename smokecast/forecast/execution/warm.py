@@ -4,24 +4,29 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from threading import Lock
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol, TypeVar
 
 from cachetools import LRUCache
 
-if TYPE_CHECKING:
-    from smokecast.forecast.execution.counted import CountedBlock
+
+class _Sized(Protocol):
+    @property
+    def n_bytes(self) -> int: ...
+
+
+Block = TypeVar("Block", bound=_Sized)
 
 
 class WarmBlocks:
     """The references that were used last, within a bound on memory. Threads may share it."""
 
     def __init__(self, most_bytes: int) -> None:
-        self._blocks: LRUCache[Hashable, CountedBlock] = LRUCache(
+        self._blocks: LRUCache[Hashable, Any] = LRUCache(
             most_bytes, getsizeof=lambda block: block.n_bytes
         )
         self._lock = Lock()
 
-    def get(self, key: Hashable, make: "Callable[[], CountedBlock]") -> "CountedBlock":
+    def get(self, key: Hashable, make: Callable[[], Block]) -> Block:
         """Return the block that `key` stands for, making it if need be."""
         with self._lock:
             block = self._blocks.get(key)

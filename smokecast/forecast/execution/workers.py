@@ -12,7 +12,7 @@ from typing import Any, Protocol, TypeVar
 
 from smokecast.forecast.execution.cluster import open_cluster
 from smokecast.forecast.execution.warm import Nearby, WarmBlocks
-from smokecast.helpers import Helper, count_cores
+from smokecast.support.processes import Helper, count_cores
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -96,7 +96,7 @@ class _Machine:
 
 
 def _load_engine() -> None:
-    import_module("smokecast.forecast.execution.parcels")
+    import_module("smokecast.forecast.execution.tasks")
 
 
 @dataclass(frozen=True)

@@ -2,3 +2,7 @@
 
 To add a measure, write one function in `summary.py` (or `breakdowns.py`), like those beside it.
 """
+
+
+class NotCountedError(LookupError):
+    """These counts lack what was asked for, so a measure that needs it has no rows for them."""

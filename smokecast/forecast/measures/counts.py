@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smokecast.arrays import Floats
 from smokecast.cohorts.burden.age_sums import AgeSums, sum_over_ages
 from smokecast.cohorts.burden.counts import (
     ALL_YEARS,
@@ -22,8 +21,9 @@ from smokecast.cohorts.burden.counts import (
     SMOKERS,
 )
 from smokecast.cohorts.simd import Draws, untiled
-from smokecast.forecast.measures.measure import NotCountedError
+from smokecast.forecast.measures import NotCountedError
 from smokecast.forecast.measures.tally import Tally
+from smokecast.support.arrays import Floats
 
 
 class Burden(NamedTuple):

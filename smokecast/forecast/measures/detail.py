@@ -6,16 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from smokecast.ages import AGES
-from smokecast.arrays import Floats
 from smokecast.cohorts.axes import AFTER, BEFORE, CURRENT, RISK
 from smokecast.cohorts.burden.mean_risks import all_ages
-from smokecast.cohorts.paf import paf
-from smokecast.cohorts.sev import sevs
+from smokecast.cohorts.paf_and_sev import paf, sevs
 from smokecast.cohorts.simd import untiled
-from smokecast.forecast.courses.course import Course
+from smokecast.domain.age_and_sex import AGES
+from smokecast.forecast.interventions.trajectory import Trajectory
 from smokecast.forecast.model import Model
 from smokecast.forecast.reference.blocks import Reference
+from smokecast.support.arrays import Floats
 
 if TYPE_CHECKING:  # it is slow to import, and a helper process needs it for nothing else
     import pandas as pd
@@ -24,21 +23,23 @@ if TYPE_CHECKING:  # it is slow to import, and a helper process needs it for not
 class Detail:
     """One scenario's detail in a block of draws. Those of a location and sex add up."""
 
-    def __init__(self, model: Model, reference: Reference, course: Course) -> None:
+    def __init__(self, model: Model, reference: Reference, trajectory: Trajectory) -> None:
         self._model = model
         self._cohorts: list[int] = []
         n_years, n_draws = self._model.n_years, reference.n_draws
-        excess = uncapped = all_ages(course.risks, n_years)
-        if course.risks.nodes.pafs.size:  # only a target has a cap
-            without_cap = course.risks._replace(nodes=course.risks.nodes._replace(capped=False))
+        excess = uncapped = all_ages(trajectory.risks, n_years)
+        if trajectory.risks.nodes.pafs.size:  # only a target has a cap
+            without_cap = trajectory.risks._replace(
+                nodes=trajectory.risks.nodes._replace(capped=False)
+            )
             uncapped = all_ages(without_cap, n_years)
         values: dict[str, Floats] = {
             "paf": paf(untiled(excess, n_draws)),
             "paf_uncapped": paf(untiled(uncapped, n_draws)),
             "sev": untiled(sevs(excess, reference.per_top_excess), n_draws),
         }
-        if course.cohorts:
-            cohorts = course.cohorts()
+        if trajectory.cohorts:
+            cohorts = trajectory.cohorts()
             self._cohorts, values["cohorts"] = cohorts.ages, cohorts.shares
         self._sums = {
             name: value.sum(axis=-1, dtype=np.float64) / model.sampler.size

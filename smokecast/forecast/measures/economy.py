@@ -8,14 +8,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from smokecast.arrays import Floats
 from smokecast.datasets.model import Estimate, Stratum
 from smokecast.forecast.measures.counts import Counts
 from smokecast.forecast.measures.intervals import Tallies
 from smokecast.forecast.measures.money import COST, HEALTH_SPENDING, OUTPUT_GAINED
 from smokecast.forecast.model import Model
-from smokecast.sampling import with_mean_one
 from smokecast.scenarios.schema import Scenario
+from smokecast.support.arrays import Floats
+from smokecast.support.sampling import with_mean_one
 
 _PER_1000 = 1000
 

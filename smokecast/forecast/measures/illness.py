@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from smokecast.arrays import Floats
 from smokecast.forecast.measures.measure import ResultsTable
+from smokecast.support.arrays import Floats
 
 if TYPE_CHECKING:
     from smokecast.forecast.measures.counts import Counts, IllnessByCause

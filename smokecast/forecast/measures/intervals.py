@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from smokecast.arrays import Floats
+from smokecast.domain.age_and_sex import BOTH, SEXES
 from smokecast.forecast.measures.catalogue import RESULTS_TABLES
 from smokecast.forecast.measures.counts import Counts
 from smokecast.forecast.measures.measure import ResultsTable
 from smokecast.forecast.measures.tally import Tally
 from smokecast.forecast.model import Model
-from smokecast.sexes import BOTH, SEXES
+from smokecast.support.arrays import Floats
 
 #: By sex, `[scenario]`. Scenario 0 is the reference.
 Tallies = Mapping[str, Sequence[Tally]]

@@ -6,17 +6,14 @@ from dataclasses import dataclass, field
 from inspect import getdoc
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
-from smokecast.arrays import Floats
+from smokecast.forecast.measures import NotCountedError
+from smokecast.support.arrays import Floats
 
 # Saved results are read with the help of this module, and reading them never loads the engine.
 if TYPE_CHECKING:
     from smokecast.forecast.measures.counts import Counts
 
 Formula = TypeVar("Formula", bound=Callable[[Any], Floats])
-
-
-class NotCountedError(LookupError):
-    """These counts lack what was asked for, so a measure that needs it has no rows for them."""
 
 
 @dataclass(frozen=True)

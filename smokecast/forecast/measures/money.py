@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from smokecast.arrays import Floats
 from smokecast.forecast.measures.illness import dalys_averted
 from smokecast.forecast.measures.measure import ResultsTable
+from smokecast.support.arrays import Floats
 
 if TYPE_CHECKING:
     from smokecast.forecast.measures.counts import Counts

@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from smokecast.arrays import Floats
 from smokecast.cohorts.axes import N_FLOWS
 from smokecast.cohorts.burden.counting import Basis, Counter, Smoking
 from smokecast.cohorts.burden.counts import TiledCounts, new_counts
-from smokecast.cohorts.burden.survivors import EVENLY
+from smokecast.cohorts.burden.deaths import EVENLY
 from smokecast.cohorts.simd import constant
-from smokecast.forecast.courses.course import Course
+from smokecast.forecast.interventions.trajectory import Trajectory
 from smokecast.forecast.model import Model
 from smokecast.forecast.reference.blocks import Reference
+from smokecast.support.arrays import Floats
 
 
 @dataclass
@@ -57,9 +57,9 @@ def join_blocks(blocks: Sequence[Tally]) -> Tally:
 
 
 class BlockCounter:
-    """Counts one block of draws. It is made by counting the reference's course."""
+    """Counts one block of draws. It is made by counting the reference's trajectory."""
 
-    def __init__(self, model: Model, reference: Reference, course: Course) -> None:
+    def __init__(self, model: Model, reference: Reference, trajectory: Trajectory) -> None:
         n_causes = np.maximum((reference.stratum.affected > 0).sum(axis=0), 1)
         by_cause = not model.last_year_only
         basis = Basis(
@@ -68,19 +68,19 @@ class BlockCounter:
         sizes = len(model.risk_curves), len(model.all_curves), N_FLOWS * model.flows
         self._room = partial(new_counts, reference.n_draws, model.n_years, *sizes)
         counts, has_illness = self._room(), bool(reference.stratum.illness)
-        self._counter = Counter(basis, _smoking(course), counts)
+        self._counter = Counter(basis, _smoking(trajectory), counts)
         self.reference = Tally(
             reference.n_draws, counts, is_reference=True, has_illness=has_illness
         )
 
-    def count(self, course: Course) -> Tally:
-        """Count a scenario's course."""
+    def count(self, trajectory: Trajectory) -> Tally:
+        """Count a scenario's trajectory."""
         counts = self._room()
-        self._counter.count(_smoking(course), counts)
+        self._counter.count(_smoking(trajectory), counts)
         return replace(self.reference, counts=counts, is_reference=False, amounts={})
 
 
-def _smoking(course: Course) -> Smoking:
-    flows = constant(0, 0, 0, 0) if course.flows is None else course.flows
-    spread = EVENLY if course.spread is None else course.spread
-    return Smoking(course.shares, course.risks, flows, spread)
+def _smoking(trajectory: Trajectory) -> Smoking:
+    flows = constant(0, 0, 0, 0) if trajectory.flows is None else trajectory.flows
+    spread = EVENLY if trajectory.spread is None else trajectory.spread
+    return Smoking(trajectory.shares, trajectory.risks, flows, spread)

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from smokecast.domain.age_and_sex import BOTH
+from smokecast.domain.status_quo import Currency
 from smokecast.forecast.output.saved import REFERENCE
-from smokecast.money import Currency
-from smokecast.sexes import BOTH
 
 #: What the reference says of today, and what a scenario has brought by the last year.
 _TODAY = "crude_prevalence", "attributable_deaths"

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from smokecast.arrays import Floats, Ints
 from smokecast.cohorts.axes import N_AGES, N_RISK_AGES
 from smokecast.cohorts.burden.deaths import (
     FEWEST_PEOPLE,
@@ -18,13 +18,40 @@ from smokecast.cohorts.burden.deaths import (
 from smokecast.cohorts.burden.illness import smoking_free_ylds
 from smokecast.cohorts.burden.mean_risks import Period
 from smokecast.cohorts.differential_mortality import Hazards
-from smokecast.cohorts.sev import per_top_excess
+from smokecast.cohorts.paf_and_sev import per_top_excess
 from smokecast.cohorts.simd import LANES, Draws, empty, tiled, tiles_of
-from smokecast.datasets.model import Mortality, Stratum
+from smokecast.datasets.model import Mortality, Stratum, Ylds
+from smokecast.domain.age_and_sex import AGES
+from smokecast.domain.causes import ALL_CAUSES
 from smokecast.forecast.model import Model
 from smokecast.forecast.reference.ensemble.prevalence import reference_prevalence
-from smokecast.forecast.reference.illness import yld_rates
 from smokecast.forecast.reference.smokers import Smokers
+from smokecast.support.arrays import Floats, Ints
+from smokecast.support.sampling import with_mean_one
+
+_NONE = Ylds(np.zeros(len(AGES)))
+
+
+class YldRates(NamedTuple):
+    #: `[age, illness]`. All are 0 for a stratum without YLDs.
+    central: Floats
+    #: What each is multiplied by, `[illness]`.
+    factors: Draws
+
+
+def yld_rates(model: Model, stratum: Stratum) -> YldRates:
+    """Return the base year's rates. All other causes are the rest, with the errors of the whole."""
+    names = [*(curve.cause for curve in model.all_curves), ALL_CAUSES]
+    causes = [stratum.illness.get(name, _NONE) for name in names]
+    rates = np.array([cause.rates for cause in causes])
+    rates[-1] = np.maximum(rates[-1] - rates[:-1].sum(axis=0), 0)
+    sds = [(one.weights_log_sd, one.cause_log_sd, one.location_log_sd) for one in causes]
+    weights_sd, cause_sd, location_sd = np.transpose(sds)[..., None]
+    weights_error, cause_errors = model.illness_errors[0], model.illness_errors[1:]
+    location_error = model.sampler.normal("illness", stratum.location)
+    errors = weights_sd * weights_error + cause_sd * cause_errors + location_sd * location_error
+    return YldRates(np.ascontiguousarray(rates.T, np.float32), tiled(with_mean_one(errors)))
+
 
 #: A death rate this many times the next year's marks a crisis (an assumption).
 _CRISIS = 1.25

@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from smokecast.ages import SINGLE_AGES
-from smokecast.arrays import Floats
 from smokecast.cohorts.axes import FORMER, N_AGES, N_QUIT_AGES, N_RISK_AGES, RISK
 from smokecast.cohorts.burden.mean_risks import MeanRisks, Period, all_ages
-from smokecast.cohorts.paf import paf
+from smokecast.cohorts.paf_and_sev import paf
 from smokecast.cohorts.risks import DoseWeights, Risks, fill_anchors
 from smokecast.cohorts.simd import Draws, empty, tiled, tiles_of, untiled
 from smokecast.datasets.exposure import limited_mean, point_weights
 from smokecast.datasets.model import YEARS_SINCE_QUIT, YEARS_TO_NO_RISK, Exposure, RiskCurve
-from smokecast.sampling import Z95, Sampler
+from smokecast.domain.age_and_sex import SINGLE_AGES
+from smokecast.support.arrays import Floats
+from smokecast.support.sampling import Z95, Sampler
 
 #: Multipliers on dose at which a policy's effect on risk is tabulated.
 DOSE_SCALES = np.concatenate([np.linspace(0.0, 1.5, 31), np.linspace(1.75, 5.0, 14)])

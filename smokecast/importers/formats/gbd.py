@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import AGES, age_label
-from smokecast.causes import TYPE_2_DIABETES
 from smokecast.datasets.deaths.labels import (
     AGE_STANDARDISED,
     UNSTATED_AGE,
@@ -18,11 +16,13 @@ from smokecast.datasets.deaths.labels import (
 )
 from smokecast.datasets.world.locations import gbd_location_ids
 from smokecast.datasets.world.stored import FIRST_YEAR
+from smokecast.domain.age_and_sex import AGES, age_label
+from smokecast.domain.causes import TYPE_2_DIABETES
+from smokecast.domain.places.imported import NO_COUNTRY
 from smokecast.errors import InputError
 from smokecast.files import tables
 from smokecast.files.tables import TEXT, Column, Label, Number
 from smokecast.importers.intake import NOT_OUR_CAUSES, Intake
-from smokecast.importers.place_names import NO_COUNTRY
 from smokecast.importers.tidy import (
     COUNT,
     CURRENT,
@@ -37,7 +37,7 @@ from smokecast.importers.tidy import (
     draw_names,
     relabel,
 )
-from smokecast.spelling import fold
+from smokecast.support.spelling import fold
 
 KIND = "GBD table"
 CITATION = "Institute for Health Metrics and Evaluation, Global Burden of Disease Study"

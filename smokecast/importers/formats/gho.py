@@ -7,13 +7,13 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from smokecast.ages import FIRST_ADULT_AGE
 from smokecast.datasets.deaths.labels import AGE_STANDARDISED
+from smokecast.domain.age_and_sex import FIRST_ADULT_AGE
 from smokecast.files.tables import BOTH, NUMBER, TEXT, Column, Label, parse_sex
 from smokecast.files.tables.labels import parse_year
 from smokecast.importers.intake import Intake
 from smokecast.importers.tidy import CURRENT, SHARE, as_figures
-from smokecast.spelling import fold
+from smokecast.support.spelling import fold
 
 KIND = "WHO GHO export"
 CITATION = "World Health Organization, Global Health Observatory"

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from smokecast.causes import ALL_CAUSES
 from smokecast.datasets.deaths.labels import plain_keys
+from smokecast.domain.causes import ALL_CAUSES
 from smokecast.files import tables
 from smokecast.files.tables import Column, Label, Number, ReadOptions, Sheet
 from smokecast.files.tables.labels import clean, parse_year

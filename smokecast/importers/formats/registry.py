@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from smokecast.datasets.deaths import who_database
+from smokecast.datasets.deaths import publishers
 from smokecast.datasets.deaths.table import holds_deaths, read_deaths
 from smokecast.files.tables import ReadOptions, Sheet
 from smokecast.importers.coded import CodedDeaths
@@ -24,13 +24,13 @@ def fits(sheet: Sheet, options: ReadOptions, holds: str | None) -> bool:
 
 
 def read(intake: Intake) -> Iterator[pd.DataFrame]:
-    if who_database.recognises(intake.sheet):
-        intake.entry.kind = intake.entry.citation = who_database.NAME
+    if publishers.recognises(intake.sheet):
+        intake.entry.kind = intake.entry.citation = publishers.NAME
     table = read_deaths(intake.sheet, intake.options, with_people=True)
     intake.entry.notes += table.notes
     # The raw WHO database has all ages on a row. Elsewhere, each count is taken for a row.
     sizes = table.frame.groupby(level=0)["deaths"].transform("size").to_numpy()
-    share = 1 / sizes if who_database.recognises(intake.sheet) else 1.0
+    share = 1 / sizes if publishers.recognises(intake.sheet) else 1.0
     frame = intake.receive(table.frame, table.frame["deaths"], share)
     for why in filter(None, frame["unused"].unique()):
         frame = intake.drop(frame, frame["unused"] == why, why)

@@ -9,12 +9,12 @@ import pandas as pd
 from smokecast.datasets import crosswalks
 from smokecast.datasets.inputs.reading import read_sheet
 from smokecast.datasets.inputs.schema import SCHEMAS
+from smokecast.domain.age_and_sex import BOTH
 from smokecast.files.tables import Problems, ReadOptions, Sheet, is_sdmx, sdmx_sheet, tidy_sheet
 from smokecast.files.tables.header import find_header
 from smokecast.importers.intake import Intake
 from smokecast.importers.tidy import CURRENT, FORMER, SHARE, as_figures
-from smokecast.notes import Notes
-from smokecast.sexes import BOTH
+from smokecast.support.notes import Notes
 
 KIND = "table of smoking"
 CITATION = "Prevalence of smoking"

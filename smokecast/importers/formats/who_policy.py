@@ -4,13 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from smokecast.domain.status_quo import MEASURES, WEAKEST_LEVEL, WHO_LEVELS
 from smokecast.files.tables import NUMBER, TEXT, Column, Label, Sheet
-from smokecast.importers.accounts import Ledger
 from smokecast.importers.formats import gho
-from smokecast.importers.intake import Intake
-from smokecast.notes import Note, note
-from smokecast.spelling import fold
-from smokecast.standing import MEASURES, WEAKEST_LEVEL, WHO_LEVELS
+from smokecast.importers.intake import Intake, Ledger
+from smokecast.support.notes import Note, note
+from smokecast.support.spelling import fold
 
 KIND = "WHO's prices, taxes or MPOWER levels"
 CITATION = gho.CITATION

@@ -9,18 +9,17 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from smokecast.ages import FIRST_RISK_AGE
 from smokecast.datasets.deaths.icd10 import parse_codes
 from smokecast.datasets.deaths.labels import ANY_AGE, ANY_SEX
+from smokecast.domain.age_and_sex import FIRST_RISK_AGE, SEXES
+from smokecast.domain.places.imported import NO_COUNTRY
 from smokecast.files import tables
 from smokecast.files.tables import TEXT, Column, Label
 from smokecast.files.tables.labels import clean, parse_year
 from smokecast.importers.coded import CodedDeaths
 from smokecast.importers.intake import Intake
-from smokecast.importers.place_names import NO_COUNTRY
 from smokecast.importers.tidy import relabel
-from smokecast.sexes import SEXES
-from smokecast.spelling import fold
+from smokecast.support.spelling import fold
 
 KIND = "CDC WONDER export"
 CITATION = "Centers for Disease Control and Prevention, CDC WONDER"

@@ -6,17 +6,17 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from smokecast.causes import ALL_CAUSES
 from smokecast.datasets.deaths.labels import ANY_SEX
 from smokecast.datasets.model import LAST_YEAR
+from smokecast.domain.age_and_sex import SEXES
+from smokecast.domain.causes import ALL_CAUSES
+from smokecast.domain.places.imported import GROUPS
 from smokecast.files import tables
 from smokecast.files.tables import NUMBER, POSITIVE, TEXT, Column, Label
 from smokecast.files.tables.labels import parse_year
 from smokecast.importers.intake import JANUARY_COUNTS, Intake
-from smokecast.importers.place_names import GROUPS
 from smokecast.importers.tidy import COUNT, POPULATION, RATE, as_figures
-from smokecast.sexes import SEXES
-from smokecast.spelling import fold
+from smokecast.support.spelling import fold
 
 KIND = "UN WPP file"
 CITATION = "United Nations, Population Division, World Population Prospects"

@@ -10,14 +10,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from smokecast.ages import FIRST_RISK_AGE
-from smokecast.arrays import Floats
-from smokecast.causes import OTHER_CAUSES
+from smokecast.domain.age_and_sex import FIRST_RISK_AGE
+from smokecast.domain.causes import OTHER_CAUSES
 from smokecast.report import numbers
-from smokecast.report.atlas import PER_HEAD
-from smokecast.report.figures import captions, lettering, style
+from smokecast.report.figures import frame, lettering, style
 from smokecast.report.figures.frame import Caption, Frame, Key, scenario_key
-from smokecast.report.view import View
+from smokecast.report.place_view import PlaceView
+from smokecast.report.run_view import PER_HEAD
+from smokecast.support.arrays import Floats
 
 _MEASURES = "cumulative_ylls_averted", "cumulative_deaths_averted"
 _HEADINGS = "Years of life saved (+) or lost (−)", "Deaths averted (+) or added (−)"
@@ -29,7 +29,7 @@ _PROTECTED = "Smokers have less Parkinson's disease, so less smoking brings more
 _LABEL = 0.28
 
 
-def by_cause(view: View) -> Frame:
+def by_cause(view: PlaceView) -> Frame:
     """YLLs and deaths averted by cause, largest first."""
     keys = _keys(view)
     tables = [[view.breakdown("cause", m, key.label) for key in keys] for m in _MEASURES]
@@ -37,7 +37,7 @@ def by_cause(view: View) -> Frame:
     causes = sizes.sort_values(ascending=False, kind="stable").index.tolist()
     most = _most_rows(keys) - 1
     top, rest = (causes, []) if len(causes) <= most + 1 else (causes[:most], causes[most:])
-    has_target = any("target" in scenario for scenario in view.atlas.forecast.info["scenarios"])
+    has_target = any("target" in scenario for scenario in view.run.forecast.info["scenarios"])
     labels = [*top, *[f"{len(rest)} other smoking-related causes"][: len(rest)], _UNRELATED]
     caption = Caption(
         f"Gains {_and_losses(view)}by cause of death: {view.name}",
@@ -47,21 +47,21 @@ def by_cause(view: View) -> Frame:
             _later(view, "from some causes"),
             _PARKINSONS * (has_target and "Parkinson's disease" in causes),
             _PROTECTED * ("Parkinson's disease" in top and _has_policies(view)),
-            captions.intervals(view.atlas, _WHISKERS),
-            "The sum of the smaller causes has none." if rest and view.atlas.has_intervals else "",
-            captions.left_out(view, [key.label for key in keys]),
+            frame.intervals(view.run, _WHISKERS),
+            "The sum of the smaller causes has none." if rest and view.run.has_intervals else "",
+            frame.left_out(view, [key.label for key in keys]),
         ],
         _HEADINGS,
     )
     sheet = Frame(view, caption, _height(len(labels), keys))
     for axes, panel in zip(sheet.panels, tables, strict=True):
         values = np.array([_cause_rows(table, top, rest) for table in panel])
-        _rows(sheet, axes, labels, values, view.atlas.has_intervals)
+        _rows(sheet, axes, labels, values, view.run.has_intervals)
     return sheet
 
 
-def _has_policies(view: View) -> bool:
-    return any("policies" in scenario for scenario in view.atlas.forecast.info["scenarios"])
+def _has_policies(view: PlaceView) -> bool:
+    return any("policies" in scenario for scenario in view.run.forecast.info["scenarios"])
 
 
 def _cause_rows(table: pd.DataFrame, top: list[str], rest: list[str]) -> Floats:
@@ -71,18 +71,18 @@ def _cause_rows(table: pd.DataFrame, top: list[str], rest: list[str]) -> Floats:
     return np.insert(rows, len(top), others, axis=0) if rest else rows
 
 
-def by_age(view: View) -> Frame:
+def by_age(view: PlaceView) -> Frame:
     """YLLs and deaths averted by age at death."""
     keys = _keys(view)
     as_bars = len(keys) <= 3
     caption = Caption(
         f"Gains {_and_losses(view)}by age: {view.name}",
         _period(view),
-        keys if as_bars else [scenario_key(view.atlas, key.label) for key in keys],
+        keys if as_bars else [scenario_key(view.run, key.label) for key in keys],
         [
             _later(view, "at the oldest ages"),
-            captions.intervals(view.atlas, _WHISKERS if as_bars else "No intervals are drawn."),
-            captions.left_out(view, [key.label for key in keys]),
+            frame.intervals(view.run, _WHISKERS if as_bars else "No intervals are drawn."),
+            frame.left_out(view, [key.label for key in keys]),
         ],
         _HEADINGS,
     )
@@ -91,13 +91,13 @@ def by_age(view: View) -> Frame:
         tables = [view.breakdown("age", measure, key.label).loc[FIRST_RISK_AGE:] for key in keys]
         ages, values = tables[0].index.to_numpy(), np.array(tables)
         if as_bars:
-            _bars(axes, ages + 0.4, 4.2, values, keys, view.atlas.has_intervals, upright=True)
+            _bars(axes, ages + 0.4, 4.2, values, keys, view.run.has_intervals, upright=True)
         else:
             for key, means in zip(caption.keys, values[..., 0], strict=True):
                 axes.plot(ages + 2.5, means, marker="o", markersize=3, **key.pen)
         axes.axhline(0, color=style.MUTED, linewidth=0.8)
         axes.set_xlim(FIRST_RISK_AGE - 1, 101)
-        axes.set_ylim(captions.limits(values if as_bars else values[..., 0]))
+        axes.set_ylim(frame.limits(values if as_bars else values[..., 0]))
         axes.set_xticks(range(FIRST_RISK_AGE, 100, 10))
         axes.set_xlabel("Age at death (the last group is 95 and over)")
         style.count_ticks(axes.yaxis)
@@ -105,42 +105,42 @@ def by_age(view: View) -> Frame:
     return sheet
 
 
-def ranking(view: View, places: Sequence[str], what: str, is_about_one: bool) -> Frame:
+def ranking(view: PlaceView, places: Sequence[str], what: str, is_about_one: bool) -> Frame:
     """Places ranked by YLLs averted, in total and per head. A view's own can be picked out."""
-    atlas, keys = view.atlas, _keys(view)
+    run, keys = view.run, _keys(view)
     first, about = view.strongest(1)[0], view.place if is_about_one else ""
     readers: list[Callable[[str], pd.DataFrame]] = [
-        lambda scenario: atlas.across("cumulative_ylls_averted", scenario),
-        atlas.per_head,
+        lambda scenario: run.across("cumulative_ylls_averted", scenario),
+        run.per_head,
     ]
     ranks = [_ranks(read(first).loc[places], _most_rows(keys), about) for read in readers]
     shown = {place for rank in ranks for place in rank}
-    marks = {place: " †" if atlas.places.at[place, "estimated"] else "" for place in shown}
+    marks = {place: " †" if run.places.at[place, "estimated"] else "" for place in shown}
     caption = Caption(
-        f"Years of life {captions.saved(view)}: {what}",
-        f"Years of life lost (YLLs) averted by {atlas.last_year}, against the reference",
+        f"Years of life {frame.saved(view)}: {what}",
+        f"Years of life lost (YLLs) averted by {run.last_year}, against the reference",
         keys,
         [
             f"Of {len(places)} places, those with the largest effects are shown."
             * (len(places) > len(ranks[0])),
             f"Ranked by {first}." * (len(keys) > 1),
-            captions.harm(view, "more years of life are lost"),
-            f"Gains per head divide the total by the population of all ages in {atlas.base_year}.",
-            captions.intervals(atlas, _WHISKERS),
-            captions.left_out(view, [key.label for key in keys]),
+            frame.harm(view, "more years of life are lost"),
+            f"Gains per head divide the total by the population of all ages in {run.base_year}.",
+            frame.intervals(run, _WHISKERS),
+            frame.left_out(view, [key.label for key in keys]),
             "† Some inputs are estimated or borrowed." * any(marks.values()),
         ],
         ["In total", f"Per {PER_HEAD:,} people"],
-        names=[atlas.names[place] for place in shown],
+        names=[run.names[place] for place in shown],
     )
-    if set(atlas.sexes.values()) == {view.sex}:
+    if set(run.sexes.values()) == {view.sex}:
         caption.subtitle += f", {view.who}"
     sheet = Frame(view, caption, _height(len(ranks[0]), keys))
     for axes, read, rank in zip(sheet.panels, readers, ranks, strict=True):
-        labels = [f"{n}. {atlas.label(place)}{marks[place]}" for place, n in rank.items()]
+        labels = [f"{n}. {run.label(place)}{marks[place]}" for place, n in rank.items()]
         values = np.array([read(key.label).loc[list(rank)] for key in keys])
         own = list(rank).index(view.place) if is_about_one else None
-        _rows(sheet, axes, labels, values, atlas.has_intervals, bold=own)
+        _rows(sheet, axes, labels, values, run.has_intervals, bold=own)
     return sheet
 
 
@@ -151,24 +151,24 @@ def _ranks(table: pd.DataFrame, most: int, own: str) -> dict[str, int]:
     return {place: order.index(place) + 1 for place in shown}
 
 
-def _keys(view: View) -> list[Key]:
+def _keys(view: PlaceView) -> list[Key]:
     """Return the scenarios to draw. Bars have no dashes, so no two may share a colour."""
     keys: dict[str, Key] = {}
     for scenario in sorted(view.gains, key=lambda scenario: -abs(view.gains[scenario])):
-        key = scenario_key(view.atlas, scenario, patch=True)
+        key = scenario_key(view.run, scenario, patch=True)
         keys.setdefault(key.colour, key)
-    return sorted(keys.values(), key=lambda key: view.atlas.scenarios.index(key.label))
+    return sorted(keys.values(), key=lambda key: view.run.scenarios.index(key.label))
 
 
-def _and_losses(view: View) -> str:
+def _and_losses(view: PlaceView) -> str:
     return "and losses " if min(view.gains.values()) < 0 else ""
 
 
-def _period(view: View) -> str:
-    return f"Totals to {view.atlas.last_year}, against the reference, {view.who}"
+def _period(view: PlaceView) -> str:
+    return f"Totals to {view.run.last_year}, against the reference, {view.who}"
 
 
-def _later(view: View, where: str) -> str:
+def _later(view: PlaceView, where: str) -> str:
     sentences = ""
     if max(view.gains.values()) > 0:
         sentences += f" People who are saved die later, so even a good policy adds deaths {where}."
@@ -204,7 +204,7 @@ def _rows(
     tops = np.arange(len(labels)) * (_LABEL + thickness) + _LABEL - 0.05
     _bars(axes, tops, thickness, values, keys, bounded, upright=False)
     axes.vlines(np.zeros(len(tops)), tops - 0.01, tops + thickness + 0.01, style.MUTED, lw=0.8)
-    axes.set(xlim=captions.limits(np.nan_to_num(values)), ylim=(tops[-1] + thickness + 0.1, 0))
+    axes.set(xlim=frame.limits(np.nan_to_num(values)), ylim=(tops[-1] + thickness + 0.1, 0))
     axes.set_yticks([])
     style.count_ticks(axes.xaxis, 4)
     sheet.fit(axes, right=0.45)

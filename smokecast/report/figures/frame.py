@@ -15,9 +15,54 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 
 from smokecast.forecast.output.saved import REFERENCE
-from smokecast.report.atlas import Atlas
 from smokecast.report.figures import lettering, style
-from smokecast.report.view import View
+from smokecast.report.place_view import PlaceView
+from smokecast.report.run_view import RunView
+from smokecast.support.arrays import Floats
+
+# What several figures say, or decide, in the same way.
+
+#: The most scenarios that get bars or panels of their own.
+MOST_SCENARIOS = len(style.PALETTE)
+
+
+def intervals(run: RunView, marks: str) -> str:
+    """Return how a figure marks its intervals, or that it has none."""
+    if run.has_intervals:
+        return marks
+    what = "One random draw" if run.draws == 1 else "Point estimates"
+    return f"{what}: this run has no uncertainty intervals."
+
+
+def saved(view: PlaceView) -> str:
+    """Return what the scenarios do to years of life."""
+    return "saved or lost" if min(view.gains.values()) < 0 else "saved"
+
+
+def harm(view: PlaceView, meaning: str) -> str:
+    """Return what a value below zero means, if some scenario does harm."""
+    is_harm = min(view.gains.values()) < 0
+    return f"Below zero is a harm: {meaning} than in the reference." if is_harm else ""
+
+
+def left_out(view: PlaceView, shown: Sequence[str]) -> str:
+    """Return a sentence on the scenarios that a figure has no room for."""
+    total = len(view.run.scenarios)
+    if len(shown) == total:
+        return ""
+    return f"Only {len(shown)} of the {total} scenarios are shown, among them the strongest."
+
+
+def limits(values: Floats) -> tuple[float, float]:
+    """Return the ends of an axis that holds `values` and zero."""
+    low, high = min(values.min(), 0), max(values.max(), 0)
+    if high - low < 1e-6:
+        return -1, 1
+    margin = 0.05 * (high - low)
+    return low - margin * (low < 0), high + margin
+
+
+# The frame that a results figure has: a title, a key, panels in columns, and a note.
 
 WIDTH = 10.0
 _EDGE, _HEADING, _KEY_ROW, _SWATCH = 0.2, 0.3, 0.24, 0.34
@@ -45,11 +90,11 @@ class Key(NamedTuple):
         return {"color": self.colour, "linestyle": "none", **dot}
 
 
-def scenario_key(atlas: Atlas, scenario: str, *, patch: bool = False) -> Key:
+def scenario_key(run: RunView, scenario: str, *, patch: bool = False) -> Key:
     """Return the look that a scenario has in every figure of a run."""
     if scenario == REFERENCE:
         return Key("Reference (no new policy)", style.REFERENCE_COLOUR, (0, (3, 1.2)))
-    pen = style.line(atlas.scenarios.index(scenario))
+    pen = style.line(run.scenarios.index(scenario))
     return Key(scenario, pen["color"], None if patch else pen["linestyle"])
 
 
@@ -76,10 +121,10 @@ class Frame:
     """A figure with its caption drawn, and empty panels. Make it inside `style.styled`."""
 
     def __init__(
-        self, view: View, caption: Caption, panel_height: float = 3.3, columns: int = 2
+        self, view: PlaceView, caption: Caption, panel_height: float = 3.3, columns: int = 2
     ) -> None:
         self.caption = caption
-        self._stand_ins = _stand_ins(view.atlas)
+        self._stand_ins = _stand_ins(view.run)
         self.columns = min(len(caption.headings), columns)
         self._cell = WIDTH / self.columns, panel_height
         self.figure = style.new_figure(WIDTH, 1, layout="none")
@@ -162,11 +207,11 @@ class Frame:
             self.panels.append(self.figure.add_axes((0, 0, 1, 1)))
         self._y = self.boxes[-1][1] + height + 0.08
 
-    def _credit(self, view: View) -> str:
-        info = view.atlas.forecast.info
+    def _credit(self, view: PlaceView) -> str:
+        info = view.run.forecast.info
         data = style.legible(info["dataset"]["name"], "see run.json")
         credit = f"Model: smokecast {info['versions']['smokecast']}. Data: {data}."
-        if view.atlas.places.at[view.place, "estimated"]:
+        if view.run.places.at[view.place, "estimated"]:
             credit += f" Some inputs for {view.name} are estimated or borrowed."
         if self._stand_ins:
             credit += " Names that no installed font can draw are numbered in the run's order."
@@ -178,10 +223,10 @@ def _from_top(figure: Figure) -> Transform:
     return Affine2D().scale(1, -1) + figure.dpi_scale_trans + to_top
 
 
-def _stand_ins(atlas: Atlas) -> dict[str, str]:
+def _stand_ins(run: RunView) -> dict[str, str]:
     """Return a stand-in for each name that cannot be drawn, longest name first."""
-    names = {name: f"Scenario {n}" for n, name in enumerate(atlas.scenarios, 1)}
-    for n, (place, name) in enumerate(atlas.names.items(), 1):
+    names = {name: f"Scenario {n}" for n, name in enumerate(run.scenarios, 1)}
+    for n, (place, name) in enumerate(run.names.items(), 1):
         names[name] = style.legible(place, f"Location {n}")
     illegible = [name for name in names if not style.legible(name, "")]
     return {name: names[name] for name in sorted(illegible, key=len, reverse=True)}

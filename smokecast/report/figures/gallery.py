@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from smokecast.errors import InputError, suggest
 from smokecast.forecast.output.headline import first_tax_year
-from smokecast.report.atlas import Atlas
 from smokecast.report.figures import bars, style, trends
 from smokecast.report.figures.frame import Frame
-from smokecast.report.view import View
+from smokecast.report.place_view import PlaceView
+from smokecast.report.run_view import RunView
 
 _REVENUE = "tax_revenue"
-_OWN: dict[str, Callable[[View], Frame]] = {
+_OWN: dict[str, Callable[[PlaceView], Frame]] = {
     "prevalence": trends.prevalence,
     "smoking_groups": trends.smoking_groups,
     "ylls_averted": trends.ylls_averted,
@@ -33,13 +33,13 @@ class Drawing(NamedTuple):
     sheet: Frame
 
 
-def draw_all(atlas: Atlas, views: list[View], place: str | None) -> Iterator[Drawing]:
+def draw_all(run: RunView, views: list[PlaceView], place: str | None) -> Iterator[Drawing]:
     """Yield every figure of a place or the whole run. Only the run's own have plain names."""
     several = len(views) > 1
     for view in views:
-        suffix = f"-{atlas.slug(view.place)}" if place or several else ""
+        suffix = f"-{run.slug(view.place)}" if place or several else ""
         for name, figure in _OWN.items():
-            if name == _REVENUE and not (_moves_price(atlas) and _has_sales(view)):
+            if name == _REVENUE and not (_moves_price(run) and _has_sales(view)):
                 continue
             with style.styled():
                 sheet = figure(view)
@@ -47,18 +47,18 @@ def draw_all(atlas: Atlas, views: list[View], place: str | None) -> Iterator[Dra
     scope = None if several else views[0].place
     for name in _RANKINGS:
         if ranking := _ranking(name, views[0], scope):
-            yield Drawing(f"{name}-{atlas.slug(place)}" if place else name, scope, ranking)
+            yield Drawing(f"{name}-{run.slug(place)}" if place else name, scope, ranking)
 
 
-def draw(atlas: Atlas, name: str, place: str | None) -> Frame:
+def draw(run: RunView, name: str, place: str | None) -> Frame:
     """Return one figure. A run of unrelated places needs a `place`, except to rank them."""
     names = [*_OWN, *_RANKINGS]
     if name not in names:
         raise InputError(
             f"There is no figure '{name}'.{suggest(name, names)} Choose from: {', '.join(names)}."
         )
-    view = View(atlas, place or atlas.outermost[0])
-    scope = view.place if place or len(atlas.outermost) == 1 else None
+    view = PlaceView(run, place or run.outermost[0])
+    scope = view.place if place or len(run.outermost) == 1 else None
     if name in _RANKINGS:
         if sheet := _ranking(name, view, scope):
             return sheet
@@ -76,28 +76,28 @@ def draw(atlas: Atlas, name: str, place: str | None) -> Frame:
         return _OWN[name](view)
 
 
-def _moves_price(atlas: Atlas) -> bool:
-    return any(map(first_tax_year, atlas.forecast.info["scenarios"]))
+def _moves_price(run: RunView) -> bool:
+    return any(map(first_tax_year, run.forecast.info["scenarios"]))
 
 
-def _has_sales(view: View) -> bool:
+def _has_sales(view: PlaceView) -> bool:
     return view.has("price") and view.has("tax_revenue_change")
 
 
 @style.styled()
-def _ranking(name: str, view: View, scope: str | None) -> Frame | None:
-    atlas = view.atlas
-    places = atlas.peers(scope) if name == "by_location" else atlas.regions(scope)
+def _ranking(name: str, view: PlaceView, scope: str | None) -> Frame | None:
+    run = view.run
+    places = run.peers(scope) if name == "by_location" else run.regions(scope)
     if len(places) < 2:
         return None
     what = "locations" if name == "by_location" else "regions"
     if scope in places:
-        title = f"{view.name} beside {_neighbours(atlas, places)}"
+        title = f"{view.name} beside {_neighbours(run, places)}"
         return bars.ranking(view, places, title, is_about_one=True)
-    inside = f" in {view.name}" if scope and atlas.places.at[scope, "kind"] != "global" else ""
+    inside = f" in {view.name}" if scope and run.places.at[scope, "kind"] != "global" else ""
     return bars.ranking(view, places, f"{what}{inside} ranked", is_about_one=False)
 
 
-def _neighbours(atlas: Atlas, places: list[str]) -> str:
-    region, *others = atlas.places.loc[places, "region"].unique()
+def _neighbours(run: RunView, places: list[str]) -> str:
+    region, *others = run.places.loc[places, "region"].unique()
     return f"others in {region}" if region and not others else "the run's other locations"

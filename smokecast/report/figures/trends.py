@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from smokecast.arrays import Floats
 from smokecast.datasets.model import OWN_SURVEY
 from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report import numbers
-from smokecast.report.atlas import SEX_NAMES
-from smokecast.report.figures import captions, lettering, style
+from smokecast.report.figures import frame, lettering, style
 from smokecast.report.figures.frame import Caption, Frame, Key, scenario_key
-from smokecast.report.view import View
+from smokecast.report.place_view import PlaceView
+from smokecast.report.run_view import SEX_NAMES
+from smokecast.support.arrays import Floats
 
 #: With more scenarios, bands would hide each other: the last year's intervals stand in the margin.
 _MOST_BANDS = 3
@@ -35,16 +35,16 @@ _GROUPS = (
 Series = dict[str, Floats]
 
 
-def prevalence(view: View) -> Frame:
+def prevalence(view: PlaceView) -> Frame:
     """Prevalence in all and by sex: the past, the reference, each scenario, and the surveys."""
-    atlas, history, measure = view.atlas, view.rows("history"), view.atlas.prevalence
-    scenarios, sexes = [REFERENCE, *atlas.scenarios], list(dict.fromkeys([view.sex, *view.sexes]))
+    run, history, measure = view.run, view.rows("history"), view.run.prevalence
+    scenarios, sexes = [REFERENCE, *run.scenarios], list(dict.fromkeys([view.sex, *view.sexes]))
     has_past, dots = history["year"].nunique() > 1, _dots(view)
-    keys = [*[_PAST][:has_past], *(scenario_key(atlas, s) for s in scenarios), _SMOKE_FREE, *dots]
+    keys = [*[_PAST][:has_past], *(scenario_key(run, s) for s in scenarios), _SMOKE_FREE, *dots]
     caption = Caption(
         f"Smoking prevalence: {view.name}",
         "Current smokers, as a share of people aged 15 and over "
-        f"({'crude' if atlas.is_crude else 'age-standardised'})",
+        f"({'crude' if run.is_crude else 'age-standardised'})",
         keys,
         [_intervals(view), "Surveys are as published, at their own ages." * bool(dots)],
         [SEX_NAMES[sex].capitalize() for sex in sexes],
@@ -67,17 +67,17 @@ def prevalence(view: View) -> Frame:
     return sheet
 
 
-def _dots(view: View) -> dict[Key, pd.DataFrame]:
+def _dots(view: PlaceView) -> dict[Key, pd.DataFrame]:
     """Return the surveys of each kind that a place has, in the order in which they are drawn."""
-    rows = view.surveys[view.surveys["year"] <= view.atlas.last_year]
+    rows = view.surveys[view.surveys["year"] <= view.run.last_year]
     is_own, is_alike = rows["survey"] == OWN_SURVEY, rows["is_comparable"].astype(bool)
     kinds = {_UNLIKE: ~is_own & ~is_alike, _SURVEY: ~is_own & is_alike, _OWN: is_own}
     return {key: rows[chosen] for key, chosen in kinds.items() if chosen.any()}
 
 
-def smoking_groups(view: View) -> Frame:
+def smoking_groups(view: PlaceView) -> Frame:
     """The shares of the four smoking groups, in the reference and each scenario."""
-    shown = view.strongest(captions.MOST_SCENARIOS)
+    shown = view.strongest(frame.MOST_SCENARIOS)
     caption = Caption(
         f"Current, former and never smokers: {view.name}",
         f"Share of people aged 15 and over, {view.who}",
@@ -86,9 +86,9 @@ def smoking_groups(view: View) -> Frame:
             "These shares are not age-standardised.",
             "Those who quit during a scenario include many who would have quit anyway; the "
             "reference does not split its former smokers. No intervals are drawn.",
-            captions.left_out(view, shown),
+            frame.left_out(view, shown),
         ],
-        [scenario_key(view.atlas, scenario).label for scenario in (REFERENCE, *shown)],
+        [scenario_key(view.run, scenario).label for scenario in (REFERENCE, *shown)],
     )
     sheet = Frame(view, caption, 2.7 if len(shown) == 1 else 2.0)
     for axes, scenario in zip(sheet.panels, (REFERENCE, *shown), strict=True):
@@ -109,7 +109,7 @@ def smoking_groups(view: View) -> Frame:
     return sheet
 
 
-def _group_shares(view: View, scenario: str) -> Floats:
+def _group_shares(view: PlaceView, scenario: str) -> Floats:
     """Return `[group, year]`, in the order of `_GROUPS`."""
     measures = "smokers", "former_smokers", "never_smokers"
     current, former, never = (view.yearly(measure, scenario)[:, 0] for measure in measures)
@@ -119,15 +119,15 @@ def _group_shares(view: View, scenario: str) -> Floats:
     return np.array([current, after, former - after, never]) / (current + former + never)
 
 
-def ylls_averted(view: View) -> Frame:
+def ylls_averted(view: PlaceView) -> Frame:
     """YLLs averted, each year and in total."""
-    atlas = view.atlas
+    run = view.run
     caption = Caption(
-        f"Years of life {captions.saved(view)}: {view.name}",
+        f"Years of life {frame.saved(view)}: {view.name}",
         f"Years of life lost (YLLs) averted, against the reference, {view.who}",
-        [scenario_key(atlas, scenario) for scenario in atlas.scenarios],
-        [captions.harm(view, "more years of life are lost"), _intervals(view)],
-        ["In each year", f"In total since {atlas.base_year}"],
+        [scenario_key(run, scenario) for scenario in run.scenarios],
+        [frame.harm(view, "more years of life are lost"), _intervals(view)],
+        ["In each year", f"In total since {run.base_year}"],
     )
     sheet = Frame(view, caption)
     for axes, prefix in zip(sheet.panels, ("", "cumulative_"), strict=True):
@@ -135,18 +135,18 @@ def ylls_averted(view: View) -> Frame:
     return sheet
 
 
-def life_expectancy(view: View) -> Frame:
+def life_expectancy(view: PlaceView) -> Frame:
     """Life expectancy, and its gap from the reference."""
-    atlas = view.atlas
-    scenarios = [REFERENCE, *atlas.scenarios]
+    run = view.run
+    scenarios = [REFERENCE, *run.scenarios]
     caption = Caption(
         f"Life expectancy: {view.name}",
         f"At birth, {view.who}",
-        [scenario_key(atlas, scenario) for scenario in scenarios],
+        [scenario_key(run, scenario) for scenario in scenarios],
         [
-            captions.harm(view, "lives are shorter"),
+            frame.harm(view, "lives are shorter"),
             _intervals(view),
-            "Only the gap has its interval drawn." if atlas.has_intervals else "",
+            "Only the gap has its interval drawn." if run.has_intervals else "",
             "The life expectancy axis does not start at zero.",
         ],
         ["Life expectancy, years", "Gap from the reference, years"],
@@ -160,46 +160,46 @@ def life_expectancy(view: View) -> Frame:
     return sheet
 
 
-def tax_revenue(view: View) -> Frame:
+def tax_revenue(view: PlaceView) -> Frame:
     """The price of a pack, and the change in revenue."""
-    atlas, money = view.atlas, view.atlas.currency.label
-    scenarios = [REFERENCE, *atlas.scenarios]
+    run, money = view.run, view.run.currency.label
+    scenarios = [REFERENCE, *run.scenarios]
     caption = Caption(
         f"Price and tax revenue: {view.name}",
         f"Legal sales of cigarettes, in {money}",
-        [scenario_key(atlas, scenario) for scenario in scenarios],
+        [scenario_key(run, scenario) for scenario in scenarios],
         [
             "These figures are rougher than those on deaths. Below zero, revenue is lost. Tax is a "
             "transfer, so never add it to savings.",
             _intervals(view),
-            "Only revenue has its interval drawn." if atlas.has_intervals else "",
+            "Only revenue has its interval drawn." if run.has_intervals else "",
         ],
         ["Price of a pack of 20", "Revenue in each year, against the reference"],
     )
     sheet = Frame(view, caption, 2.7)
     price, revenue = sheet.panels
     prices = {scenario: view.yearly("price", scenario)[:, :1] for scenario in scenarios}
-    price.set_ylim(captions.limits(np.concatenate([*prices.values()])))
+    price.set_ylim(frame.limits(np.concatenate([*prices.values()])))
     style.count_ticks(price.yaxis)
     _lines(sheet, price, view, prices, lambda value: numbers.tick(float(f"{value:.2g}")))
     _gains(sheet, revenue, view, "tax_revenue_change", numbers.rough)
     return sheet
 
 
-def _intervals(view: View) -> str:
-    if len(view.atlas.scenarios) > _MOST_BANDS:
-        marks = f"Bars at the right are 95% uncertainty intervals in {view.atlas.last_year}."
-        return captions.intervals(view.atlas, marks)
-    return captions.intervals(view.atlas, "Bands are 95% uncertainty intervals.")
+def _intervals(view: PlaceView) -> str:
+    if len(view.run.scenarios) > _MOST_BANDS:
+        marks = f"Bars at the right are 95% uncertainty intervals in {view.run.last_year}."
+        return frame.intervals(view.run, marks)
+    return frame.intervals(view.run, "Bands are 95% uncertainty intervals.")
 
 
 def _gains(
-    sheet: Frame, axes: Axes, view: View, measure: str, show: Callable[[float], str]
+    sheet: Frame, axes: Axes, view: PlaceView, measure: str, show: Callable[[float], str]
 ) -> None:
-    series = {scenario: view.yearly(measure, scenario) for scenario in view.atlas.scenarios}
+    series = {scenario: view.yearly(measure, scenario) for scenario in view.run.scenarios}
     crowded = len(series) > _MOST_BANDS
     drawn = [np.append(v[:, 0], v[-1]) if crowded else v.ravel() for v in series.values()]
-    axes.set_ylim(captions.limits(np.concatenate(drawn)))
+    axes.set_ylim(frame.limits(np.concatenate(drawn)))
     axes.axhline(0, color=style.MUTED, linewidth=0.8)
     style.count_ticks(axes.yaxis, 6)
     _lines(sheet, axes, view, series, show)
@@ -208,15 +208,15 @@ def _gains(
 def _lines(
     sheet: Frame,
     axes: Axes,
-    view: View,
+    view: PlaceView,
     series: Series,
     show: Callable[[float], str],
     first_year: int | None = None,
 ) -> None:
     """Draw each scenario's mean, with its interval if `series` has one, and fit the panel."""
-    keys = {scenario: scenario_key(view.atlas, scenario) for scenario in series}
-    crowded = len(view.atlas.scenarios) > _MOST_BANDS
-    bounded = view.atlas.has_intervals and next(iter(series.values())).shape[1] > 1
+    keys = {scenario: scenario_key(view.run, scenario) for scenario in series}
+    crowded = len(view.run.scenarios) > _MOST_BANDS
+    bounded = view.run.has_intervals and next(iter(series.values())).shape[1] > 1
     for scenario, values in series.items():
         # The reference is dashed and on top, so that a scenario shows through where they agree.
         layer = 4 if scenario == REFERENCE else 3

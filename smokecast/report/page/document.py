@@ -7,74 +7,74 @@ from typing import Any
 import yaml
 
 from smokecast.forecast.output.saved import REFERENCE
-from smokecast.notes import sorted_notes
-from smokecast.report import doubts, readings, sentences
-from smokecast.report.atlas import PER_HEAD, Atlas
+from smokecast.report import caveats, key_figures, sentences
 from smokecast.report.figures.frame import WIDTH, Key, scenario_key
 from smokecast.report.figures.gallery import Drawing
 from smokecast.report.page import gain_tables, markup
 from smokecast.report.page.brief import brief
-from smokecast.report.view import View
+from smokecast.report.place_view import PlaceView
+from smokecast.report.run_view import PER_HEAD, RunView
+from smokecast.support.notes import sorted_notes
 
 
 def page(
-    atlas: Atlas,
-    views: Sequence[View],
+    run: RunView,
+    views: Sequence[PlaceView],
     pictures: Sequence[tuple[Drawing, bytes]],
     place: str | None,
 ) -> str:
     """Return the report on a whole run, or the brief for one `place`. Pictures come as PNG."""
-    info = atlas.forecast.info
-    listed = _listed(atlas, place)
+    info = run.forecast.info
+    listed = _listed(run, place)
     figures = [_figure(drawing, png) for drawing, png in pictures]
     return markup.render(
         "report.html",
-        atlas=atlas,
+        run=run,
         info=info,
-        title=_title(atlas, views, place),
-        briefs=[brief(view, _title(atlas, [view], view.place)) for view in views],
-        others=0 if place else len(atlas.outermost) - 1,
+        title=_title(run, views, place),
+        briefs=[brief(view, _title(run, [view], view.place)) for view in views],
+        others=0 if place else len(run.outermost) - 1,
         loss_elsewhere=[] if place else sentences.loss_elsewhere(views),
-        footnote=readings.footnote(atlas),
-        places=[(view, {s: readings.gains(view, s) for s in atlas.scenarios}) for view in views],
+        footnote=key_figures.footnote(run),
+        places=[(view, {s: key_figures.gains(view, s) for s in run.scenarios}) for view in views],
         scenario_rows=gain_tables.scenario_rows,
         notes=sorted_notes(info),
-        provenance=doubts.provenance(atlas, place),
-        evidence=gain_tables.evidence(atlas, place),
+        provenance=caveats.provenance(run, place),
+        evidence=gain_tables.evidence(run, place),
         surveys=[row for view in views for row in view.surveys.itertuples()],
         figures=figures,
-        keys={s: scenario_key(atlas, s) for s in (REFERENCE, *atlas.scenarios)},
+        keys={s: scenario_key(run, s) for s in (REFERENCE, *run.scenarios)},
         dashes=_dashes,
-        headings=gain_tables.headings(atlas),
-        rows=[row for s in atlas.scenarios for row in gain_tables.rows(atlas, listed, s)],
+        headings=gain_tables.headings(run),
+        rows=[row for s in run.scenarios for row in gain_tables.rows(run, listed, s)],
         has_locations=len(listed) > 1,
         shown_first=views[0].strongest(1)[0],
         per_head=PER_HEAD,
-        estimated=gain_tables.estimated_inputs(atlas, atlas.countries(place)),
+        estimated=gain_tables.estimated_inputs(run, run.countries(place)),
         has_target=any("target" in scenario for scenario in info["scenarios"]),
         as_yaml=_as_yaml,
     )
 
 
-def _title(atlas: Atlas, views: Sequence[View], place: str | None) -> str:
-    count = len(atlas.scenarios)
-    what = sentences.cut(atlas.scenarios[0]) if count == 1 else f"{count} smoking scenarios"
+def _title(run: RunView, views: Sequence[PlaceView], place: str | None) -> str:
+    count = len(run.scenarios)
+    what = sentences.cut(run.scenarios[0]) if count == 1 else f"{count} smoking scenarios"
     *others, last = (view.name for view in views)
     where = f"{', '.join(others)} and {last}" if others else last
-    if not place and len(atlas.outermost) > len(views):
-        where = f"{len(atlas.countries())} locations"
+    if not place and len(run.outermost) > len(views):
+        where = f"{len(run.countries())} locations"
     return f"{what}: {'the world' if where == 'Global' else where}"
 
 
-def _listed(atlas: Atlas, place: str | None) -> list[str]:
+def _listed(run: RunView, place: str | None) -> list[str]:
     """Return the table's places: all, or else one, those around it and those beside or in it."""
     if place is None:
-        totals = atlas.places.index[atlas.places["kind"] != "location"].tolist()
-        widest = [total for total in totals if total in (*atlas.outermost, *atlas.groups)]
-        countries = sorted(atlas.countries(), key=atlas.names.__getitem__)
+        totals = run.places.index[run.places["kind"] != "location"].tolist()
+        widest = [total for total in totals if total in (*run.outermost, *run.groups)]
+        countries = sorted(run.countries(), key=run.names.__getitem__)
         return list(dict.fromkeys([*widest, *countries, *totals]))
-    peers = sorted(atlas.peers(place), key=atlas.names.__getitem__)
-    return list(dict.fromkeys([place, *atlas.around(place), *atlas.regions(place), *peers]))
+    peers = sorted(run.peers(place), key=run.names.__getitem__)
+    return list(dict.fromkeys([place, *run.around(place), *run.regions(place), *peers]))
 
 
 def _figure(drawing: Drawing, png: bytes) -> dict[str, Any]:

@@ -7,8 +7,8 @@ import pandas as pd
 
 from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report import numbers
-from smokecast.report.atlas import PER_HEAD, Atlas
-from smokecast.report.doubts import latest_evidence
+from smokecast.report.caveats import latest_evidence
+from smokecast.report.run_view import PER_HEAD, RunView
 
 _KINDS = {
     "global": "All locations",
@@ -39,9 +39,9 @@ class Row(NamedTuple):
     cells: list[Cell]
 
 
-def headings(atlas: Atlas) -> list[str]:
+def headings(run: RunView) -> list[str]:
     """Return the headings of a row's cells."""
-    last = atlas.last_year
+    last = run.last_year
     return [
         f"Years of life saved by {last}",
         f"Years saved per {PER_HEAD:,} people",
@@ -52,52 +52,52 @@ def headings(atlas: Atlas) -> list[str]:
     ]
 
 
-def rows(atlas: Atlas, places: Sequence[str], scenario: str) -> list[Row]:
+def rows(run: RunView, places: Sequence[str], scenario: str) -> list[Row]:
     """Return a row for each place. The reference's have prevalence but no gains."""
     measures = (
-        (atlas.across("cumulative_ylls_averted", scenario), numbers.count),
-        (atlas.per_head(scenario), numbers.count),
-        (atlas.across("cumulative_deaths_averted", scenario), numbers.count),
-        (atlas.across("life_expectancy_gain", scenario), numbers.years),
-        (atlas.across(atlas.prevalence, scenario), numbers.percent),
+        (run.across("cumulative_ylls_averted", scenario), numbers.count),
+        (run.per_head(scenario), numbers.count),
+        (run.across("cumulative_deaths_averted", scenario), numbers.count),
+        (run.across("life_expectancy_gain", scenario), numbers.years),
+        (run.across(run.prevalence, scenario), numbers.percent),
     )
     columns = [_cells(table, show) for table, show in measures]
-    columns.append(_milestones(atlas, scenario))
+    columns.append(_milestones(run, scenario))
     return [
         Row(
             place,
-            atlas.label(place),
+            run.label(place),
             _KINDS.get(kind, region),
             kind in _KINDS,
             bool(estimated),
             scenario,
             [column.get(place, Cell("")) for column in columns],
         )
-        for place, kind, region, estimated in atlas.places.loc[
+        for place, kind, region, estimated in run.places.loc[
             list(places), ["kind", "region", "estimated"]
         ].itertuples()
     ]
 
 
-def scenario_rows(atlas: Atlas, place: str) -> list[Row]:
+def scenario_rows(run: RunView, place: str) -> list[Row]:
     """Return a place's row for the reference and for each scenario."""
-    return [rows(atlas, [place], scenario)[0] for scenario in (REFERENCE, *atlas.scenarios)]
+    return [rows(run, [place], scenario)[0] for scenario in (REFERENCE, *run.scenarios)]
 
 
-def estimated_inputs(atlas: Atlas, places: Sequence[str]) -> dict[str, list[str]]:
+def estimated_inputs(run: RunView, places: Sequence[str]) -> dict[str, list[str]]:
     """Return the names of the places for which each input was estimated or borrowed."""
     found: dict[str, list[str]] = {}
     for place in places:
-        for what in filter(None, atlas.places.at[place, "estimated"].split("; ")):
-            found.setdefault(what, []).append(atlas.names[place])
+        for what in filter(None, run.places.at[place, "estimated"].split("; ")):
+            found.setdefault(what, []).append(run.names[place])
     return {what: sorted(names) for what, names in found.items()}
 
 
-def evidence(atlas: Atlas, place: str | None) -> dict[int, list[str]]:
+def evidence(run: RunView, place: str | None) -> dict[int, list[str]]:
     """Return the names of the locations whose latest evidence on smoking is of each year."""
     found: dict[int, list[str]] = {}
-    for location, year in latest_evidence(atlas, place).items():
-        found.setdefault(year, []).append(atlas.names[location])
+    for location, year in latest_evidence(run, place).items():
+        found.setdefault(year, []).append(run.names[location])
     return {year: sorted(found[year]) for year in sorted(found, reverse=True)}
 
 
@@ -112,10 +112,10 @@ def _cells(table: pd.DataFrame, show: Callable[[float], str]) -> dict[str, Cell]
     }
 
 
-def _milestones(atlas: Atlas, scenario: str) -> dict[str, Cell]:
-    table = atlas.forecast.tables["milestones"]
-    table = atlas.of_own_sex(table[table["scenario"] == scenario])
-    first, last = atlas.base_year, atlas.last_year
+def _milestones(run: RunView, scenario: str) -> dict[str, Cell]:
+    table = run.forecast.tables["milestones"]
+    table = run.of_own_sex(table[table["scenario"] == scenario])
+    first, last = run.base_year, run.last_year
     words = {first: f"{first} or before", last + 1: f"after {last}"}
     years = table[["year_under_5_percent", "earliest", "latest"]].fillna(last + 1).to_numpy(int)
     cells = {}

@@ -5,10 +5,10 @@ from typing import Any
 
 import jinja2
 
-from smokecast.report import doubts, numbers, sentences
-from smokecast.report.atlas import Atlas
+from smokecast.report import caveats, numbers, sentences
 from smokecast.report.page import gain_tables
-from smokecast.report.view import View
+from smokecast.report.place_view import PlaceView
+from smokecast.report.run_view import RunView
 
 
 def render(template: str, **values: Any) -> str:
@@ -22,14 +22,14 @@ def compile_templates() -> None:
         _environment().get_template(template)
 
 
-def notebook(atlas: Atlas, views: list[View]) -> str:
+def notebook(run: RunView, views: list[PlaceView]) -> str:
     """Return what a notebook shows: the report's opening sentences and table."""
     return render(
         "notebook.html",
-        atlas=atlas,
+        run=run,
         lead=sentences.lead(views),
-        headings=gain_tables.headings(atlas),
-        places=[(view, gain_tables.scenario_rows(atlas, view.place)) for view in views],
+        headings=gain_tables.headings(run),
+        places=[(view, gain_tables.scenario_rows(run, view.place)) for view in views],
     )
 
 
@@ -43,5 +43,5 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {"cut": sentences.cut, "percent": numbers.percent}
-    environment.filters["capitalised"] = doubts.capitalised
+    environment.filters["capitalised"] = caveats.capitalised
     return environment

@@ -6,12 +6,12 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import ConfigDict, model_validator
 
-from smokecast.ages import SINGLE_AGES
-from smokecast.arrays import Floats, Ints
+from smokecast.domain.age_and_sex import SINGLE_AGES
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import CISNET, Changes, Uncertain, initiation_key
 from smokecast.scenarios.values import FallByAge, Share, Whole, Year, on_ages
+from smokecast.support.arrays import Floats, Ints
 
 _ADULT = 18
 _AGE: dict[str, Any] = {"unit": "age", "slider": (_ADULT, 25, 1), "ge": _ADULT, "le": 25}

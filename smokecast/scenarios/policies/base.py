@@ -7,10 +7,8 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from smokecast.arrays import Floats, Ints
+from smokecast.domain.status_quo import MEASURES, StatusQuo
 from smokecast.files.key_problems import KeyProblemError
-from smokecast.notes import READER, Note, warning
-from smokecast.sampling import Z95, Sampler
 from smokecast.scenarios.keys import ASSUMED, key
 from smokecast.scenarios.values import (
     Ages,
@@ -23,7 +21,9 @@ from smokecast.scenarios.values import (
     location_ids,
     require_future,
 )
-from smokecast.standing import MEASURES, Standing
+from smokecast.support.arrays import Floats, Ints
+from smokecast.support.notes import READER, Note, warning
+from smokecast.support.sampling import Z95, Sampler
 
 CISNET = "CISNET's Tobacco Control Policy model"
 SIMSMOKE = "Abridged SimSmoke"
@@ -87,7 +87,7 @@ class Scene:
 
     years: Ints
     sampler: Sampler
-    standing: Standing
+    status_quo: StatusQuo
     #: All that apply there.
     policies: Sequence["Policy"]
 
@@ -167,7 +167,7 @@ class Policy(Limited):
     def check(self, years: Ints) -> None:
         """Refuse, with KeyProblemError, what only shows once the years are known."""
 
-    def obstacle(self, standing: Standing) -> Obstacle | None:
+    def obstacle(self, status_quo: StatusQuo) -> Obstacle | None:
         """Return what keeps it from acting in a place, if anything does."""
         return None
 
@@ -179,7 +179,7 @@ class Policy(Limited):
         """Return what a run should tell the user about it, wherever it applies."""
         return []
 
-    def caveats(self, standing: Standing, years: Ints) -> list[Note]:
+    def caveats(self, status_quo: StatusQuo, years: Ints) -> list[Note]:
         """Return what a run should say of it in one place, whose name replaces `{here}`."""
         return [
             warning(
@@ -191,7 +191,7 @@ class Policy(Limited):
                 measure=MEASURES[name],
             )
             for name, share in self.provides().items()
-            if (has := standing.in_force.get(name, 0)) >= _LARGELY and has + share > 1 + 1e-9
+            if (has := status_quo.in_force.get(name, 0)) >= _LARGELY and has + share > 1 + 1e-9
         ]
 
     def errors(self, sampler: Sampler, parameter: str) -> Floats | None:

@@ -9,8 +9,12 @@ from smokecast.scenarios.policies.endgame import FewerOutlets, LowNicotine
 from smokecast.scenarios.policies.mpower import Mpower
 from smokecast.scenarios.policies.multipliers import CigarettesPerDay, InitiationRate, QuitRate
 from smokecast.scenarios.policies.price import Price
-from smokecast.scenarios.policies.programmes import MarketingBan, MediaCampaign, ProgrammeFunding
-from smokecast.scenarios.policies.smoke_free_air import SmokeFreeAir
+from smokecast.scenarios.policies.programmes import (
+    MarketingBan,
+    MediaCampaign,
+    ProgrammeFunding,
+    SmokeFreeAir,
+)
 from smokecast.scenarios.policies.tax import Tax
 
 AnyPolicy = Annotated[

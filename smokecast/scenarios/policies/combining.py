@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from smokecast.ages import SINGLE_AGES
-from smokecast.arrays import Floats, Ints
+from smokecast.domain.age_and_sex import SINGLE_AGES
 from smokecast.scenarios.effects import Effects
 from smokecast.scenarios.policies.base import Scene
-from smokecast.scenarios.policies.demand import AgeLimit, Demand, PricePath
 from smokecast.scenarios.policies.mpower import Mpower
+from smokecast.scenarios.policies.price_and_demand import AgeLimit, Demand, PricePath
+from smokecast.support.arrays import Floats, Ints
 
 #: Far past the point at which everyone starts or quits; it keeps products finite in float32.
 _LARGEST_MULTIPLIER = 1e12
@@ -42,7 +42,7 @@ def _moving_the_price(scene: Scene) -> list[Demand]:
     own = [policy for policy in scene.policies if isinstance(policy, Demand)]
     own.sort(key=lambda policy: (policy.first_year, policy.rank))
     taxes = (policy.tax() for policy in scene.policies if isinstance(policy, Mpower))
-    return [policy for policy in (*own, *taxes) if policy and not policy.obstacle(scene.standing)]
+    return [policy for policy in (*own, *taxes) if policy and not policy.obstacle(scene.status_quo)]
 
 
 def _limit(factor: Floats, ages: AgeLimit) -> Floats:

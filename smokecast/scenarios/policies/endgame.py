@@ -9,7 +9,6 @@ from typing import Literal
 import numpy as np
 from pydantic import ConfigDict
 
-from smokecast.notes import READER, Note, note
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import (
     Factors,
@@ -20,6 +19,7 @@ from smokecast.scenarios.policies.base import (
     uncertainty_key,
 )
 from smokecast.scenarios.values import Fall, Share, Whole
+from smokecast.support.notes import READER, Note, note
 
 _NEW_ZEALAND = "Expert judgement, in New Zealand's model (Ait Ouakrim et al. 2023)"
 _MODELLED_CUT = 0.95

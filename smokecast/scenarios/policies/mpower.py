@@ -5,8 +5,7 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from pydantic import ConfigDict
 
-from smokecast.arrays import Floats, Ints
-from smokecast.notes import READER, Note, Notes
+from smokecast.domain.status_quo import BEST_TAX_SHARE, MEASURES, StatusQuo
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import (
     SIMSMOKE,
@@ -21,7 +20,8 @@ from smokecast.scenarios.policies.base import (
 )
 from smokecast.scenarios.policies.tax import NO_PRICE, ROUNDING, Tax
 from smokecast.scenarios.values import AnyCase, OneOrMore, Share
-from smokecast.standing import BEST_TAX_SHARE, MEASURES, Standing
+from smokecast.support.arrays import Floats, Ints
+from smokecast.support.notes import READER, Note, Notes
 
 
 class BestPractice(NamedTuple):
@@ -87,7 +87,7 @@ class Mpower(Uncertain):
     def _left(self, name: str, scene: Scene) -> Floats:
         """Return `[year]`: the share of a measure that neither today nor other policies bring."""
         years = scene.years
-        missing = np.full(len(years), 1 - scene.standing.in_force.get(name, 1))
+        missing = np.full(len(years), 1 - scene.status_quo.in_force.get(name, 1))
         strength = self.strength(years)
         for other in scene.policies:
             if other.ages in (None, self.ages):
@@ -104,39 +104,39 @@ class Mpower(Uncertain):
         place = next((n for n, entry in enumerate(entries) if entry is self), 0)
         return [entry for entry in entries[:place] if entry.ages in (None, self.ages)]
 
-    def _unknown(self, standing: Standing) -> list[str]:
+    def _unknown(self, status_quo: StatusQuo) -> list[str]:
         """Return the chosen measures that a place has no figures for."""
-        known = {*standing.in_force, *([TAX] if standing.market else [])}
+        known = {*status_quo.in_force, *([TAX] if status_quo.market else [])}
         return [name for name in dict.fromkeys(self.measures) if name not in known]
 
-    def caveats(self, standing: Standing, years: Ints) -> list[Note]:
+    def caveats(self, status_quo: StatusQuo, years: Ints) -> list[Note]:
         tax, caveats = self.tax(), Notes()
-        if unknown := self._unknown(standing):
+        if unknown := self._unknown(status_quo):
             caveats.note(
                 "measures-without-figures",
                 "'mpower' leaves out {measures:commas} in {here}, for lack of figures.",
                 audience=READER,
                 measures=unknown,
             )
-        elif not set(self.measures) & set(measures_left(standing)):
+        elif not set(self.measures) & set(measures_left(status_quo)):
             caveats.note(
                 "at-best-practice",
                 "Nothing is left to gain from {measures:commas} in {here}: it is at best practice.",
                 audience=READER,
                 measures=dict.fromkeys(self.measures),
             )
-        if set(self.measures) & set(standing.stood_in):
+        if set(self.measures) & set(status_quo.stood_in):
             caveats.note(
                 "measures-stood-in",
                 "Some measures are not reported for {here}, so similar countries stand in.",
                 audience=READER,
             )
-        if tax and not tax.obstacle(standing):
-            caveats += tax.caveats(standing, years)
+        if tax and not tax.obstacle(status_quo):
+            caveats += tax.caveats(status_quo, years)
         return caveats
 
-    def obstacle(self, standing: Standing) -> Obstacle | None:
-        if set(self._unknown(standing)) != set(self.measures):
+    def obstacle(self, status_quo: StatusQuo) -> Obstacle | None:
+        if set(self._unknown(status_quo)) != set(self.measures):
             return None
         if set(self.measures) == {TAX}:
             return NO_PRICE
@@ -148,9 +148,9 @@ class Mpower(Uncertain):
         )
 
 
-def measures_left(standing: Standing) -> list[str]:
+def measures_left(status_quo: StatusQuo) -> list[str]:
     """Return the names of the measures in which a place is known to fall short of best practice."""
-    left = [name for name, share in standing.in_force.items() if share < 1]
-    if standing.market and standing.market.tax_share < BEST_TAX_SHARE - ROUNDING:
+    left = [name for name, share in status_quo.in_force.items() if share < 1]
+    if status_quo.market and status_quo.market.tax_share < BEST_TAX_SHARE - ROUNDING:
         left.append(TAX)
     return left

@@ -4,10 +4,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from smokecast.arrays import Ints
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import Changes, Policy, Uncertain, uncertainty_key
 from smokecast.scenarios.values import Share, is_percentage, number
+from smokecast.support.arrays import Ints
 
 
 def _multiplier(value: Any) -> float:

@@ -5,14 +5,14 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import ConfigDict, model_validator
 
-from smokecast.arrays import Ints
+from smokecast.domain.status_quo import StatusQuo
 from smokecast.files.key_problems import KeyProblemError
-from smokecast.notes import READER, Note, note
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import CISNET, Changes, fade_key, fading
-from smokecast.scenarios.policies.demand import Demand, Increase, Pack, arc, between
+from smokecast.scenarios.policies.price_and_demand import Demand, Increase, Pack, arc, between
 from smokecast.scenarios.values import ByAge, Share, by_age, on_ages
-from smokecast.standing import Standing
+from smokecast.support.arrays import Ints
+from smokecast.support.notes import READER, Note, note
 
 #: The keys of CISNET's rule, with its values. Giving any of them selects that rule.
 _CISNET = {
@@ -80,14 +80,14 @@ class Price(Demand):
             )
         ]
 
-    def caveats(self, standing: Standing, years: Ints) -> list[Note]:
+    def caveats(self, status_quo: StatusQuo, years: Ints) -> list[Note]:
         money = (
             note(
                 "price-through-excise",
                 "Revenue assumes that 'price' comes about through the excise, passed on in full.",
                 audience=READER,
             )
-            if standing.market
+            if status_quo.market
             else note(
                 "no-price",
                 "No price is known for {here}, so price, sales and revenue are left out of the "
@@ -95,7 +95,7 @@ class Price(Demand):
                 audience=READER,
             )
         )
-        return [*super().caveats(standing, years), money]
+        return [*super().caveats(status_quo, years), money]
 
     def move(self, pack: Pack, years: Ints) -> Pack:
         """Bring the price about through the excise. A cut deeper than that comes off the rest."""

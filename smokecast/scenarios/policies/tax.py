@@ -5,14 +5,14 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, ConfigDict, model_validator
 
-from smokecast.arrays import Floats, Ints
+from smokecast.domain.status_quo import BEST_TAX_SHARE, Market, StatusQuo
 from smokecast.files.key_problems import KeyProblemError
-from smokecast.notes import READER, Note, Notes, note
 from smokecast.scenarios.keys import ASSUMED, key
 from smokecast.scenarios.policies.base import Obstacle
-from smokecast.scenarios.policies.demand import Demand, Increase, Pack, between
+from smokecast.scenarios.policies.price_and_demand import Demand, Increase, Pack, between
 from smokecast.scenarios.values import Amount, Share, number_schema
-from smokecast.standing import BEST_TAX_SHARE, Market, Standing
+from smokecast.support.arrays import Floats, Ints
+from smokecast.support.notes import READER, Note, Notes, note
 
 #: The ways to say how much, in the order in which they build on each other.
 FORMS = ("excise", "per_pack", "tax_share")
@@ -98,9 +98,9 @@ class Tax(Demand):
     def rank(self) -> int:
         return 1 + [getattr(self, form) is not None for form in FORMS].index(True)
 
-    def reach(self, standing: Standing) -> float:
-        assert standing.market is not None
-        return standing.market.taxed_share * (1 - self.illicit_share)
+    def reach(self, status_quo: StatusQuo) -> float:
+        assert status_quo.market is not None
+        return status_quo.market.taxed_share * (1 - self.illicit_share)
 
     def move(self, pack: Pack, years: Ints) -> Pack:
         if self.excise is not None:
@@ -121,8 +121,8 @@ class Tax(Demand):
         in_price = self.pass_through * (1 + vat_rate)
         return 1 + self.pass_through * vat_rate - (self.tax_share or 0) * in_price
 
-    def obstacle(self, standing: Standing) -> Obstacle | None:
-        market = standing.market
+    def obstacle(self, status_quo: StatusQuo) -> Obstacle | None:
+        market = status_quo.market
         if market is None:
             return NO_PRICE
         if self.excise and not market.excise_share:
@@ -140,10 +140,10 @@ class Tax(Demand):
         )
         return [said] if self.illicit_share else []
 
-    def caveats(self, standing: Standing, years: Ints) -> list[Note]:
-        assert standing.market is not None
-        caveats = Notes(super().caveats(standing, years))
-        if standing.market.taxed_share <= _MUCH_UNTAXED:
+    def caveats(self, status_quo: StatusQuo, years: Ints) -> list[Note]:
+        assert status_quo.market is not None
+        caveats = Notes(super().caveats(status_quo, years))
+        if status_quo.market.taxed_share <= _MUCH_UNTAXED:
             caveats.note(
                 "much-untaxed",
                 "In {here}, we estimate that half of smoking or more pays little tax, as bidis and "
@@ -151,13 +151,13 @@ class Tax(Demand):
                 "is rough: give your own as 'taxed_share', under 'today'.",
                 audience=READER,
             )
-        if {"price", "tax"} & set(standing.stood_in):
+        if {"price", "tax"} & set(status_quo.stood_in):
             caveats.note(
                 "price-stood-in",
                 "No price or tax is reported for {here}, so similar countries stand in.",
                 audience=READER,
             )
-        if "packs" in standing.stood_in:
+        if "packs" in status_quo.stood_in:
             caveats.note(
                 "sales-stood-in",
                 "No revenue is reported for {here}, so sales are estimated from similar countries, "
@@ -168,7 +168,7 @@ class Tax(Demand):
             caveats.note(
                 "per-pack-currency",
                 "'per_pack' is read as {currency}.",
-                currency=standing.market.currency.label,
+                currency=status_quo.market.currency.label,
             )
         return caveats
 

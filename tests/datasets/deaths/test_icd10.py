@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from smokecast.causes import CAUSE_NAMES
 from smokecast.datasets.deaths.causes import CAUSE_GROUPS, ILL_DEFINED, CauseCodes
 from smokecast.datasets.deaths.counting import count_deaths
 from smokecast.datasets.deaths.icd10 import parse_codes
+from smokecast.domain.causes import CAUSE_NAMES
 from smokecast.errors import InputError
 
 LUNG, HEART = "Tracheal, bronchus, and lung cancer", "Ischemic heart disease"

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from scipy.integrate import trapezoid
 
-from smokecast.ages import AGES, age_index
 from smokecast.datasets.load import load_dataset
+from smokecast.domain.age_and_sex import AGES, age_index
 
 WOMEN = "ESP", "female"
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from smokecast.ages import AGES, age_label
 from smokecast.datasets.load import check_dataset, load_dataset
+from smokecast.domain.age_and_sex import AGES, age_label
 from smokecast.errors import InputError
-from smokecast.sampling import Z95
+from smokecast.support.sampling import Z95
 
 KEY = "Testland", "male"
 

@@ -6,11 +6,11 @@ import pytest
 import yaml
 
 import smokecast
-from smokecast.causes import CAUSE_NAMES
 from smokecast.datasets.load import load_dataset
 from smokecast.datasets.world import stored
 from smokecast.datasets.world.editions import INPUTS, SHARED_PARTS
 from smokecast.datasets.world.past import past_year
+from smokecast.domain.causes import CAUSE_NAMES
 from smokecast.errors import InputError
 from smokecast.estimation.output import edition_of
 

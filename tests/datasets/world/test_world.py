@@ -6,13 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from smokecast.ages import AGES, age_index
-from smokecast.causes import CAUSE_NAMES, DIABETES
-from smokecast.cohorts.burden.life_table import life_expectancy
+from smokecast.cohorts.burden.age_sums import life_expectancy
 from smokecast.datasets.world import demography, gbd_location_ids, load_world
 from smokecast.datasets.world.alternatives import ALTERNATIVES, simpler_world
 from smokecast.datasets.world.past import past_year
 from smokecast.datasets.world.stored import FOLDER
+from smokecast.domain.age_and_sex import AGES, age_index
+from smokecast.domain.causes import CAUSE_NAMES, DIABETES
 from smokecast.errors import InputError
 
 

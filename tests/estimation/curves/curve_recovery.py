@@ -9,7 +9,7 @@ import pandas as pd
 from smokecast.estimation.curves.fitting import Curve, fit_curve
 from smokecast.estimation.curves.studies import read_studies
 from smokecast.files.tables import ReadOptions
-from smokecast.notes import Notes
+from smokecast.support.notes import Notes
 
 DOSES = np.array([5, 10, 20, 30, 40])
 

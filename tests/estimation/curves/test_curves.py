@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from smokecast.ages import age_index
 from smokecast.datasets.load import load_dataset
+from smokecast.domain.age_and_sex import age_index
 from smokecast.errors import InputError
 from smokecast.estimation.curves import estimate, mrbrt
 from smokecast.estimation.curves.estimate import estimate_curves
 from smokecast.estimation.curves.studies import read_studies
 from smokecast.files.tables import ReadOptions
-from smokecast.notes import Notes
+from smokecast.support.notes import Notes
 from tests.estimation.curves.curve_recovery import DOSES, at_doses, fit
 from tests.estimation.curves.simulated_studies import (
     CURVES,

@@ -1,6 +1,6 @@
 import numpy as np
 
-from smokecast.ages import AGES
+from smokecast.domain.age_and_sex import AGES
 from smokecast.estimation.exposure.supply_series import is_implausible
 
 

@@ -7,16 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from smokecast.ages import FIRST_ADULT_AGE, standard_weights
 from smokecast.datasets.world.locations import world_locations
+from smokecast.domain.age_and_sex import FIRST_ADULT_AGE, SEXES, standard_weights
 from smokecast.estimation.prevalence.crosswalk import apply_crosswalks
 from smokecast.estimation.prevalence.points import read_points
 from smokecast.estimation.prevalence.series import fit_series
 from smokecast.estimation.prevalence.stgpr import Grid, fit_stgpr
 from smokecast.files.tables import ReadOptions
-from smokecast.notes import Notes
-from smokecast.sampling import Z95, Sampler
-from smokecast.sexes import SEXES
+from smokecast.support.notes import Notes
+from smokecast.support.sampling import Z95, Sampler
 from tests.estimation.prevalence.simulated_surveys import YEARS, simulate
 
 IDS = list(world_locations())

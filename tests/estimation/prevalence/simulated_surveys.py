@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from smokecast.ages import AGES
 from smokecast.datasets.world.locations import world_locations
 from smokecast.datasets.world.past import past_year
-from smokecast.sexes import SEXES
+from smokecast.domain.age_and_sex import AGES, SEXES
 
 YEARS = np.arange(1990, 2020)
 FIVE_YEAR_BANDS = [*range(15, 85, 5)]

@@ -5,21 +5,19 @@ import pandas as pd
 import pytest
 from scipy.special import expit, gamma, kv
 
-from smokecast.ages import AGES, age_index
 from smokecast.datasets.world.locations import world_locations
 from smokecast.datasets.world.past import past_year
+from smokecast.domain.age_and_sex import AGES, SEXES, age_index
 from smokecast.errors import InputError
 from smokecast.estimation.prevalence import mixed_model
 from smokecast.estimation.prevalence.crosswalk import apply_crosswalks
-from smokecast.estimation.prevalence.gaussian_process import Process
 from smokecast.estimation.prevalence.points import read_points
 from smokecast.estimation.prevalence.splitting import FILLED, split_points
-from smokecast.estimation.prevalence.stgpr import Grid, fit_stgpr
+from smokecast.estimation.prevalence.stgpr import Grid, Process, fit_stgpr
 from smokecast.estimation.world import smoking_files
 from smokecast.files.tables import ReadOptions
-from smokecast.notes import Notes
-from smokecast.sampling import Sampler
-from smokecast.sexes import SEXES
+from smokecast.support.notes import Notes
+from smokecast.support.sampling import Sampler
 from tests.estimation.prevalence.prevalence_scores import IDS, coverage, held_out
 
 ROW = {"location": "ESP", "sex": "male", "age": "40-44", "year": 2010, "current": 0.3, "se": 0.02}

@@ -9,12 +9,11 @@ import yaml
 
 from smokecast.datasets.load import load_dataset
 from smokecast.errors import InputError
-from smokecast.estimation.survey.design import Design
 from smokecast.estimation.survey.mapped import read_mapped
 from smokecast.estimation.survey.nhanes import read_nhanes
-from smokecast.estimation.survey.tabulate import tabulate
+from smokecast.estimation.survey.tabulate import Design, tabulate
 from smokecast.files.tables import ReadOptions
-from smokecast.notes import Notes
+from smokecast.support.notes import Notes
 from tests.estimation.survey.made_up_survey import MAPPING, respondents, write
 
 PEOPLE = respondents(2500)

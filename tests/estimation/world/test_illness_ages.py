@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from smokecast.ages import AGES, age_index
 from smokecast.datasets.world import load_world
 from smokecast.datasets.world.illness import log_patterns
+from smokecast.domain.age_and_sex import AGES, age_index
 from smokecast.estimation.world import illness_shapes
 
 FILE = "illness/gbd_age_patterns_IND_GBR_FRA.csv.gz"

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from scipy.special import expit, logit
 
-from smokecast.ages import AGES, age_index
 from smokecast.datasets.world import demography, load_world, strata
 from smokecast.datasets.world.editions import GBD_2019, NEWEST
 from smokecast.datasets.world.stored import read_estimates
+from smokecast.domain.age_and_sex import AGES, age_index
 from smokecast.estimation.world import evidence
 from smokecast.estimation.world.alignment import IDS, by_place
 from smokecast.estimation.world.components import Observations, effects

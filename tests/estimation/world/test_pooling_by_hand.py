@@ -7,8 +7,8 @@ from pytest import approx
 from scipy.optimize import brentq
 from scipy.special import expit, logit
 
-from smokecast.ages import AGES
 from smokecast.datasets.crosswalks import published_coefficients
+from smokecast.domain.age_and_sex import AGES
 from smokecast.estimation.world import evidence
 from smokecast.estimation.world.alignment import IDS
 from smokecast.estimation.world.pooling import CELLS, YEARS, Pooling, Prior

@@ -4,16 +4,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from smokecast.ages import AGES, standard_weights
 from smokecast.datasets.world import demography, strata
-from smokecast.datasets.world.economy import participation, working_lives
 from smokecast.datasets.world.editions import EDITIONS
 from smokecast.datasets.world.illness import log_patterns, yld_levels
 from smokecast.datasets.world.stored import FIRST_YEAR, HISTORY, read_estimates, take
+from smokecast.datasets.world.strata import participation, working_lives
+from smokecast.domain.age_and_sex import AGES, standard_weights
+from smokecast.domain.status_quo import MEASURES
 from smokecast.estimation.world import cause_shares, economy, illness, smoking_files
 from smokecast.estimation.world.alignment import IDS, REGION, by_place, to_array
 from smokecast.estimation.world.policy import files, markets, measures
-from smokecast.standing import MEASURES
 
 ADULT = AGES >= 15
 

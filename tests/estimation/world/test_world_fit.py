@@ -6,11 +6,11 @@ import sys
 import numpy as np
 import pytest
 
-from smokecast.ages import AGES, age_index, standard_weights
-from smokecast.cohorts.burden.life_table import life_expectancy
+from smokecast.cohorts.burden.age_sums import life_expectancy
 from smokecast.datasets.world import load_world
 from smokecast.datasets.world.editions import GBD_2019
 from smokecast.datasets.world.stored import read_estimates
+from smokecast.domain.age_and_sex import AGES, age_index, standard_weights
 from smokecast.estimation.world import cause_shares, cause_trends, smoking_files, un_files
 from smokecast.estimation.world.build import PARTS, write_world
 from smokecast.estimation.world.cohorts import Cohorts

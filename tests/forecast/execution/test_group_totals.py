@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import smokecast
-from smokecast.datasets import groups as groups_module
-from smokecast.datasets.groups import Group
+from smokecast.domain.places import groups as groups_module
+from smokecast.domain.places.groups import Group
 from smokecast.errors import InputError
 
 #: Small stand-ins, which share a country with each other and with the region Australasia.
@@ -19,7 +19,7 @@ SHORT = {"name": "Short", "end_year": 2030, "target": {"prevalence": 0, "year": 
 @pytest.fixture(scope="module", autouse=True)
 def small_groups():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("smokecast.datasets.names.groups", lambda: GROUPS)
+        patch.setattr("smokecast.domain.places.names.groups", lambda: GROUPS)
         patch.setattr(groups_module, "_by_words", lambda: {(g.id.lower(),): g for g in GROUPS})
         yield
 
@@ -51,8 +51,12 @@ def test_a_total_does_not_depend_on_what_else_is_run(both):
 
 def test_saved_results_know_their_groups(both, tmp_path):
     loaded = smokecast.load(both.save(tmp_path, report=False))
-    assert loaded._atlas.outermost == ["EU", "OECD"]
-    assert loaded._atlas.countries(loaded._atlas.find("European Union")) == ["AUS", "ESP", "FRA"]
+    assert loaded._run_view.outermost == ["EU", "OECD"]
+    assert loaded._run_view.countries(loaded._run_view.find("European Union")) == [
+        "AUS",
+        "ESP",
+        "FRA",
+    ]
 
 
 def test_a_policys_group_gets_a_total_only_if_the_run_covers_it():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from smokecast.forecast.courses.course import unchanged
+from smokecast.forecast.interventions.trajectory import unchanged
 from smokecast.forecast.measures.counts import Counts
 from smokecast.forecast.measures.tally import BlockCounter
 from smokecast.forecast.reference.blocks import reference_blocks

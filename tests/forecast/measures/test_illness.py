@@ -10,8 +10,8 @@ from smokecast.datasets.world import load_world
 from smokecast.forecast.execution.workers import open_workers
 from smokecast.forecast.plan import make_plan
 from smokecast.forecast.run import run_plan
-from smokecast.sampling import Sampler
 from smokecast.scenarios.loading import load_scenario
+from smokecast.support.sampling import Sampler
 from tests.rounding import assert_same_to_rounding
 
 SCENARIOS = [

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import smokecast
-from smokecast.ages import AGES
+from smokecast.domain.age_and_sex import AGES
 from smokecast.forecast.measures.catalogue import RESULTS_TABLES, find_measure
 from smokecast.forecast.measures.summary import SUMMARY
 

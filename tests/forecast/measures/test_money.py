@@ -9,8 +9,8 @@ from pytest import approx
 
 import smokecast
 from smokecast import InputError
+from smokecast.domain.status_quo import MEASURES
 from smokecast.scenarios.policies.mpower import BEST_PRACTICE
-from smokecast.standing import MEASURES
 
 #: van Walbeek 2010, Table 1, for an excise rise of 20% and VAT of 15%. The excise's share of the
 #: price, the elasticity and its prevalence share; then the changes in price, sales and revenue.

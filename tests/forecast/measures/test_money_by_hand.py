@@ -56,7 +56,7 @@ def test_every_sum_of_money_and_nothing_else_follows_the_exchange_rate():
 
 @pytest.mark.parametrize("place", PLACES)
 def test_revenue_has_the_errors_of_both_price_and_sales(inputs, draws, place):
-    market = inputs.standings[place].market
+    market = inputs.status_quos[place].market
     assert min(market.price_error, market.packs_error) > 0
     for measure, mean, spread in [
         ("price", market.price, market.price_error),
@@ -74,7 +74,7 @@ def test_one_places_error_is_not_anothers(draws, measure):
 
 
 def test_a_rise_in_excise_brings_in_its_vat_too(inputs, draws):
-    market = inputs.standings["IDN"].market
+    market = inputs.status_quos["IDN"].market
     assert market.vat_rate > 0
     price, packs = (draws(measure, "IDN", 2026) for measure in ("price", "packs_sold"))
     before = price * market.tax_share

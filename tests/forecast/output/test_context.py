@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import smokecast
-from smokecast.forecast.output.context import milestones_table
+from smokecast.forecast.output.tables import milestones_table
 
 
 def test_the_lower_bound_passes_five_percent_earliest_and_the_upper_latest():

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import smokecast
-from smokecast.forecast.output import explanations
+from smokecast.forecast.output import result_notes
 
 TAX = {"name": "Tax", "policies": [{"type": "tax", "start": 2027, "excise": "50%", "phase_in": 3}]}
 
@@ -50,7 +50,7 @@ def test_a_file_that_passes_a_spreadsheets_last_row_is_warned_of(cli, reference_
     options = "--data", reference_case / "dataset", "--draws", 0, "--no-report", "--out", "out"
     assert "spreadsheet" not in cli("run", "elimination2050", *options).out
     rows = len(smokecast.load("out").summary)
-    monkeypatch.setattr(explanations, "SPREADSHEET_ROWS", rows)  # the header is one too many
+    monkeypatch.setattr(result_notes, "SPREADSHEET_ROWS", rows)  # the header is one too many
     printed = cli("run", "elimination2050", *options).out
     (warning,) = (note for note in smokecast.load("out").info["notes"] if "spreadsheet" in note)
     assert f"cut off summary.csv ({rows:,} rows)" in warning and f"\n{warning}\n" in printed

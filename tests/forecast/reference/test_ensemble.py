@@ -5,9 +5,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from smokecast.ages import AGES, age_index, standard_weights
 from smokecast.datasets.model import Dataset, Prevalence, PrevalenceErrors
 from smokecast.datasets.world import load_world
+from smokecast.domain.age_and_sex import AGES, SEXES, age_index, standard_weights
 from smokecast.forecast.reference.ensemble import fit_ensemble, history
 from smokecast.forecast.reference.ensemble.prevalence import reference_prevalence
 from smokecast.forecast.reference.ensemble.submodels import (
@@ -21,8 +21,7 @@ from smokecast.forecast.reference.ensemble.submodels import (
     logit,
     project,
 )
-from smokecast.sampling import Sampler
-from smokecast.sexes import SEXES
+from smokecast.support.sampling import Sampler
 
 FORTY = age_index(40)
 UNDAMPED = Damping(1, 1)

@@ -11,7 +11,7 @@ from matplotlib.colors import to_hex
 import smokecast
 from smokecast.report import numbers
 from smokecast.report.figures import gallery, lettering, style
-from smokecast.report.view import subjects
+from smokecast.report.place_view import subjects
 
 ELIMINATION = "Elimination-2050"
 
@@ -47,9 +47,9 @@ def assert_text_fits(sheet):
     [("region", None), ("unrelated", "TUV"), ("crowded", None)],
 )
 def test_no_text_overlaps_or_is_cut_off(request, run, place):
-    atlas = request.getfixturevalue(run)._atlas
+    run_view = request.getfixturevalue(run)._run_view
     with style.styled():
-        drawings = list(gallery.draw_all(atlas, subjects(atlas, place), place))
+        drawings = list(gallery.draw_all(run_view, subjects(run_view, place), place))
         assert len(drawings) >= 6
         for drawing in drawings:
             assert_text_fits(drawing.sheet)

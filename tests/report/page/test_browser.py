@@ -120,7 +120,7 @@ def test_places_names_stay_text_and_one_sex_is_labelled(visit, provinces, tmp_pa
     page = visit(provinces.save_report(tmp_path, location="北京"))
     assert page.title() == "Elimination-2050: 北京"
     assert set(listed(page)) == {"北京 (males)", "$a^$ <b> (males)", "$A^$ b (females)"}
-    assert "no uncertainty intervals" in page.inner_text(".doubts")
+    assert "no uncertainty intervals" in page.inner_text(".caveats")
 
 
 def test_a_brief_says_what_was_estimated(visit, unrelated, tmp_path, unpainted):

@@ -3,9 +3,9 @@ from smokecast.report.page import gain_tables
 
 
 def test_each_heading_stands_over_its_own_measure(region, value):
-    atlas, scenario = region._atlas, "Elimination-2050"
-    (row,) = gain_tables.rows(atlas, ["IND"], scenario)
-    cells = dict(zip(gain_tables.headings(atlas), row.cells, strict=True))
+    run, scenario = region._run_view, "Elimination-2050"
+    (row,) = gain_tables.rows(run, ["IND"], scenario)
+    cells = dict(zip(gain_tables.headings(run), row.cells, strict=True))
     for heading, measure, show in [
         ("Years of life saved by 2050", "cumulative_ylls_averted", numbers.count),
         ("Net deaths averted by 2050", "cumulative_deaths_averted", numbers.count),

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from smokecast.sampling import Sampler
 from smokecast.scenarios.loading import load_scenario
+from smokecast.support.sampling import Sampler
 
 BASE = 2019
 POINT = Sampler(0, 0)

@@ -7,16 +7,15 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from smokecast.domain.status_quo import MEASURES, Market, StatusQuo
 from smokecast.errors import InputError
-from smokecast.sampling import Sampler
-from smokecast.scenarios.loading import load_scenario
-from smokecast.scenarios.shipping import json_schema
-from smokecast.standing import MEASURES, Market, Standing
+from smokecast.scenarios.loading import json_schema, load_scenario
+from smokecast.support.sampling import Sampler
 
 BASE = 2019
 #: A price of 10, of which 4 is excise and 2 is VAT.
 MARKET = Market(price=10, excise_share=0.4, other_tax_share=0, vat_rate=0.25, packs=1, year=BASE)
-PLACE = Standing(MARKET, dict.fromkeys(MEASURES, 0.0), high_income=False)
+PLACE = StatusQuo(MARKET, dict.fromkeys(MEASURES, 0.0), high_income=False)
 
 
 def effects(*policies, place=PLACE, draws=0):
@@ -43,7 +42,7 @@ def left(found):
 
 @pytest.mark.parametrize(("high_income", "fall"), [(False, 0.08), (True, 0.064)])
 def test_price_acts_through_the_elasticity_of_demand(high_income, fall):
-    rise = effects(price("50%"), place=Standing(high_income=high_income))
+    rise = effects(price("50%"), place=StatusQuo(high_income=high_income))
     assert rise.quit_once[50, :3, 0] == approx([0, fall, 0], abs=1e-6)
     assert (rise.initiation[15, 9, 0], rise.quitting[50, 9, 0]) == approx((1 - 2 * fall, 1 + fall))
     assert rise.sales is None

@@ -2,8 +2,8 @@
 
 import pytest
 
-from smokecast.sampling import Sampler
 from smokecast.scenarios.loading import load_scenario
+from smokecast.support.sampling import Sampler
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from smokecast.domain.status_quo import MONEY_YEAR
 from smokecast.estimation.world.alignment import GBD_IDS, IDS
-from smokecast.money import MONEY_YEAR
 
 #: The year that the Tobacco Atlas's tables describe.
 ATLAS_YEAR = 2022

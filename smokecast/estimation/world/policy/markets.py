@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from smokecast.arrays import Floats
 from smokecast.estimation.world.alignment import LOCATIONS
 from smokecast.estimation.world.numerics import Fit, figure, in_steps
 from smokecast.estimation.world.policy import files
@@ -16,7 +15,8 @@ from smokecast.estimation.world.policy.smoothing import (
     recent_mean,
     two_figures,
 )
-from smokecast.sampling import Z95
+from smokecast.support.arrays import Floats
+from smokecast.support.sampling import Z95
 
 #: The standard error of the log of a reported revenue (an assumption). Reports differ in their
 #: year, and in the products and taxes that they cover.

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.arrays import Floats
+from smokecast.domain.status_quo import MEASURES, WEAKEST_LEVEL, WHO_LEVELS
 from smokecast.estimation.world.numerics import Fit
 from smokecast.estimation.world.policy import files
 from smokecast.estimation.world.policy.smoothing import filled, last_years, latest, recent_mean
-from smokecast.standing import MEASURES, WEAKEST_LEVEL, WHO_LEVELS
+from smokecast.support.arrays import Floats
 
 _BEST = 5
 WHO_COLUMNS = {

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from smokecast.arrays import Floats
 from smokecast.estimation.world.alignment import REGION
+from smokecast.support.arrays import Floats
 
 #: WHO reports every second year. Each report counts this share of the next (an assumption).
 _KEPT = 1 / 3

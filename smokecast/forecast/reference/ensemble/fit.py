@@ -8,9 +8,8 @@ from threading import Lock
 import numpy as np
 from cachetools import LRUCache, cached
 
-from smokecast.ages import AGES
-from smokecast.arrays import Floats
 from smokecast.datasets.model import LAST_YEAR, Dataset, Prevalence, PrevalenceErrors
+from smokecast.domain.age_and_sex import AGES, SEXES
 from smokecast.forecast.reference.ensemble.submodels import (
     FULL_HISTORY,
     RATE_MODELS,
@@ -22,8 +21,8 @@ from smokecast.forecast.reference.ensemble.submodels import (
     logit,
     project,
 )
-from smokecast.notes import READER, Note, Notes
-from smokecast.sexes import SEXES
+from smokecast.support.arrays import Floats
+from smokecast.support.notes import READER, Note, Notes
 
 #: By status. Current smoking's is what `validation.calibration` finds on years up to 2009. Former
 #: smoking has no series to test on; it moves as current smoking falls, so it takes that rate.

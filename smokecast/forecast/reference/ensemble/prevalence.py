@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from smokecast.arrays import Floats, Ints
 from smokecast.cohorts.prevalence import ENDLESS, Logits, draw_shares, leave_room
 from smokecast.cohorts.simd import Draws, constant, tiled, untiled
 from smokecast.datasets.model import Prevalence, PrevalenceErrors, Stratum
 from smokecast.forecast.reference.ensemble.fit import DAMPING, Ensemble
 from smokecast.forecast.reference.ensemble.point import Extended, columns_of, extend_both
 from smokecast.forecast.reference.ensemble.submodels import logit
-from smokecast.sampling import Sampler
+from smokecast.support.arrays import Floats, Ints
+from smokecast.support.sampling import Sampler
 
 #: Former smoking has no series to test on. Its trend is assumed to stray half as far as current.
 _TREND_ERROR_SHARE = {"current": 1.0, "former": 0.5}

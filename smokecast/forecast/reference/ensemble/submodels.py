@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 
-from smokecast.arrays import Floats, Ints
+from smokecast.support.arrays import Floats, Ints
 
 RECENCY_POWERS = np.array([0, 0.5, 1, 1.5, 2, 2.5])
 #: The rates of change come first on every `sub-model` axis, then as many splines.

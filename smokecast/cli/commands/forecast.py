@@ -1,0 +1,156 @@
+"""The commands that forecast: `run`, `explore`, `profile` and `sweep`."""
+
+import gc
+import webbrowser
+from pathlib import Path
+from threading import Thread
+from typing import Annotated
+
+import typer
+
+from smokecast.cli import options
+
+
+def run(
+    scenarios: Annotated[
+        list[Path],
+        typer.Argument(metavar="SCENARIO...", help="YAML files, or names of shipped scenarios."),
+    ],
+    data: options.Data = None,
+    risks: options.Risks = "default",
+    locations: options.Locations = None,
+    draws: options.Draws = 100,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    detail: options.Detail = False,
+    no_report: options.NoReport = False,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Forecast scenarios, and say what each gains over the reference."""
+    import smokecast
+    from smokecast.cli.progress import progress_bar
+    from smokecast.files.folders import safe_name
+
+    out = out or Path("outputs", safe_name(" ".join(path.stem for path in scenarios)))
+    with progress_bar("Forecasting") as progress:
+        results = smokecast.run(
+            scenarios,
+            data=data,
+            risks=risks,
+            locations=options.joined(locations),
+            draws=draws,
+            seed=seed,
+            detail=detail,
+            out=out,
+            report=not no_report,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    # Last, since it loads pandas, which a refusal need not wait for.
+    from smokecast.cli.printing import print_headline
+
+    print_headline(results, out)
+
+
+def explore(
+    data: options.Data = None,
+    port: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, max=65535, help="Default: 8642, or else a free one."),
+    ] = None,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Print the page's address, and do not open it.")
+    ] = False,
+) -> None:
+    """Open a page where you move a slider, and see the lives and the revenue change."""
+    from smokecast.explorer.server import address, open_server
+    from smokecast.explorer.workbench import Workbench
+
+    bench = Workbench(data)
+    server = open_server(bench, port)
+    # Other commands end before their garbage matters. This one may run all day.
+    gc.freeze()
+    gc.set_threshold(10_000)
+    Thread(target=bench.warm_up, daemon=True).start()
+    print(f"The page is at {address(server)}")
+    print("Keep this window open while you use it. Press Ctrl-C to stop.", flush=True)
+    if not no_browser:
+        # Some browsers do not return until they are closed.
+        Thread(target=webbrowser.open, args=[address(server)], daemon=True).start()
+    server.run()
+
+
+def profile(
+    words: Annotated[
+        list[str], typer.Argument(metavar="PLACE", help="A country, region or group.")
+    ],
+    data: options.Data = None,
+    risks: options.Risks = "default",
+    start: Annotated[
+        int | None,
+        typer.Option(metavar="YEAR", help="When the measures would be completed. Default: 2027."),
+    ] = None,
+    draws: options.Draws = 100,
+    out: options.Out = None,
+) -> None:
+    """Say where a place stands, and what each measure left would gain."""
+    import smokecast
+    from smokecast.cli.printing import print_profile
+    from smokecast.cli.progress import progress_bar
+    from smokecast.files.folders import safe_name
+
+    place = " ".join(words)
+    out = out or Path("outputs", safe_name(f"profile {place}"))
+    with progress_bar("Forecasting") as progress:
+        made = smokecast.profile(
+            place, data=data, risks=risks, start=start, draws=draws, out=out, progress=progress
+        )
+    print_profile(made, out)
+
+
+def sweep(
+    file: Annotated[
+        Path, typer.Argument(metavar="SWEEP", help="A YAML file, or the name of a shipped sweep.")
+    ],
+    data: options.Data = None,
+    risks: options.Risks = "default",
+    locations: options.Locations = None,
+    draws: options.Draws = 100,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    detail: options.Detail = False,
+    no_report: options.NoReport = False,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Rank a grid of scenarios, or find the value that reaches a goal.
+
+    If it is interrupted, the same command resumes it.
+    """
+    import smokecast
+    from smokecast.cli.progress import progress_bar
+    from smokecast.files.folders import safe_name
+
+    out = out or Path("outputs", safe_name(file.stem))
+    try:
+        with progress_bar("Sweeping") as progress:
+            results = smokecast.sweep(
+                file,
+                data=data,
+                risks=risks,
+                locations=options.joined(locations),
+                draws=draws,
+                seed=seed,
+                detail=detail,
+                out=out,
+                report=not no_report,
+                scheduler=scheduler,
+                progress=progress,
+                notify=typer.echo,
+            )
+    except KeyboardInterrupt:
+        typer.echo(f"Interrupted. Run the same command to resume the work in {out}.", err=True)
+        raise
+
+    from smokecast.cli.print_sweep import print_sweep
+
+    print_sweep(results, out)

@@ -1,1 +1,0 @@
-"""What becomes of smoking under a target or under policies."""

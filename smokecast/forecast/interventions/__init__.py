@@ -1,0 +1,1 @@
+"""What a target or a policy does to smoking and its risks."""

@@ -1,0 +1,70 @@
+"""Taxed packs and the money paid for them, which follow the number of smokers."""
+
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+
+from smokecast.domain.age_and_sex import AGES, FIRST_ADULT_AGE, WIDTHS
+from smokecast.forecast.measures.counts import Counts
+from smokecast.forecast.measures.intervals import Tallies
+from smokecast.forecast.measures.tally import Tally
+from smokecast.forecast.model import Model
+from smokecast.scenarios.effects import Effects
+from smokecast.scenarios.policies.price_and_demand import Pack
+from smokecast.support.arrays import Floats
+from smokecast.support.sampling import with_mean_one
+
+#: So that a place where nobody smokes any more still has a price.
+_FEWEST = 1e-9
+_MONEY = {"retail_value": "price", "tax": "tax", "excise": "excise"}
+
+
+def count_sales(
+    model: Model, location: str, tallies: Sequence[Tally], effects: Sequence[Effects | None]
+) -> None:
+    """Add one sex's sales to its tallies, as if a smoker in the reference bought one pack a year.
+
+    `effects` are the scenarios', whose tallies follow the reference's.
+    """
+    market = model.status_quos[location].market
+    if market is None:
+        return
+    reference = Counts(tallies[0])
+    usual = Pack.today(market, model.n_years).sold(np.ones((1, 1)))
+    for tally, effect in zip(tallies, (None, *effects), strict=True):
+        counts = reference if tally.is_reference else Counts(tally, reference)
+        sales = (effect and effect.sales) or usual
+        packs = counts.adults.current * sales.per_smoker * _dose(counts, effect)
+        tally.amounts["packs"] = packs = np.maximum(packs, _FEWEST)
+        for name, per_pack in _MONEY.items():
+            tally.amounts[name] = packs * getattr(sales, per_pack)[:, None]
+
+
+def scale_sales(model: Model, location: str, tallies: Tallies) -> None:
+    """Scale a location's sales so that both sexes' meet the known figure, and draw its errors."""
+    market = model.status_quos[location].market
+    if market is None:
+        return
+    then = np.clip(market.year - model.base_year, 0, model.n_years - 1)
+    counted = sum(scenarios[0].amounts["packs"][then] for scenarios in tallies.values())
+    packs = market.packs / counted * _errors(model, market.packs_error, "packs", location)
+    money = packs * _errors(model, market.price_error, "price", location)
+    for tally in chain(*tallies.values()):
+        for name, scale in {"packs": packs, **dict.fromkeys(_MONEY, money)}.items():
+            tally.amounts[name] *= scale
+
+
+def _errors(model: Model, log_sd: float, *name: str) -> Floats:
+    """Return `[draw]` lognormal multipliers, whose mean is 1."""
+    return with_mean_one(log_sd * model.sampler.normal(*name))
+
+
+def _dose(counts: Counts, effects: Effects | None) -> Floats | float:
+    """Return `[year, draw]`: the mean multiplier on adult smokers' cigarettes a day."""
+    if effects is None or (effects.dose == 1).all():
+        return 1.0
+    adult = AGES >= FIRST_ADULT_AGE
+    by_group = (np.add.reduceat(effects.dose, AGES) / WIDTHS[:, None])[adult, :, None]
+    smokers = counts.by_age_and_year.smokers[adult]
+    return (smokers * by_group).sum(axis=0) / np.maximum(smokers.sum(axis=0), _FEWEST)

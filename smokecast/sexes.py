@@ -1,4 +1,0 @@
-"""The sexes, as every table names them."""
-
-SEXES = ("male", "female")
-BOTH = "both"

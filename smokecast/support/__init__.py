@@ -1,0 +1,1 @@
+"""What every layer leans on and knows nothing of tobacco: notes, draws, spelling, processes."""

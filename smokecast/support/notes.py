@@ -2,7 +2,7 @@
 
 A note is worded where it is raised, and becomes text only where it is shown or saved:
 
-    warning("price-tripled", "'{policy}' triples the price.", audience=READER, policy=self.type)
+    warning("an-example", "'{scenario}' starts late.", audience=READER, scenario=scenario.name)
 
 A code has one wording and never changes, since saved results hold it. Users' text goes in the
 values, never in the template. `{here}` is left for whoever knows the place or the file to fill in.

@@ -16,10 +16,9 @@ from benchmarks.tables import BenchmarkError, Table, at_least
 from smokecast.forecast.interventions.policy import Baseline, Levers
 from smokecast.forecast.interventions.target import target_trajectory
 from smokecast.forecast.interventions.trajectory import unchanged
-from smokecast.forecast.measures.counts import Counts
+from smokecast.forecast.measures.counts import BlockCounter, Counts
 from smokecast.forecast.measures.illness import ILLNESS
 from smokecast.forecast.measures.summary import SUMMARY
-from smokecast.forecast.measures.tally import BlockCounter
 from smokecast.forecast.plan import Plan
 from smokecast.forecast.reference.blocks import reference_blocks
 from tests.numpy_model.cases import changes_of, inputs_of, plan_of

@@ -60,7 +60,7 @@ class Forecaster:
 
         from smokecast.datasets.load import load_dataset
         from smokecast.datasets.risk_sets import with_risks
-        from smokecast.forecast.execution.warm import WarmBlocks
+        from smokecast.forecast.execution.workers import WarmBlocks
 
         self._dataset = with_risks(load_dataset(data), risks)
         self._warm = WarmBlocks(warm_bytes) if warm_bytes else None

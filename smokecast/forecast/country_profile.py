@@ -100,30 +100,25 @@ def _shared_facts(status_quos: Sequence[StatusQuo]) -> list[Fact]:
 
 
 def _market_facts(status_quo: StatusQuo, market: Market) -> list[Fact]:
+    def amount(name: str, title: str, unit: str, *bases: str) -> Fact:
+        value = getattr(market, name)
+        texts = (_size(value, figures) + unit for figures in (6, 2))
+        return _fact(status_quo, bases, name, title, value, *texts)
+
+    def share(name: str, title: str, unit: str, *bases: str) -> Fact:
+        value = getattr(market, name)
+        texts = f"{value:.1%}{unit}", f"{value:.0%}{unit}"
+        return _fact(status_quo, bases, name, title, value, *texts)
+
     money = f" ({market.currency.label})"
-    amounts = {
-        "price": ("Price of a pack", market.price, money, ("price",)),
-        "packs": ("Taxed packs sold a year", market.packs, "", ("packs",)),
-        "revenue": ("Tax revenue a year", market.revenue, money, ("packs", "price", "tax")),
-    }
-    shares = {
-        "tax_share": ("All taxes", market.tax_share, " of the price", ("tax",)),
-        "excise_share": ("Excise", market.excise_share, " of the price", ("tax",)),
-        "taxed_share": ("Smoking that tax reaches", market.taxed_share, "", ("packs",)),
-    }
-    found = {
-        name: _fact(
-            status_quo, bases, name, title, value, *(_size(value, n) + unit for n in (6, 2))
-        )
-        for name, (title, value, unit, bases) in amounts.items()
-    } | {
-        name: _fact(
-            status_quo, bases, name, title, value, f"{value:.1%}{unit}", f"{value:.0%}{unit}"
-        )
-        for name, (title, value, unit, bases) in shares.items()
-    }
-    order = "price", "tax_share", "excise_share", "packs", "revenue", "taxed_share"
-    return [found[name] for name in order]
+    return [
+        amount("price", "Price of a pack", money, "price"),
+        share("tax_share", "All taxes", " of the price", "tax"),
+        share("excise_share", "Excise", " of the price", "tax"),
+        amount("packs", "Taxed packs sold a year", "", "packs"),
+        amount("revenue", "Tax revenue a year", money, "packs", "price", "tax"),
+        share("taxed_share", "Smoking that tax reaches", "", "packs"),
+    ]
 
 
 def _fact(

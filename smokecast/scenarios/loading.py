@@ -19,6 +19,8 @@ _PACKAGE = Path(__file__).parent
 SHIPPED = (
     _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parents[1] / "scenarios"
 )
+#: The first line of each shipped scenario points editors to this file, beside it.
+SCHEMA_FILE = "scenario.schema.json"
 
 
 def load_scenario(source: str | Path | Mapping[str, Any] | Scenario) -> Scenario:
@@ -66,10 +68,6 @@ def find_file(name: str | Path, folder: Path = Path()) -> Path:
         f"There is no file {path}, and no shipped scenario of that name.{hint} "
         "'smokecast scenarios' lists the shipped ones."
     )
-
-
-#: The first line of each shipped scenario points editors to this file, beside it.
-SCHEMA_FILE = "scenario.schema.json"
 
 
 @dataclass(frozen=True)

@@ -14,13 +14,12 @@ from smokecast.errors import InputError
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.files.respelling import respell
 from smokecast.files.yaml_reader import Document, validate
-from smokecast.scenarios.effects import Effects, Goal
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.own_figures import Survey, Today
 from smokecast.scenarios.policies.base import Scene
 from smokecast.scenarios.policies.catalogue import AnyPolicy
-from smokecast.scenarios.policies.combining import combine
-from smokecast.scenarios.targets import Target, narrowest, refuse_ambiguity
+from smokecast.scenarios.policies.combining import Effects, combine
+from smokecast.scenarios.targets import Goal, Target, narrowest, refuse_ambiguity
 from smokecast.scenarios.values import (
     Locations,
     Select,

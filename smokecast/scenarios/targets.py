@@ -1,12 +1,12 @@
 """Targets: a prevalence to reach, whatever it takes."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, model_validator
 
 from smokecast.files.key_problems import KeyProblemError
-from smokecast.scenarios.effects import Goal
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.values import (
     AnyCase,
@@ -14,10 +14,23 @@ from smokecast.scenarios.values import (
     Select,
     Share,
     Year,
-    location_ids,
     percent_hint,
     require_future,
 )
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A target: each cohort falls in a straight line from the year before `start` to `year`."""
+
+    start: int
+    year: int
+    #: A cohort's prevalence in `year` is `prevalence + (1 - reduction) * its excess over that`.
+    #: A prevalence target has `reduction` 1; a relative cut has `prevalence` 0.
+    prevalence: float
+    reduction: float
+    #: Whether quitting stops after `year`.
+    hold: bool
 
 
 class Target(Limited):
@@ -55,12 +68,8 @@ class Target(Limited):
         return self
 
     def resolve(self, base_year: int, select: Select) -> Self:
-        """Return this target with its start filled in and its locations as ids."""
         require_future(self, base_year, "year", "start")
-        locations = location_ids(self.locations, select)
-        return self.model_copy(
-            update={"start": self.start or base_year + 1, "locations": locations}
-        )
+        return super().resolve(base_year, select)
 
     def goal(self) -> Goal:
         """Return what the engine needs of this target."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from itertools import pairwise
 from numbers import Real
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
@@ -256,6 +256,13 @@ class Limited(Strict):
     def applies(self, location: str, sex: str) -> bool:
         """Return whether this acts on a location (by id) and sex."""
         return self.sex in (sex, "both") and (self.locations is None or location in self.locations)
+
+    def resolve(self, base_year: int, select: Select) -> Self:
+        """Return it with its start filled in and its locations as ids."""
+        locations = location_ids(self.locations, select)
+        return self.model_copy(
+            update={"start": self.start or base_year + 1, "locations": locations}
+        )
 
     @property
     def first_year(self) -> int:

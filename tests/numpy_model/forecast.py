@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from smokecast.scenarios.effects import Goal
+from smokecast.scenarios.targets import Goal
 from tests.numpy_model.mortality import Mortality
 from tests.numpy_model.policy import Policies
 from tests.numpy_model.risks import Risks

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from smokecast.errors import InputError, suggest
-from smokecast.scenarios.effects import Goal
 from smokecast.scenarios.loading import SCHEMA_FILE, SHIPPED, json_schema, load_scenario
+from smokecast.scenarios.targets import Goal
 
 PLACES = {"Spain": ("ESP",), "ESP": ("ESP",), "NO": ("NOR",), "Europe": ("ESP", "FRA", "NOR")}
 READY = sorted(path.name for path in SHIPPED.glob("*.yaml"))

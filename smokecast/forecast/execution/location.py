@@ -1,4 +1,4 @@
-"""One location's forecast, a sex and a block of draws at a time."""
+"""A task, which is one thread's unit of work: a location, a sex and a block of draws at a time."""
 
 import pickle
 from collections.abc import Iterator, Sequence
@@ -10,20 +10,20 @@ from operator import add, call
 from typing import TYPE_CHECKING, NamedTuple
 
 from smokecast.datasets.model import Stratum
-from smokecast.forecast.execution.warm import Nearby, WarmBlocks
+from smokecast.forecast.execution.workers import Nearby, WarmBlocks
 from smokecast.forecast.interventions.policy import Baseline, Levers
 from smokecast.forecast.interventions.target import target_trajectory
 from smokecast.forecast.interventions.trajectory import Trajectory, unchanged
+from smokecast.forecast.measures.counts import BlockCounter, Tally, join_blocks
 from smokecast.forecast.measures.detail import Detail
 from smokecast.forecast.measures.economy import add_economy
-from smokecast.forecast.measures.intervals import Estimates, Tallies, estimate
-from smokecast.forecast.measures.tally import BlockCounter, Tally, join_blocks
+from smokecast.forecast.measures.intervals import Estimates, Tallies, add_tallies, estimate
 from smokecast.forecast.measures.tax_revenue import count_sales, scale_sales
 from smokecast.forecast.model import Model
 from smokecast.forecast.reference.blocks import Reference, blocks_of, reference_maker
 from smokecast.forecast.reference.ensemble import history
-from smokecast.scenarios.effects import Goal
 from smokecast.scenarios.schema import Scenario
+from smokecast.scenarios.targets import Goal
 from smokecast.support.arrays import Floats
 
 if TYPE_CHECKING:  # a helper process has no other use for it
@@ -31,6 +31,12 @@ if TYPE_CHECKING:  # a helper process has no other use for it
 
 #: What a scenario does to one location and sex.
 Change = Goal | Levers | None
+#: A detailed table's name, the scenario, location and sex, and the rows.
+DetailRows = tuple[str, int, str, str, "pd.DataFrame"]
+#: By location and sex: current smoking `[age, year]` to the base year, and its people `[age, 1]`.
+Past = dict[tuple[str, str], tuple[Floats, Floats]]
+#: Sums of tallies, by the ids of the locations in them.
+Sums = dict[frozenset[str], Tallies]
 #: What a block holds for each draw, for all years and for each. Measured, with a policy.
 _BYTES, _BYTES_A_YEAR = 70_000, 9_600
 
@@ -76,12 +82,6 @@ class CountedBlock:
         return [Detail(self._model, self._reference, trajectory)] if self._model.detail else []
 
 
-#: A detailed table's name, the scenario, location and sex, and the rows.
-DetailRows = tuple[str, int, str, str, "pd.DataFrame"]
-#: By location and sex: current smoking `[age, year]` to the base year, and its people `[age, 1]`.
-Past = dict[tuple[str, str], tuple[Floats, Floats]]
-
-
 @dataclass
 class BatchResult:
     """Some places' results for a batch. Scenario 0 is the reference, and 1 the batch's first."""
@@ -94,6 +94,31 @@ class BatchResult:
         self.estimates += other.estimates
         self.detail += other.detail
         self.past |= other.past
+
+
+@dataclass(frozen=True)
+class Task:
+    """A few neighbouring locations, and all that their forecast needs."""
+
+    model: Model
+    #: By location id, in the order of adding.
+    strata: dict[str, list[Stratum]]
+    #: Resolved.
+    scenarios: tuple[Scenario, ...]
+    #: The sets of its locations that some total needs the sum of.
+    wanted: set[frozenset[str]]
+
+
+def forecast_task(task: Task, nearby: Nearby | None = None) -> tuple[BatchResult, Sums]:
+    """Add the locations up where they are forecast, so that their draws need not all travel."""
+    result, sums = BatchResult(), Sums()
+    for location, strata in task.strata.items():
+        own, tallies = forecast_location(task.model, strata, task.scenarios, nearby or Nearby())
+        result.extend(own)
+        for members in task.wanted:
+            if location in members:
+                sums[members] = add_tallies(sums.get(members), tallies)
+    return result, sums
 
 
 def forecast_location(

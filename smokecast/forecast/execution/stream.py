@@ -7,9 +7,8 @@ import numpy as np
 from smokecast.cohorts.axes import N_AGES
 from smokecast.cohorts.burden.counts import N_COUNTS
 from smokecast.domain.age_and_sex import SEXES
-from smokecast.forecast.execution.location import BatchResult
+from smokecast.forecast.execution.location import BatchResult, Sums, Task, forecast_task
 from smokecast.forecast.execution.regions import in_tasks, totals
-from smokecast.forecast.execution.tasks import Sums, Task, forecast_task
 from smokecast.forecast.execution.workers import Workers
 from smokecast.forecast.measures.intervals import Tallies, add_tallies, estimate
 from smokecast.forecast.model import Model

@@ -1,17 +1,19 @@
 """Where tasks are worked on: this machine's threads and helper processes, or a Dask cluster."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from importlib import import_module
 from itertools import islice
 from queue import SimpleQueue
+from threading import Lock
 from typing import Any, Protocol, TypeVar
 
+from cachetools import LRUCache
+
 from smokecast.forecast.execution.cluster import open_cluster
-from smokecast.forecast.execution.warm import Nearby, WarmBlocks
 from smokecast.support.processes import Helper, count_cores
 
 Item = TypeVar("Item")
@@ -21,6 +23,43 @@ Result = TypeVar("Result")
 FORECASTS_PER_HELPER = 100
 #: Each has its own copy of the libraries, and this process must keep up with them all.
 _MOST_HELPERS = 7
+
+
+class _Sized(Protocol):
+    @property
+    def n_bytes(self) -> int: ...
+
+
+Block = TypeVar("Block", bound=_Sized)
+
+
+class WarmBlocks:
+    """The references that were used last, within a bound on memory. Threads may share it."""
+
+    def __init__(self, most_bytes: int) -> None:
+        self._blocks: LRUCache[Hashable, Any] = LRUCache(
+            most_bytes, getsizeof=lambda block: block.n_bytes
+        )
+        self._lock = Lock()
+
+    def get(self, key: Hashable, make: Callable[[], Block]) -> Block:
+        """Return the block that `key` stands for, making it if need be."""
+        with self._lock:
+            block = self._blocks.get(key)
+        if block is None:
+            block = make()  # outside the lock, so that other places need not wait
+            with self._lock, suppress(ValueError):  # it is larger than the whole bound
+                self._blocks[key] = block
+        return block
+
+
+@dataclass(frozen=True)
+class Nearby:
+    """What a task can use in the caller's own process: spare cores, and warm references."""
+
+    #: Like `map`, and perhaps on several threads.
+    map: Callable[..., Iterator[Any]] = map
+    warm: WarmBlocks | None = None
 
 
 class Pool(Protocol):
@@ -96,7 +135,7 @@ class _Machine:
 
 
 def _load_engine() -> None:
-    import_module("smokecast.forecast.execution.tasks")
+    import_module("smokecast.forecast.execution.location")
 
 
 @dataclass(frozen=True)

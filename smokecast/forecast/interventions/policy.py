@@ -1,8 +1,4 @@
-"""What a scenario's policies do to smoking and its risks, through the reference's flows.
-
-A lower rate alone does less than it seems, since those whom it spares can still start later. The
-gap is large where most men start.
-"""
+"""What a scenario's policies do to smoking and its risks, through the reference's flows."""
 
 from collections.abc import Mapping
 
@@ -23,12 +19,18 @@ from smokecast.forecast.interventions.trajectory import CohortShares, Trajectory
 from smokecast.forecast.model import Model
 from smokecast.forecast.reference.blocks import Reference
 from smokecast.forecast.reference.smokers import DOSE_SCALES, Smokers
-from smokecast.scenarios.effects import Effects
+from smokecast.scenarios.policies.combining import Effects
 from smokecast.support.arrays import Flags, Floats
 
 _PACK = 20
 #: Those who quit younger than the first quit age have no risk for a dose to change.
 _QUIT_AGE = np.maximum(GROUP_OF_AGE - FORMER, 0)
+_FEW = 1e-9
+#: Higher death rates could kill all of a cohort's smokers, and no residual flow could follow that.
+_HIGHEST_RATE = 0.3
+#: At least this share of smokers quit each year (an assumption), so that help to quit has
+#: something to multiply where no rates are reported and prevalence does not fall with age.
+_LOWEST_QUIT_RATE = 0.01
 
 
 def dose_effect(smokers: Smokers, cigarettes: Floats) -> Floats:
@@ -64,11 +66,12 @@ def _pack_year_scale(exposure: Mapping[str, Exposure], dose: Floats) -> Floats:
     return 1 + change / np.maximum(np.maximum(smoked, pack_years[:, None]), 1e-9)
 
 
-_FEW = 1e-9
-
-
 def with_recruits(initiation: Draws, recruits: Draws, period: Period) -> Draws:
-    """Return the multipliers on initiation, lowered further so that only `recruits` start."""
+    """Return the multipliers on initiation, lowered further so that only `recruits` start.
+
+    A lower rate alone does less than it seems, since those whom it spares can still start later.
+    The gap is large where most men start.
+    """
     track = single_ages(period.current, period.former, recruits.shape[1])
 
     def young(draws: Draws) -> Floats:
@@ -137,22 +140,13 @@ def _reached(rates: list[Floats], cigarettes: Floats) -> Flags:
     return np.ascontiguousarray(np.logical_or.reduceat(met, AGES))
 
 
-#: Higher death rates could kill all of a cohort's smokers, and no residual flow could follow that.
-_HIGHEST_RATE = 0.3
-#: At least this share of smokers quit each year (an assumption), so that help to quit has
-#: something to multiply where no rates are reported and prevalence does not fall with age.
-_LOWEST_QUIT_RATE = 0.01
-
-
 class Baseline:
     """The engine's run with no policy, which all the policies of a run are set against."""
 
     def __init__(self, model: Model, reference: Reference) -> None:
         self._reference = reference
-        hazards, reported = (
-            reference.hazards(0, _HIGHEST_RATE),
-            _reported(reference.stratum.turnover),
-        )
+        hazards = reference.hazards(0, _HIGHEST_RATE)
+        reported = _reported(reference.stratum.turnover)
         self.runs = Runs(reference.period, hazards, reported, model.n_years, model.detail)
 
     def trajectory(self) -> Trajectory:

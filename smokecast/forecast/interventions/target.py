@@ -15,7 +15,7 @@ from smokecast.domain.age_and_sex import AGES
 from smokecast.forecast.interventions.trajectory import CohortShares, Trajectory
 from smokecast.forecast.model import CAP_YEAR, Model
 from smokecast.forecast.reference.blocks import Reference
-from smokecast.scenarios.effects import Goal
+from smokecast.scenarios.targets import Goal
 from smokecast.support.arrays import Floats
 
 

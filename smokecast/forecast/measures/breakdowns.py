@@ -2,102 +2,48 @@
 
 from __future__ import annotations
 
+from itertools import product, starmap
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from smokecast.forecast.measures.measure import ResultsTable
+from smokecast.forecast.measures.measure import Measure, ResultsTable
 from smokecast.support.arrays import Floats
 
 if TYPE_CHECKING:
-    from smokecast.forecast.measures.counts import AgeBreakdown, Breakdown
+    from smokecast.forecast.measures.counts import AgeBreakdown
 
 BY_CAUSE = ResultsTable("by_cause", "cause", lambda counts: counts.by_cause)
 BY_AGE = ResultsTable("by_age", "age", lambda counts: counts.by_age)
 
-
-@BY_CAUSE.measure("people")
-@BY_AGE.measure("people")
-def deaths(counts: Breakdown) -> Floats:
-    """Deaths in the last year."""
-    return counts.last_year.total.deaths
-
-
-@BY_CAUSE.measure("people")
-@BY_AGE.measure("people")
-def attributable_deaths(counts: Breakdown) -> Floats:
-    """Deaths that are due to smoking, in the last year."""
-    return counts.last_year.attributable.deaths
-
-
-@BY_CAUSE.measure("people")
-@BY_AGE.measure("people")
-def deaths_averted(counts: Breakdown) -> Floats:
-    """The reference's deaths less the scenario's, in the last year."""
-    return counts.last_year.averted.deaths
+# Both tables have a measure for each span, unit and part: `cumulative_ylls_averted`, for one.
+#: The prefix of the name and the end of the description, by the attribute of a `Breakdown`.
+_SPANS = {
+    "last_year": ("", "in the last year"),
+    "all_years": ("cumulative_", "from the base year to the last"),
+}
+#: The unit and the words, by the attribute of a `Burden`.
+_BURDENS = {"deaths": ("people", "deaths"), "ylls": ("years", "years of life lost")}
+#: Patterns for the name and the description, by the attribute of a `BurdenOfYears`.
+_PARTS = {
+    "total": ("{}", "{}"),
+    "attributable": ("attributable_{}", "{} that are due to smoking,"),
+    "averted": ("{}_averted", "the reference's {} less the scenario's,"),
+}
 
 
-@BY_CAUSE.measure("years")
-@BY_AGE.measure("years")
-def ylls(counts: Breakdown) -> Floats:
-    """Years of life lost in the last year."""
-    return counts.last_year.total.ylls
+def _burden_measure(span: str, burden: str, part: str) -> Measure:
+    prefix, when = _SPANS[span]
+    unit, what = _BURDENS[burden]
+    name, words = _PARTS[part]
+    description = f"{words.format(what)} {when}.".capitalize()
+    formula = attrgetter(f"{span}.{part}.{burden}")
+    return Measure(prefix + name.format(burden), unit, description, formula)
 
 
-@BY_CAUSE.measure("years")
-@BY_AGE.measure("years")
-def attributable_ylls(counts: Breakdown) -> Floats:
-    """Years of life lost that are due to smoking, in the last year."""
-    return counts.last_year.attributable.ylls
-
-
-@BY_CAUSE.measure("years")
-@BY_AGE.measure("years")
-def ylls_averted(counts: Breakdown) -> Floats:
-    """The reference's years of life lost less the scenario's, in the last year."""
-    return counts.last_year.averted.ylls
-
-
-@BY_CAUSE.measure("people")
-@BY_AGE.measure("people")
-def cumulative_deaths(counts: Breakdown) -> Floats:
-    """Deaths from the base year to the last."""
-    return counts.all_years.total.deaths
-
-
-@BY_CAUSE.measure("people")
-@BY_AGE.measure("people")
-def cumulative_attributable_deaths(counts: Breakdown) -> Floats:
-    """Deaths that are due to smoking, from the base year to the last."""
-    return counts.all_years.attributable.deaths
-
-
-@BY_CAUSE.measure("people")
-@BY_AGE.measure("people")
-def cumulative_deaths_averted(counts: Breakdown) -> Floats:
-    """The reference's deaths less the scenario's, from the base year to the last."""
-    return counts.all_years.averted.deaths
-
-
-@BY_CAUSE.measure("years")
-@BY_AGE.measure("years")
-def cumulative_ylls(counts: Breakdown) -> Floats:
-    """Years of life lost from the base year to the last."""
-    return counts.all_years.total.ylls
-
-
-@BY_CAUSE.measure("years")
-@BY_AGE.measure("years")
-def cumulative_attributable_ylls(counts: Breakdown) -> Floats:
-    """Years of life lost that are due to smoking, from the base year to the last."""
-    return counts.all_years.attributable.ylls
-
-
-@BY_CAUSE.measure("years")
-@BY_AGE.measure("years")
-def cumulative_ylls_averted(counts: Breakdown) -> Floats:
-    """The reference's years of life lost less the scenario's, from the base year to the last."""
-    return counts.all_years.averted.ylls
+for _measure in starmap(_burden_measure, product(_SPANS, _BURDENS, _PARTS)):
+    BY_CAUSE.measures[_measure.name] = BY_AGE.measures[_measure.name] = _measure
 
 
 @BY_AGE.measure("people")

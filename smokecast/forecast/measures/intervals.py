@@ -10,9 +10,8 @@ import numpy as np
 
 from smokecast.domain.age_and_sex import BOTH, SEXES
 from smokecast.forecast.measures.catalogue import RESULTS_TABLES
-from smokecast.forecast.measures.counts import Counts
+from smokecast.forecast.measures.counts import Counts, Tally
 from smokecast.forecast.measures.measure import ResultsTable
-from smokecast.forecast.measures.tally import Tally
 from smokecast.forecast.model import Model
 from smokecast.support.arrays import Floats
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from smokecast.forecast.measures.counts import Counts
 
 MONEY = ResultsTable("money", "year", by_sex=False)
-#: The names of the amounts that `forecast.economy` gives a tally.
+#: The names of the amounts that `economy.py` gives a tally.
 HEALTH_SPENDING, OUTPUT_GAINED, COST = "health_spending", "output_gained", "cost"
 #: Stands for a gain at no cost, and is still finite in float32.
 _FREE = 1e30

@@ -6,11 +6,10 @@ from itertools import chain
 import numpy as np
 
 from smokecast.domain.age_and_sex import AGES, FIRST_ADULT_AGE, WIDTHS
-from smokecast.forecast.measures.counts import Counts
+from smokecast.forecast.measures.counts import Counts, Tally
 from smokecast.forecast.measures.intervals import Tallies
-from smokecast.forecast.measures.tally import Tally
 from smokecast.forecast.model import Model
-from smokecast.scenarios.effects import Effects
+from smokecast.scenarios.policies.combining import Effects
 from smokecast.scenarios.policies.price_and_demand import Pack
 from smokecast.support.arrays import Floats
 from smokecast.support.sampling import with_mean_one

@@ -12,6 +12,19 @@ from smokecast.scenarios.policies.base import Policy
 from smokecast.scenarios.schema import Scenario
 from smokecast.support.notes import READER, Note, Notes, note, routine, warning
 
+_ON_ILLNESS = routine(
+    "illness-is-rough",
+    "Figures on illness are rougher than those on deaths, and leave out fractures. Illness is "
+    "taken to fall as soon as risk does, which is early for diseases that last.",
+    audience=READER,
+)
+_ON_MONEY = routine(
+    "money-is-rough",
+    "Figures on health spending and output are rough. They leave out the later costs of longer "
+    "lives, sick leave, and any growth in the economy.",
+    audience=READER,
+)
+
 
 class _Use(NamedTuple):
     """One policy, and the places of the run where it applies."""
@@ -121,20 +134,6 @@ def _on_future(scenarios: Sequence[Scenario]) -> list[Note]:
     ]
 
 
-_ON_ILLNESS = routine(
-    "illness-is-rough",
-    "Figures on illness are rougher than those on deaths, and leave out fractures. Illness is "
-    "taken to fall as soon as risk does, which is early for diseases that last.",
-    audience=READER,
-)
-_ON_MONEY = routine(
-    "money-is-rough",
-    "Figures on health spending and output are rough. They leave out the later costs of longer "
-    "lives, sick leave, and any growth in the economy.",
-    audience=READER,
-)
-
-
 def economy_notes(
     scenarios: Sequence[Scenario], dataset: Dataset, ids: Sequence[str]
 ) -> list[Note]:
@@ -168,11 +167,9 @@ def _on_costs(scenarios: Sequence[Scenario], ids: Sequence[str]) -> Iterator[Not
         for policy in costed:
             places = set(scenario.locations or ids).intersection(policy.locations or ids)
             if policy.cost and len(places) > 1:
-                yield (
-                    note(
-                        "cost-in-each-location",
-                        "A policy's 'cost' is counted in full in each of its {count} locations. "
-                        "For a cost that follows their size, use 'cost_per_head'.",
-                        count=len(places),
-                    )
+                yield note(
+                    "cost-in-each-location",
+                    "A policy's 'cost' is counted in full in each of its {count} locations. "
+                    "For a cost that follows their size, use 'cost_per_head'.",
+                    count=len(places),
                 )

@@ -33,16 +33,14 @@ def _on_length(tables: Mapping[str, pd.DataFrame]) -> Iterator[Note]:
         if len(table) >= SPREADSHEET_ROWS and not is_parquet(name, table)
     ]
     if long:
-        yield (
-            warning(
-                "too-long-for-spreadsheet",
-                "a spreadsheet ends at row {rows:,}, so it would cut off {tables}, and saving it "
-                "there would lose the rest. Open headline.csv or {workbook} instead, or run fewer "
-                "scenarios or locations at a time.",
-                rows=SPREADSHEET_ROWS,
-                tables=long,
-                workbook=WORKBOOK,
-            )
+        yield warning(
+            "too-long-for-spreadsheet",
+            "a spreadsheet ends at row {rows:,}, so it would cut off {tables}, and saving it "
+            "there would lose the rest. Open headline.csv or {workbook} instead, or run fewer "
+            "scenarios or locations at a time.",
+            rows=SPREADSHEET_ROWS,
+            tables=long,
+            workbook=WORKBOOK,
         )
 
 
@@ -101,18 +99,16 @@ def _on_slow_targets(plan: Plan, summary: pd.DataFrame) -> Iterator[Note]:
     for scenario, own in zip(plan.scenarios, shares, strict=True):
         names = places["location_name"][is_whole & (own > reference + _VISIBLE)].tolist()
         if scenario.target and names:
-            yield (
-                note(
-                    "more-smoking",
-                    "'{scenario}' leaves more smoking in {year} than no new policy does, in "
-                    "{places}. A target replaces the usual quitting, and by default ends it in its "
-                    "year. The gains ignore the excess. Try a stronger target or 'after: "
-                    "continue'.",
-                    audience=READER,
-                    scenario=scenario.name,
-                    year=year,
-                    places=names,
-                )
+            yield note(
+                "more-smoking",
+                "'{scenario}' leaves more smoking in {year} than no new policy does, in "
+                "{places}. A target replaces the usual quitting, and by default ends it in its "
+                "year. The gains ignore the excess. Try a stronger target or 'after: "
+                "continue'.",
+                audience=READER,
+                scenario=scenario.name,
+                year=year,
+                places=names,
             )
 
 

@@ -21,14 +21,15 @@ from smokecast.forecast.output.saved import REFERENCE
 from smokecast.forecast.plan import Plan
 from smokecast.support.arrays import Flags, Floats, Ints
 
-# Estimates laid out as tidy tables.
-
 _SEXES = (*SEXES, BOTH)
 _DIGITS = 10
 _POWERS_OF_TEN = 10.0 ** np.arange(_DIGITS + 12)
 _BOUNDS = "mean", "lower", "upper"
 #: A table is put together as plain arrays, since each step in pandas takes about a millisecond.
 Columns = dict[str, Any]
+#: The prevalence under which a country counts as smoke-free.
+ENDGAME = 0.05
+_MILESTONES = {"year_under_5_percent": "mean", "earliest": "lower", "latest": "upper"}
 
 
 class Tables:
@@ -139,13 +140,6 @@ def _significant(values: Floats) -> Floats:
     magnitude = np.floor(np.log10(np.maximum(abs(values), 1e-12)))
     scale = _POWERS_OF_TEN[np.fmax(_DIGITS - 1 - magnitude, 0).astype(int)]
     return np.round(values * scale) / scale + 0.0
-
-
-# The small tables that put a forecast in context: places, the past and milestones.
-
-#: The prevalence under which a country counts as smoke-free.
-ENDGAME = 0.05
-_MILESTONES = {"year_under_5_percent": "mean", "earliest": "lower", "latest": "upper"}
 
 
 def locations_table(plan: Plan) -> pd.DataFrame:

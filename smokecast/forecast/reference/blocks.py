@@ -29,7 +29,11 @@ from smokecast.forecast.reference.smokers import Smokers
 from smokecast.support.arrays import Floats, Ints
 from smokecast.support.sampling import with_mean_one
 
-_NONE = Ylds(np.zeros(len(AGES)))
+#: A death rate this many times the next year's marks a crisis (an assumption).
+_CRISIS = 1.25
+#: Draws worked on at once: enough to outweigh the cost of calls, few enough to bound the memory.
+BLOCK = 16 * LANES
+_NO_YLDS = Ylds(np.zeros(len(AGES)))
 
 
 class YldRates(NamedTuple):
@@ -42,7 +46,7 @@ class YldRates(NamedTuple):
 def yld_rates(model: Model, stratum: Stratum) -> YldRates:
     """Return the base year's rates. All other causes are the rest, with the errors of the whole."""
     names = [*(curve.cause for curve in model.all_curves), ALL_CAUSES]
-    causes = [stratum.illness.get(name, _NONE) for name in names]
+    causes = [stratum.illness.get(name, _NO_YLDS) for name in names]
     rates = np.array([cause.rates for cause in causes])
     rates[-1] = np.maximum(rates[-1] - rates[:-1].sum(axis=0), 0)
     sds = [(one.weights_log_sd, one.cause_log_sd, one.location_log_sd) for one in causes]
@@ -51,12 +55,6 @@ def yld_rates(model: Model, stratum: Stratum) -> YldRates:
     location_error = model.sampler.normal("illness", stratum.location)
     errors = weights_sd * weights_error + cause_sd * cause_errors + location_sd * location_error
     return YldRates(np.ascontiguousarray(rates.T, np.float32), tiled(with_mean_one(errors)))
-
-
-#: A death rate this many times the next year's marks a crisis (an assumption).
-_CRISIS = 1.25
-#: Draws worked on at once: enough to outweigh the cost of calls, few enough to bound the memory.
-BLOCK = 16 * LANES
 
 
 @dataclass(frozen=True)

@@ -27,14 +27,12 @@ def share_survey(
                 f"this differs from the survey in '{first.name}', and scenarios in one run share "
                 "their reference. Give both the same survey, or run them one at a time.",
             )
-    if len(locations) != 1:
-        raise key_error(
-            first,
-            "survey",
-            f"a survey describes one location, and this run covers {len(locations)}. Name its "
-            "location under 'locations' in every scenario, or with --locations.",
-        )
     try:
+        if len(locations) != 1:
+            raise InputError(
+                f"a survey describes one location, and this run covers {len(locations)}. Name its "
+                "location under 'locations' in every scenario, or with --locations."
+            )
         dataset = with_survey(dataset, locations[0], survey.year, survey.band, survey.shares)
     except InputError as error:
         raise key_error(first, "survey", str(error)) from None

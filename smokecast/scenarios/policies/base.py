@@ -18,7 +18,6 @@ from smokecast.scenarios.values import (
     Share,
     Whole,
     Year,
-    location_ids,
     require_future,
 )
 from smokecast.support.arrays import Floats, Ints
@@ -201,10 +200,7 @@ class Policy(Limited):
     def resolve(self, base_year: int, select: Select) -> Self:
         """Return this policy with every default filled in and its locations as ids."""
         require_future(self, base_year, "start", "end")
-        locations = location_ids(self.locations, select)
-        dated = self.model_copy(
-            update={"start": self.start or base_year + 1, "locations": locations}
-        )
+        dated = super().resolve(base_year, select)
         unset = {
             name: value for name, value in dated.defaults().items() if getattr(self, name) is None
         }

@@ -1,16 +1,38 @@
 """How the effects of several policies combine."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from smokecast.domain.age_and_sex import SINGLE_AGES
-from smokecast.scenarios.effects import Effects
 from smokecast.scenarios.policies.base import Scene
 from smokecast.scenarios.policies.mpower import Mpower
-from smokecast.scenarios.policies.price_and_demand import AgeLimit, Demand, PricePath
+from smokecast.scenarios.policies.price_and_demand import AgeLimit, Demand, PricePath, Sales
 from smokecast.support.arrays import Floats, Ints
 
 #: Far past the point at which everyone starts or quits; it keeps products finite in float32.
 _LARGEST_MULTIPLIER = 1e12
+
+
+@dataclass(frozen=True)
+class Effects:
+    """The combined effect of policies.
+
+    Axes are `[age, year, draw]` in float32: single ages 0-99, and years from the base year, in
+    which nothing acts. The draw axis may have length 1, and the others may be broadcast.
+    """
+
+    #: Multipliers on the yearly rates.
+    initiation: Floats
+    quitting: Floats
+    #: The share of smokers who quit at once in that year, on top of the quit rate.
+    quit_once: Floats
+    #: The multiplier on cigarettes a day, `[age, year]`.
+    dose: Floats
+    #: The share of those who would have started who still do, `[age, year, draw]`. Unlike a
+    #: lower rate of initiation, it leaves the others no later chance. None means all.
+    recruits: Floats | None = None
+    sales: Sales | None = None
 
 
 def combine(scene: Scene) -> Effects:

@@ -21,6 +21,7 @@ def _multiplier(value: Any) -> float:
 
 
 _Multiplier = BeforeValidator(_multiplier)
+_OnRate = Annotated[float, Field(ge=0, le=10**12), _Multiplier]
 _OWN = "None, since the multiplier is yours"
 
 
@@ -35,9 +36,7 @@ class QuitRate(Uncertain):
     model_config = ConfigDict(title="More quitting")
 
     type: Literal["quit_rate"] = "quit_rate"
-    multiplier: Annotated[float, Field(ge=0, le=10**12), _Multiplier] = _multiplier_key(
-        "the rate of quitting", 1.2
-    )
+    multiplier: _OnRate = _multiplier_key("the rate of quitting", 1.2)
     uncertainty: Share = uncertainty_key(0.0, _OWN)
 
     def changes(self, years: Ints) -> Changes:
@@ -50,9 +49,7 @@ class InitiationRate(Uncertain):
     model_config = ConfigDict(title="Less starting")
 
     type: Literal["initiation_rate"] = "initiation_rate"
-    multiplier: Annotated[float, Field(ge=0, le=10**12), _Multiplier] = _multiplier_key(
-        "the rate of starting", 0.8
-    )
+    multiplier: _OnRate = _multiplier_key("the rate of starting", 0.8)
     uncertainty: Share = uncertainty_key(0.0, _OWN)
 
     def changes(self, years: Ints) -> Changes:

@@ -14,7 +14,6 @@ from pydantic import BeforeValidator, PlainSerializer
 
 from smokecast.domain.status_quo import Market, StatusQuo
 from smokecast.files.key_problems import KeyProblemError
-from smokecast.scenarios.effects import Sales
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import (
     SIMSMOKE,
@@ -86,6 +85,18 @@ Increase = Annotated[
 _Elasticity = Annotated[
     float, BeforeValidator(between(-3, 0, "a rise in price lowers sales, as in -0.5."))
 ]
+
+
+@dataclass(frozen=True)
+class Sales:
+    """A taxed pack in each year from the base year, and how many of them a smoker buys."""
+
+    #: Money for one pack, `[year]`. `tax` is every tax, the excise among them.
+    price: Floats
+    tax: Floats
+    excise: Floats
+    #: The multiplier on packs for each smoker, `[year, draw]`.
+    per_smoker: Floats
 
 
 @dataclass(frozen=True)

@@ -25,12 +25,15 @@ from smokecast.scenarios.values import (
     Share,
     on_ages,
 )
-from smokecast.support.arrays import Ints
+from smokecast.support.arrays import Floats, Ints
 from smokecast.support.notes import Note, note
 
 #: SimSmoke: the short-term change in prevalence.
 _CAMPAIGN_EFFECTS = {"high": -0.065, "medium": -0.035, "low": -0.01}
 _BAN_EFFECTS = {"comprehensive": -0.05, "moderate": -0.03, "minimal": -0.01}
+#: CISNET: each venue's part of the effect of smoke-free air, in ninths.
+_VENUE_NINTHS = {"workplaces": 6, "restaurants": 2, "bars": 1}
+_Venue = Annotated[Literal["workplaces", "restaurants", "bars"], AnyCase]
 
 
 class ProgrammeFunding(Uncertain):
@@ -59,11 +62,7 @@ class ProgrammeFunding(Uncertain):
         ]
 
     def changes(self, years: Ints) -> Changes:
-        level = self.funding * self.strength(years)
-        return Changes(
-            initiation=on_ages(self.initiation_effect) * level,
-            quitting=on_ages(self.quit_effect) * fading(level, self.fade),
-        )
+        return _on_rates(self, self.funding * self.strength(years))
 
 
 class _PrevalenceFall(Uncertain):
@@ -117,11 +116,6 @@ class MarketingBan(_PrevalenceFall):
         return {"prevalence_effect": _BAN_EFFECTS[self.level]}
 
 
-#: CISNET: each venue's part of the effect of smoke-free air, in ninths.
-_VENUE_NINTHS = {"workplaces": 6, "restaurants": 2, "bars": 1}
-_Venue = Annotated[Literal["workplaces", "restaurants", "bars"], AnyCase]
-
-
 class SmokeFreeAir(Uncertain):
     """A ban on smoking indoors. Effects: CISNET."""
 
@@ -143,8 +137,10 @@ class SmokeFreeAir(Uncertain):
         return {"smoke_free": venues * self.coverage}
 
     def changes(self, years: Ints) -> Changes:
-        level = self.provides()["smoke_free"] * self.strength(years)
-        return Changes(
-            initiation=on_ages(self.initiation_effect) * level,
-            quitting=on_ages(self.quit_effect) * fading(level, self.fade),
-        )
+        return _on_rates(self, self.provides()["smoke_free"] * self.strength(years))
+
+
+def _on_rates(policy: ProgrammeFunding | SmokeFreeAir, level: Floats) -> Changes:
+    """Return CISNET's changes at a level `[year]`. That in quitting fades."""
+    quitting = on_ages(policy.quit_effect) * fading(level, policy.fade)
+    return Changes(on_ages(policy.initiation_effect) * level, quitting)

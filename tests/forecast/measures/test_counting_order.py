@@ -3,8 +3,7 @@
 import pytest
 
 from smokecast.forecast.interventions.trajectory import unchanged
-from smokecast.forecast.measures.counts import Counts
-from smokecast.forecast.measures.tally import BlockCounter
+from smokecast.forecast.measures.counts import BlockCounter, Counts
 from smokecast.forecast.reference.blocks import reference_blocks
 from tests.numpy_model.cases import plan_of
 

@@ -32,7 +32,6 @@ HELD_OUT_YEARS = 10
 YEARS_FOR_WEIGHTS = HELD_OUT_YEARS + FULL_HISTORY
 #: Errors below this are rounding, and must not decide the weights.
 _SMALLEST_ERROR = 1e-4
-_MOST_NAMES = 5
 
 #: By (location id, sex).
 Histories = Mapping[tuple[str, str], Prevalence]
@@ -173,9 +172,7 @@ def _notes(own: Histories, training: Histories) -> tuple[Note, ...]:
     return tuple(notes)
 
 
-def _names(keys: Sequence[tuple[str, str]], among: Histories) -> str:
+def _names(keys: Sequence[tuple[str, str]], among: Histories) -> list[str]:
     """List the locations of some strata, with the sex where only one of two is meant."""
     others = {location for location, _ in among.keys() - keys}
-    names = sorted({f"{place} ({sex})" if place in others else place for place, sex in keys})
-    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-    return ", ".join(names[:_MOST_NAMES]) + more
+    return sorted({f"{place} ({sex})" if place in others else place for place, sex in keys})

@@ -22,8 +22,6 @@ if TYPE_CHECKING:
     from smokecast.api.results import Results
     from smokecast.datasets.edits import FolderAsRead
 
-# The one path from scenarios to results.
-
 ScenarioSource = str | Path | Mapping[str, Any] | Scenario
 
 
@@ -171,9 +169,6 @@ def load_scenarios(sources: Sequence[ScenarioSource | Sequence[ScenarioSource]])
     return [load_scenario(source) for items in lists for source in items]
 
 
-# Running scenarios once.
-
-
 def run(
     *scenarios: ScenarioSource | Sequence[ScenarioSource],
     data: str | Path | None = None,
@@ -218,9 +213,6 @@ def run(
         scheduler=scheduler,
         progress=progress,
     )
-
-
-# Running one sweep.
 
 
 def sweep(

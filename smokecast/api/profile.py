@@ -47,10 +47,10 @@ class Profile:
     @property
     def measures(self) -> pd.DataFrame:
         """The remaining measures by years of life saved, then all together, as in `headline`."""
-        taken, rows = self._findings, self.results.headline
-        rows = rows[rows["location"] == taken.view.place].set_index("scenario", drop=False)
-        names = {scenario: name for name, scenario in taken.scenarios.items()}
-        rows = rows.loc[taken.ranked].reset_index(drop=True)
+        findings, rows = self._findings, self.results.headline
+        rows = rows[rows["location"] == findings.view.place].set_index("scenario", drop=False)
+        names = {scenario: name for name, scenario in findings.scenarios.items()}
+        rows = rows.loc[findings.ranked].reset_index(drop=True)
         rows.insert(0, "measure", rows["scenario"].map(names))
         return rows
 
@@ -61,12 +61,12 @@ class Profile:
 
     def save(self, folder: str | Path) -> Path:
         """Write the one-page brief and its tables, and return the folder's path."""
-        from smokecast.report.page.profile import page
+        from smokecast.report.page.brief import profile_page
 
         tables = {"measures": self.measures, "facts": self.facts}
         tables["locations"] = self.results.locations
         with publish(Path(folder), Kind.PROFILE) as staging:
-            (staging / PAGE).write_text(page(self._findings), encoding="utf-8")
+            (staging / PAGE).write_text(profile_page(self._findings), encoding="utf-8")
             for name, table in tables.items():
                 write_csv(table, staging / f"{name}.csv")
             write_workbook(tables, staging, self.info["notes"])
@@ -74,11 +74,11 @@ class Profile:
         return Path(folder)
 
     def __repr__(self) -> str:
-        taken = self._findings
-        lines = [f"{key_figure.label}: {key_figure.text}" for key_figure in taken.today]
-        lines += [f"{fact.title}: {fact.text} ({fact.basis})" for fact in taken.facts]
-        title = f"<smokecast.Profile: {taken.view.name}>"
-        return "\n".join([title, *lines, sentences.plain(taken.verdict)])
+        findings = self._findings
+        lines = [f"{figure.label}: {figure.text}" for figure in findings.today]
+        lines += [f"{fact.title}: {fact.text} ({fact.basis})" for fact in findings.facts]
+        title = f"<smokecast.Profile: {findings.view.name}>"
+        return "\n".join([title, *lines, sentences.plain(findings.verdict)])
 
 
 def profile(

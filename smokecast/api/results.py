@@ -187,8 +187,7 @@ class Results:
 
         In the folder that these results are saved in, they go under figures/.
         """
-        from smokecast.report import saving
-        from smokecast.report.figures import style
+        from smokecast.report.figures import gallery, style
 
         (run, place), folder = self._find(location), Path(folder)
         formats = style.formats_in(formats if isinstance(formats, str) else ",".join(formats))
@@ -196,12 +195,12 @@ class Results:
             folder = folder.parent  # which keeps the record of these files
         with self._add_to(folder) as staging:
             inside = staging / _FIGURES if _holds_results(folder) else staging
-            saving.write_figures(run, place, inside, formats)
+            gallery.write_figures(run, place, inside, formats)
             return sorted(folder / path.relative_to(staging) for path in inside.iterdir())
 
     def save_report(self, folder: str | Path, *, location: str | None = None) -> Path:
         """Add report.html, or a location's brief, to a folder, and return the file's path."""
-        from smokecast.report.saving import write_report
+        from smokecast.report.page.document import write_report
 
         run, place = self._find(location)
         with self._add_to(Path(folder)) as staging:

@@ -8,9 +8,8 @@ import typer
 from smokecast.cli.commands.attribute import attribute
 from smokecast.cli.commands.data import data_app
 from smokecast.cli.commands.estimate import estimate_app
-from smokecast.cli.commands.forecast import explore, profile, run, sweep
+from smokecast.cli.commands.forecast import explore, plot, profile, report, run, sweep
 from smokecast.cli.commands.listings import locations, scenarios_app
-from smokecast.cli.commands.redraw import plot, report
 from smokecast.cli.commands.validate import validate
 from smokecast.cli.console import safe_printing
 from smokecast.cli.interrupts import as_own_process
@@ -60,11 +59,9 @@ def main() -> None:
     with safe_printing():
         try:
             app(prog_name="smokecast")
-        except InputError as error:
-            print(f"Error: {error}", file=sys.stderr)
-            sys.exit(2)
-        except MemoryError:
-            print(f"Error: {_NO_MEMORY}", file=sys.stderr)
+        except (InputError, MemoryError) as error:
+            reason = _NO_MEMORY if isinstance(error, MemoryError) else error
+            print(f"Error: {reason}", file=sys.stderr)
             sys.exit(2)
 
 

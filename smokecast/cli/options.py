@@ -43,6 +43,23 @@ Scheduler = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="A Dask scheduler to work on. Default: this machine."),
 ]
+#: Pass its value to `ReadOptions.from_flags`.
+Read = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--read",
+        metavar="OPTION=VALUE",
+        help="Settle what a file leaves open, as in decimal=comma, shares=percent, sheet=Deaths, "
+        "encoding=cp1251 or columns.deaths=Total. May be repeated.",
+    ),
+]
+
+
+def out_folder(out: Path | None, subject: str) -> Path:
+    """Return `--out`, or else a folder under outputs/ that is named for the subject."""
+    from smokecast.files.folders import safe_name
+
+    return out or Path("outputs", safe_name(subject))
 
 
 def joined(locations: list[str] | None) -> str | None:
@@ -53,15 +70,3 @@ def joined(locations: list[str] | None) -> str | None:
 def quoted(path: Path) -> str:
     """Return a path as sh, cmd and PowerShell all take it in a command."""
     return str(path) if re.fullmatch(r"[\w./\\:-]+", str(path)) else f'"{path}"'
-
-
-#: Pass its value to `ReadOptions.from_flags`.
-ReadFlag = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--read",
-        metavar="OPTION=VALUE",
-        help="Settle what a file leaves open, as in decimal=comma, shares=percent, sheet=Deaths, "
-        "encoding=cp1251 or columns.deaths=Total. May be repeated.",
-    ),
-]

@@ -15,10 +15,10 @@ from rich.table import Table
 from rich.text import Text
 
 from smokecast.api.sweep_results import SweepResults
-from smokecast.cli.printing import Printer, flagged_notes
+from smokecast.cli.printing import Printer
 from smokecast.forecast.output.headline import currency_of
 from smokecast.report import numbers
-from smokecast.report.uncertainty import has_intervals, interval_limits
+from smokecast.report.run_view import SEX_NAMES, has_intervals, interval_limits
 from smokecast.sweeps import measures
 
 _MOST_PLACES = 4
@@ -31,8 +31,7 @@ def print_sweep(results: SweepResults, folder: Path) -> None:
         console.print(f"\n{results.solution['text']}\n", soft_wrap=True)
     else:
         _print_rankings(console, results)
-    limits = interval_limits(results.table, results.info["draws"])
-    Printer().notes(results.info, [*limits, *flagged_notes(results.locations)])
+    Printer().notes(results, interval_limits(results.table, results.info["draws"]))
     console.print(f"\nResults are in {folder}", soft_wrap=True)
     for figure in sorted(folder.glob("figures/sweep*.png")):
         console.print(f"Figure: {figure}", soft_wrap=True)
@@ -64,9 +63,8 @@ def _table(results: SweepResults, ranking: pd.DataFrame, bounded: bool) -> Table
     rows = rows[(rows["location"] == place) & (rows["sex"] == sex)]
     prevalence = rows[rows["measure"] == "crude_prevalence"].set_index("scenario")["mean"]
     name = results.locations.set_index("location")["location_name"][place]
-    who = "both sexes" if sex == "both" else f"{sex}s"
     heading, show = _measure_column(info, ranking["mean"].abs().max())
-    table = _headings(f"{name}, {who}", heading, info, bounded)
+    table = _headings(f"{name}, {SEX_NAMES[sex]}", heading, info, bounded)
     # The scenarios are in the order of the grid, and its values are as they were written.
     names = [scenario["name"] for scenario in info["scenarios"]]
     labels = dict(zip(names, product(*info["sweep"]["values"].values()), strict=True))
@@ -115,9 +113,8 @@ def _headings(title: str, measure: str, info: dict[str, Any], bounded: bool) -> 
     for key in info["sweep"]["values"]:
         parent, dot, last = key.rpartition(".")
         table.add_column(Text(f"{parent}{dot}\n{last}".strip()), justify="right", overflow="fold")
-    year = info["last_year"]
     table.add_column(Text(measure), justify="right", overflow="fold")
     if bounded:
         table.add_column("95% interval", justify="right", style="dim", overflow="fold")
-    table.add_column(f"Smoking\nin {year}", justify="right", overflow="fold")
+    table.add_column(f"Smoking\nin {info['last_year']}", justify="right", overflow="fold")
     return table

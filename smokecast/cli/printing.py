@@ -1,9 +1,8 @@
 """A run or a profile on a terminal, in 80 columns, with users' text as it is."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from textwrap import fill
-from typing import Any
 
 import pandas as pd
 from rich.console import Console
@@ -12,6 +11,7 @@ from rich.text import Text
 
 from smokecast.api.profile import PAGE, Profile
 from smokecast.api.results import Results
+from smokecast.api.sweep_results import SweepResults
 from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report import caveats, key_figures, sentences
 from smokecast.report.key_figures import KeyFigure
@@ -21,6 +21,11 @@ from smokecast.support.notes import sorted_notes
 
 _WIDTH, _WIDEST_INTERVAL = 80, 27
 _MOST_FLAGGED = 3
+_MOST_PLACES = 8
+#: With more places and scenarios than this, each gets only a few measures.
+_MOST_IN_FULL = 3
+_FEW = "cumulative_ylls_averted", "cumulative_attributable_deaths_averted", "life_expectancy_gain"
+_RANKED = "cumulative_ylls_averted", "cumulative_attributable_deaths_averted"
 
 
 class Printer:
@@ -43,11 +48,11 @@ class Printer:
         """Print a text unbroken, as a path must be."""
         self._console.print(text, style=style, soft_wrap=True)
 
-    def notes(self, info: Mapping[str, Any], first: Sequence[str]) -> None:
+    def notes(self, results: Results | SweepResults, first: Sequence[str]) -> None:
         """Print a run's notes, with its warnings last, where they are seen."""
-        notes = sorted_notes(info)
+        notes = sorted_notes(results.info)
         self.line("")
-        for note in (*first, *notes.others):
+        for note in (*first, *_flagged_notes(results.locations), *notes.others):
             self._note(f"Note: {note}")
         if notes.routine:
             self._note("Routine notes on the data and the method are in run.json.", "dim")
@@ -89,7 +94,7 @@ def key_figures_table(view: PlaceView, groups: Iterable[tuple[str, Sequence[KeyF
     return table
 
 
-def flagged_notes(locations: pd.DataFrame) -> list[str]:
+def _flagged_notes(locations: pd.DataFrame) -> list[str]:
     """Return notes on the locations whose inputs are not all their own."""
     flagged = locations[locations["estimated"] != ""]
     if len(flagged) > _MOST_FLAGGED:
@@ -98,12 +103,6 @@ def flagged_notes(locations: pd.DataFrame) -> list[str]:
         f"For {row.location_name}, these inputs are estimated or borrowed: {row.estimated}."
         for row in flagged.itertuples()
     ]
-
-
-_MOST_PLACES = 8
-#: With more places and scenarios than this, each gets only a few measures.
-_MOST_IN_FULL = 3
-_FEW = "cumulative_ylls_averted", "cumulative_attributable_deaths_averted", "life_expectancy_gain"
 
 
 def print_headline(results: Results, folder: Path) -> None:
@@ -117,15 +116,13 @@ def print_headline(results: Results, folder: Path) -> None:
     if in_full:
         printer.paragraph(key_figures.footnote(run), "dim")
     printer.paragraph(caveats.provenance(run), "dim")
-    printer.notes(results.info, [*run.interval_limits, *flagged_notes(results.locations)])
+    printer.notes(results, run.interval_limits)
     report = "report.html for the brief, or " * (folder / "report.html").exists()
     printer.line(f"\nResults are in {folder}\nOpen {report}headline.csv for the main figures.")
 
 
 def _print_place(printer: Printer, view: PlaceView, in_full: bool) -> None:
-    today = [
-        key_figure for key_figure in key_figures.today(view) if in_full or not key_figure.rougher
-    ]
+    today = [figure for figure in key_figures.today(view) if in_full or not figure.rougher]
     groups = [
         ("", today),
         ("With no new policy", [key_figures.smoking_in_the_end(view, REFERENCE)]),
@@ -137,32 +134,29 @@ def _print_place(printer: Printer, view: PlaceView, in_full: bool) -> None:
     printer.paragraph(key_figures.latest_survey(view))
 
 
-_RANKED = "cumulative_ylls_averted", "cumulative_attributable_deaths_averted"
-
-
 def print_profile(profile: Profile, folder: Path) -> None:
-    printer, taken = Printer(), profile._findings
-    view, run = taken.view, taken.view.run
-    printer.table(key_figures_table(view, [("", taken.today)]))
+    printer, findings = Printer(), profile._findings
+    view, run = findings.view, findings.view.run
+    printer.table(key_figures_table(view, [("", findings.today)]))
     printer.paragraph(key_figures.latest_survey(view))
-    if taken.facts:
+    if findings.facts:
         facts = new_table("Price, tax and policy", "", "")
-        for fact in taken.facts:
+        for fact in findings.facts:
             basis = "from similar places" if fact.stood_in else fact.basis
             facts.add_row(f"  {fact.title}", fact.text, basis)
         printer.table(facts)
-    printer.paragraph(sentences.plain(taken.verdict), "bold")
-    if taken.ranked:
-        printer.table(_ranking(taken))
-    printer.paragraph(" ".join(taken.remarks))
+    printer.paragraph(sentences.plain(findings.verdict), "bold")
+    if findings.ranked:
+        printer.table(_ranking(findings))
+    printer.paragraph(" ".join(findings.remarks))
     printer.paragraph(key_figures.footnote(run), "dim")
     printer.paragraph(caveats.provenance(run), "dim")
-    printer.notes(profile.info, [*run.interval_limits, *flagged_notes(profile.results.locations)])
+    printer.notes(profile.results, run.interval_limits)
     printer.line(f"\nOpen {folder / PAGE} for the one-page brief.")
 
 
-def _ranking(taken: Findings) -> Table:
-    view, last = taken.view, taken.view.run.last_year
+def _ranking(findings: Findings) -> Table:
+    view, last = findings.view, findings.view.run.last_year
     table = new_table(
         f"By {last}",
         "Years of\nlife saved",
@@ -170,7 +164,7 @@ def _ranking(taken: Findings) -> Table:
         "Smoking deaths\navoided",
     )
     table.columns[1].justify = table.columns[3].justify = "right"
-    for scenario in taken.ranked:
+    for scenario in findings.ranked:
         years, deaths = (r for r in key_figures.gains(view, scenario) if r.measure in _RANKED)
         cells = (f"{r.text} {r.verb}" if r.is_harm else r.text for r in (years, deaths))
         table.add_row(f"  {scenario}", next(cells), years.interval, next(cells))

@@ -1,9 +1,12 @@
-"""Answers as the page shows them. Their words and rounding are the report's."""
+"""Answers as the page shows them, in figures and charts. Words and rounding are the report's."""
 
+from collections.abc import Callable
 from dataclasses import asdict
+from functools import lru_cache
 from threading import Lock
 from typing import Any
 
+import numpy as np
 from cachetools import LRUCache, cached
 
 from smokecast.api.results import Results
@@ -12,17 +15,19 @@ from smokecast.domain.age_and_sex import BOTH
 from smokecast.domain.places.names import Selector
 from smokecast.domain.status_quo import MEASURES
 from smokecast.errors import InputError
-from smokecast.explorer.charts import charts, past_prevalence
 from smokecast.explorer.questions import Question
 from smokecast.explorer.workbench import Workbench
 from smokecast.forecast import country_profile
 from smokecast.forecast.execution.stream import Progress
+from smokecast.forecast.output.saved import REFERENCE
 from smokecast.forecast.reference.own_figures import with_today
 from smokecast.report import caveats, key_figures, numbers, sentences
 from smokecast.report.place_view import PlaceView
 from smokecast.report.run_view import SEX_NAMES, RunView
 from smokecast.scenarios.schema import Scenario
 from smokecast.support.notes import as_text, sorted_notes
+
+Chart = dict[str, Any]
 
 
 def forecast(bench: Workbench, question: Question, progress: Progress) -> dict[str, Any]:
@@ -46,10 +51,10 @@ def forecast(bench: Workbench, question: Question, progress: Progress) -> dict[s
         "as_run": results.info["scenarios"][0],
         "money": results.info.get("money"),
         "opening": [[words._asdict() for words in each] for each in sentences.opening(view)],
-        "gains": [_reading(key_figure) for key_figure in gains],
+        "gains": [_shown(figure) for figure in gains],
         "footnote": key_figures.footnote(view.run),
         **_background(bench.dataset, question, view),
-        "charts": charts(view, scenario.name),
+        "charts": _charts(view, scenario.name),
         "caveats": [caveat._asdict() for caveat in main_caveats],
         "notes": [caveats.capitalised(text) for text in as_text(notes.others) if text not in said],
         "routine": [*of_dataset, *as_text(notes.routine)],
@@ -75,11 +80,8 @@ def view_of(results: Results, question: Question) -> PlaceView:
     return PlaceView(run, place if place in run.names else run.outermost[0])
 
 
-def _reading(key_figure: key_figures.KeyFigure) -> dict[str, Any]:
-    shown = key_figure._asdict() | {
-        "label": key_figure.label,
-        "heading": key_figure._replace(verb="").label,
-    }
+def _shown(figure: key_figures.KeyFigure) -> dict[str, Any]:
+    shown = figure._asdict() | {"label": figure.label, "heading": figure._replace(verb="").label}
     del shown["value"]  # It may be infinite, which JSON cannot hold.
     return shown
 
@@ -93,7 +95,7 @@ def _same_reference(dataset: Dataset, question: Question, _: PlaceView) -> tuple
 def _background(dataset: Dataset, question: Question, view: PlaceView) -> dict[str, Any]:
     """Return what no policy changes. It is kept, since it is a sixth of a slider's wait."""
     facts = _facts(dataset, question.scenarios[0], view.place)
-    return {"status_quo": _status_quo(view, facts), "past": past_prevalence(view)}
+    return {"status_quo": _status_quo(view, facts), "past": _past_prevalence(view)}
 
 
 def _facts(dataset: Dataset, scenario: Scenario, place: str) -> list[country_profile.Fact]:
@@ -109,7 +111,7 @@ def _status_quo(view: PlaceView, facts: list[country_profile.Fact]) -> dict[str,
     shown = [asdict(fact) | {"basis": fact.basis} for fact in facts]
     surveys = view.surveys.sort_values("year", ascending=False, kind="stable")
     return {
-        "key_figures": [_reading(key_figure) for key_figure in key_figures.today(view)],
+        "key_figures": [_shown(figure) for figure in key_figures.today(view)],
         "size": len(view.run.countries(view.place)),
         "market": [fact for fact in shown if fact["name"] not in MEASURES],
         "measures": [fact for fact in shown if fact["name"] in MEASURES],
@@ -122,4 +124,73 @@ def _status_quo(view: PlaceView, facts: list[country_profile.Fact]) -> dict[str,
             ]
             for row in surveys.itertuples()
         ],
+    }
+
+
+def _charts(view: PlaceView, scenario: str) -> dict[str, Any]:
+    """Return every chart that the results allow. The page chooses among them."""
+    run = view.run
+    both = {"reference": REFERENCE, "scenario": scenario}
+    levels, gains = {"reference": REFERENCE}, {"scenario": scenario}
+    money = f"{numbers.money('', run.currency).strip()} a year, at {run.currency.year} prices"
+    wanted = {
+        "attributable_deaths": ("Deaths from smoking", "Deaths a year", levels),
+        "life_expectancy": ("Life expectancy", "Years at birth", levels),
+        "cumulative_ylls_averted": ("Years of life saved", "Total so far", gains),
+        "life_expectancy_gain": ("Life expectancy gained", "Years at birth", gains),
+        "tax_revenue": (f"Tax revenue{key_figures.MARK}", money, both),
+    }
+    found: dict[str, Any] = {
+        measure: {"title": title, "unit": unit, **_lines(view, measure, lines, view.sex)}
+        for measure, (title, unit, lines) in wanted.items()
+        if view.has(measure)
+    }
+    found["prevalence"] = {
+        sex: {
+            "title": "Adults who smoke",
+            "unit": f"Per cent of those aged 15 and over, {SEX_NAMES[sex]}",
+            "is_share": True,
+            **_lines(view, run.prevalence, both, sex),
+        }
+        for sex in dict.fromkeys((view.sex, *view.sexes))
+    }
+    return found
+
+
+def _past_prevalence(view: PlaceView) -> dict[str, Chart]:
+    """Return, by sex, what the chart of prevalence has beside the forecast."""
+    found: dict[str, Chart] = {sex: {"past": [], "surveys": []} for sex in SEX_NAMES}
+    for row in view.rows("history").itertuples():
+        share = getattr(row, view.run.prevalence)
+        found[row.sex]["past"].append(_point(numbers.percent, row.year, share, share, share))
+    for row in view.surveys.itertuples():
+        point = _point(numbers.percent, row.year, *[row.prevalence] * 3)
+        labels = {"name": row.survey, "is_comparable": bool(row.is_comparable)}
+        found[row.sex]["surveys"].append(point | labels)
+    return found
+
+
+def _lines(view: PlaceView, measure: str, lines: dict[str, str], sex: str) -> Chart:
+    show = key_figures.format_of(measure)
+    return {
+        line: [
+            _point(show, *row)
+            for row in np.column_stack([view.years, view.yearly(measure, scenario, sex)]).tolist()
+        ]
+        for line, scenario in lines.items()
+    }
+
+
+@lru_cache(2048)  # Half of them are the reference's, which a slider does not move.
+def _point(
+    show: Callable[[float], str], year: float, mean: float, lower: float, upper: float
+) -> dict[str, Any]:
+    low, high = show(lower), show(upper)
+    return {
+        "year": int(year),
+        "mean": mean,
+        "lower": lower,
+        "upper": upper,
+        "text": numbers.minus(show(mean)),
+        "interval": "" if low == high else numbers.minus(numbers.span(low, high)),
     }

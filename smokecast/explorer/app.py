@@ -1,24 +1,33 @@
-"""What the server answers at each address, and keeping other websites out."""
+"""The page's server: what it answers at each address, and keeping other websites out."""
 
+import logging
+import socket
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from importlib.util import find_spec
 from io import BytesIO
 from pathlib import Path
 from typing import Any, TypeVar
 
+import waitress
 from flask import Blueprint, Flask, Response, abort, request, send_file
 from werkzeug.exceptions import HTTPException
 
 from smokecast.errors import InputError
 from smokecast.explorer import answers, controls, files
 from smokecast.explorer.questions import MOST_PARTS, MOST_PINS, Question, read_question
-from smokecast.explorer.workbench import AbandonedError, Jobs, Workbench
+from smokecast.explorer.workbench import MOST_AT_ONCE, AbandonedError, Jobs, Workbench
 from smokecast.files.yaml_reader import MAX_BYTES, KeyInputError
 from smokecast.forecast.execution.stream import Progress
 from smokecast.report.caveats import capitalised
 
+Json = dict[str, Any]
+Answer = TypeVar("Answer")
+
 LOOPBACK = "127.0.0.1"
+#: The same each time, so that a bookmark works again.
+USUAL_PORT = 8642
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
@@ -29,11 +38,58 @@ _HEADERS = {
     # The next server on this port may have other data, or be another release.
     "Cache-Control": "no-store",
 }
+#: Not left to `mimetypes`, which on Windows may call a script plain text.
+_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+_TYPES[".svg"] = "image/svg+xml"
+#: Of a place that is typed, or a file's name.
+_LONGEST_TEXT = 200
 
 
-def guard(app: Flask) -> None:
+def open_server(bench: Workbench, port: int | None) -> Any:
+    """Return a server that is listening, and answers once it is `run`."""
+    # It would warn in the terminal whenever a request waits for a thread.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    return waitress.create_server(
+        create_app(bench),
+        sockets=[_listen(port)],
+        # Most only wait their turn, or report progress.
+        threads=4 * MOST_AT_ONCE,
+        # Beyond this, a request is not even read.
+        max_request_body_size=10 * MAX_BYTES,
+        # Lets a job see that the page has stopped waiting for it.
+        channel_request_lookahead=1,
+    )
+
+
+def address(server: Any) -> str:
+    return f"http://{LOOPBACK}:{server.effective_port}/"
+
+
+def _listen(port: int | None) -> socket.socket:
+    if port is None:
+        with suppress(OSError):
+            return socket.create_server((LOOPBACK, USUAL_PORT))
+    try:
+        return socket.create_server((LOOPBACK, port or 0))
+    except OSError:
+        raise InputError(
+            f"Port {port} is in use, or is not allowed. Choose another, or leave --port out."
+        ) from None
+
+
+def create_app(bench: Workbench) -> Flask:
+    app = Flask(__name__, static_folder=None)
+    app.config["MAX_CONTENT_LENGTH"] = MAX_BYTES
+    app.json.sort_keys = False  # type: ignore[attr-defined]
     app.before_request(_refuse_strangers)
     app.after_request(_add_headers)
+    app.register_blueprint(_page())
+    app.register_blueprint(_lookups(bench), url_prefix="/api")
+    app.register_blueprint(_work(bench), url_prefix="/api")
+    app.register_error_handler(InputError, _refusal)
+    app.register_error_handler(HTTPException, _failure)
+    app.register_error_handler(AbandonedError, lambda _: ("", 204))
+    return app
 
 
 def _refuse_strangers() -> None:
@@ -51,30 +107,6 @@ def _refuse_strangers() -> None:
 def _add_headers(response: Response) -> Response:
     response.headers.update(_HEADERS)
     return response
-
-
-Json = dict[str, Any]
-Answer = TypeVar("Answer")
-
-#: Not left to `mimetypes`, which on Windows may call a script plain text.
-_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
-_TYPES[".svg"] = "image/svg+xml"
-#: Of a place that is typed, or a file's name.
-_LONGEST_TEXT = 200
-
-
-def create_app(bench: Workbench) -> Flask:
-    app = Flask(__name__, static_folder=None)
-    app.config["MAX_CONTENT_LENGTH"] = MAX_BYTES
-    app.json.sort_keys = False  # type: ignore[attr-defined]
-    guard(app)
-    app.register_blueprint(_page())
-    app.register_blueprint(_lookups(bench), url_prefix="/api")
-    app.register_blueprint(_work(bench), url_prefix="/api")
-    app.register_error_handler(InputError, _refusal)
-    app.register_error_handler(HTTPException, _failure)
-    app.register_error_handler(AbandonedError, lambda _: ("", 204))
-    return app
 
 
 def _page() -> Blueprint:

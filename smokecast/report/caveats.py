@@ -39,7 +39,7 @@ def main_caveats(view: PlaceView) -> list[Caveat]:
         "This run": _on_draws(view.run),
         "No gain": _on_no_gain(view, notes.others),
         "More smoking": _on_more_smoking(view, notes.others),
-        "The policy": _on_policies(info["scenarios"]),
+        "The policy": _on_policies(view.run, notes.others),
         "The trend": _on_trend(view),
         "The risks": _on_risks(info),
         "The data": _on_inputs(view),
@@ -93,10 +93,11 @@ def _on_more_smoking(view: PlaceView, notes: Sequence[Note]) -> list[str]:
     return [note.text for note in on_targets if note.values["scenario"] in behind][:1]
 
 
-def _on_policies(scenarios: Sequence[dict[str, Any]]) -> Iterator[str]:
+def _on_policies(run: RunView, notes: Sequence[Note]) -> Iterator[str]:
+    scenarios = run.forecast.info["scenarios"]
     policies = [policy for scenario in scenarios for policy in scenario.get("policies", ())]
     types = {policy["type"] for policy in policies}
-    if any("target" in scenario for scenario in scenarios):
+    if run.has_target:
         yield "A target ends all uptake, and does not say how to get there."
     if types - set(_JUDGED):
         yield "Effects are assumed or measured elsewhere, and may not hold here."
@@ -104,13 +105,8 @@ def _on_policies(scenarios: Sequence[dict[str, Any]]) -> Iterator[str]:
         yield "Full compliance is an upper bound."
     if judged := [words for name, words in _JUDGED.items() if name in types]:
         yield f"The effects of {some(judged)} are expert judgement."
-    if any(map(_is_partly_costed, scenarios)):
+    if any(note.code == "uncosted-policies-free" for note in notes):
         yield "Policies with no stated cost count as free, which lowers the cost per healthy year."
-
-
-def _is_partly_costed(scenario: dict[str, Any]) -> bool:
-    policies = scenario.get("policies", ())
-    return {"cost" in policy or "cost_per_head" in policy for policy in policies} == {True, False}
 
 
 def _on_trend(view: PlaceView) -> Iterator[str]:

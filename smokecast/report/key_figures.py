@@ -149,7 +149,7 @@ def _level(
     if values is None:
         return None
     when = f"{'by' if measure == _COST else 'in'} {year}"
-    return _reading(view.run, measure, (group, noun, "", when), *values)
+    return _worded(view.run, measure, (group, noun, "", when), *values)
 
 
 def _gain(view: PlaceView, gain: _Gain, scenario: str, year: int) -> KeyFigure | None:
@@ -162,14 +162,14 @@ def _gain(view: PlaceView, gain: _Gain, scenario: str, year: int) -> KeyFigure |
     when = f"{'by' if gain.measure.startswith('cumulative') else 'in'} {year}"
     words = gain.group, gain.noun, gain.bad if is_harm else gain.good, when
     shown = (-mean, -upper, -lower) if is_harm else (mean, lower, upper)
-    found = _reading(view.run, gain.measure, words, *shown)
+    found = _worded(view.run, gain.measure, words, *shown)
     if found.interval and shown[1] < 0 and show(-shown[1]) != show(0):
         ends = (f"{show(abs(end))} {gain.bad if end < 0 else gain.good}" for end in (lower, upper))
         found = found._replace(interval=" to ".join(ends))
     return found._replace(value=mean, is_harm=is_harm, is_main=gain.is_main)
 
 
-def _reading(
+def _worded(
     run: RunView, name: str, words: tuple[str, str, str, str], mean: float, low: float, high: float
 ) -> KeyFigure:
     measure, show = YEARLY_MEASURES[name].measures[name], format_of(name)

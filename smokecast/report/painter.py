@@ -20,8 +20,8 @@ def open_painter(wanted: bool) -> AbstractContextManager[Helper | None]:
 
 def paint(forecast: "Forecast", folder: Path, figures_in: Path) -> None:
     """Write the report on a whole run, and its figures."""
+    from smokecast.report.page.document import write_report
     from smokecast.report.run_view import RunView
-    from smokecast.report.saving import write_report
 
     write_report(RunView(forecast), None, folder, figures_in)
 
@@ -29,5 +29,5 @@ def paint(forecast: "Forecast", folder: Path, figures_in: Path) -> None:
 def _get_ready() -> None:
     from smokecast.report.page.markup import compile_templates
 
-    import_module("smokecast.report.saving")
+    import_module("smokecast.report.page.document")
     compile_templates()

@@ -1,4 +1,4 @@
-"""A whole run's saved results: checking that they are whole, and looking at them by place."""
+"""A whole run's saved results: looking at them by place, and what can be trusted of them."""
 
 from functools import cached_property
 
@@ -12,10 +12,15 @@ from smokecast.errors import InputError
 from smokecast.files.folders import safe_name
 from smokecast.forecast.output.headline import currency_of, members
 from smokecast.forecast.output.saved import REFERENCE, Forecast
-from smokecast.report.uncertainty import has_intervals, interval_limits
 
-# Whether saved results are still whole: people filter a CSV file and save it over itself.
+BOUNDS = ["mean", "lower", "upper"]
+#: Gains per head are per this many people, of all ages, in the base year.
+PER_HEAD = 1000
+SEX_NAMES = {"both": "both sexes", "male": "males", "female": "females"}
+_KINDS = "global", "group", "super_region", "region", "location"
+_ENOUGH_DRAWS = 100
 
+#: What the figures need of saved tables.
 _KEYS = "scenario", "location", "sex"
 _ESTIMATES = *_KEYS, "year", "measure", "mean", "lower", "upper"
 _COLUMNS = {
@@ -38,66 +43,21 @@ _TOTALS = "cumulative_ylls_averted", "cumulative_deaths_averted"
 _GAINS = *_TOTALS, "ylls_averted", "life_expectancy_gain", "former_smokers_after"
 
 
-def require_whole(forecast: Forecast) -> None:
-    """Raise InputError if a table lacks columns or rows that the figures need."""
-    tables, info = forecast.tables, forecast.info
-    for name, columns in _COLUMNS.items():
-        _require(name, name in tables and all(column in tables[name] for column in columns))
-    strata = len(tables["summary"][["location", "sex"]].drop_duplicates())
-    scenarios, years = len(info["scenarios"]), info["last_year"] - info["base_year"] + 1
-    for measures, count in ((_STATES, scenarios + 1), (_GAINS, scenarios)):
-        _require("summary", _has(tables["summary"], measures, count * strata * years))
-    if "crude_prevalence" in tables["history"]:  # the first release had none
-        rows = (scenarios + 1) * strata * years
-        _require("summary", _has(tables["summary"], ("crude_prevalence",), rows))
-    listed = len(tables["milestones"])
-    _require("summary", listed <= (scenarios + 1) * strata)
-    _require("milestones", listed == (scenarios + 1) * strata)
-    places = set(tables["summary"]["location"].unique())
-    _require("locations", places <= set(tables["locations"]["location"]))
-    _require("history", places <= set(tables["history"]["location"].unique()))
-    for key in ("cause", "age"):
-        table = tables[f"by_{key}"]
-        _require(f"by_{key}", _has(table, _TOTALS, scenarios * strata * table[key].nunique()))
-
-
-def _has(table: pd.DataFrame, measures: tuple[str, ...], rows: int) -> bool:
-    has_numbers = np.isfinite(table["mean"] + table["lower"] + table["upper"])
-    counts = table["measure"][has_numbers].value_counts()
-    return all(counts.get(measure) == rows for measure in measures)
-
-
-def _require(table: str, is_whole: bool) -> None:
-    if not is_whole:
-        raise InputError(
-            f"{table}.csv lacks rows, columns or numbers that a run writes, so figures from it "
-            "would be wrong. Restore the table as smokecast wrote it, or run the forecast again "
-            "into a new folder."
-        )
-
-
-# The places in a forecast: finding one, what lies around it, and their gains side by side.
-
-BOUNDS = ["mean", "lower", "upper"]
-#: Gains per head are per this many people, of all ages, in the base year.
-PER_HEAD = 1000
-SEX_NAMES = {"both": "both sexes", "male": "males", "female": "females"}
-_KINDS = "global", "group", "super_region", "region", "location"
-
-
 class RunView:
     """A forecast, looked at by place."""
 
     def __init__(self, forecast: Forecast, is_untouched: bool = False) -> None:
         """`is_untouched` spares the check of tables that no user has had in hand."""
         if not is_untouched:
-            require_whole(forecast)
+            _require_whole(forecast)
         self.forecast = forecast
         self.base_year: int = forecast.info["base_year"]
         self.last_year: int = forecast.info["last_year"]
         self.draws: int = forecast.info["draws"]
         self.has_intervals = has_intervals(forecast.tables["summary"])
         self.scenarios: list[str] = [scenario["name"] for scenario in forecast.info["scenarios"]]
+        self.has_target = any("target" in scenario for scenario in forecast.info["scenarios"])
+        self.has_policies = any("policies" in scenario for scenario in forecast.info["scenarios"])
         self.currency = currency_of(forecast.info)
         #: Crude, as surveys give it. The first release saved only the age-standardised.
         self.is_crude = "crude_prevalence" in forecast.tables["history"]
@@ -214,3 +174,72 @@ class RunView:
     def _ends(self) -> pd.DataFrame:
         rows = self.forecast.tables["summary"]
         return self.of_own_sex(rows[np.isin(rows["year"], [self.base_year, self.last_year])])
+
+
+def _require_whole(forecast: Forecast) -> None:
+    """Refuse tables that lack columns or rows: people filter a CSV file and save it again."""
+    tables, info = forecast.tables, forecast.info
+    for name, columns in _COLUMNS.items():
+        _require(name, name in tables and all(column in tables[name] for column in columns))
+    strata = len(tables["summary"][["location", "sex"]].drop_duplicates())
+    scenarios, years = len(info["scenarios"]), info["last_year"] - info["base_year"] + 1
+    for measures, count in ((_STATES, scenarios + 1), (_GAINS, scenarios)):
+        _require("summary", _has(tables["summary"], measures, count * strata * years))
+    if "crude_prevalence" in tables["history"]:  # the first release had none
+        rows = (scenarios + 1) * strata * years
+        _require("summary", _has(tables["summary"], ("crude_prevalence",), rows))
+    listed = len(tables["milestones"])
+    _require("summary", listed <= (scenarios + 1) * strata)
+    _require("milestones", listed == (scenarios + 1) * strata)
+    places = set(tables["summary"]["location"].unique())
+    _require("locations", places <= set(tables["locations"]["location"]))
+    _require("history", places <= set(tables["history"]["location"].unique()))
+    for key in ("cause", "age"):
+        table = tables[f"by_{key}"]
+        _require(f"by_{key}", _has(table, _TOTALS, scenarios * strata * table[key].nunique()))
+
+
+def _has(table: pd.DataFrame, measures: tuple[str, ...], rows: int) -> bool:
+    has_numbers = np.isfinite(table["mean"] + table["lower"] + table["upper"])
+    counts = table["measure"][has_numbers].value_counts()
+    return all(counts.get(measure) == rows for measure in measures)
+
+
+def _require(table: str, is_whole: bool) -> None:
+    if not is_whole:
+        raise InputError(
+            f"{table}.csv lacks rows, columns or numbers that a run writes, so figures from it "
+            "would be wrong. Restore the table as smokecast wrote it, or run the forecast again "
+            "into a new folder."
+        )
+
+
+def has_intervals(rows: pd.DataFrame) -> bool:
+    """Return whether any row's draws differ. A dataset without bounds gives the same in each."""
+    return bool(_differ(rows).any())
+
+
+def interval_limits(rows: pd.DataFrame, draws: int) -> list[str]:
+    """Return the ways in which the intervals of a run with draws understate the uncertainty."""
+    if not draws:
+        return []
+    if draws == 1:
+        return ["These figures are one random draw, not a central estimate, and have no intervals."]
+    if not has_intervals(rows):
+        return [
+            "The inputs come with no uncertainty, so all draws are alike and there are no "
+            "intervals. That does not make the figures certain."
+        ]
+    found = []
+    if not _differ(rows)[rows["scenario"].array == REFERENCE].any():
+        found.append(
+            "The dataset comes with no uncertainty, so the intervals cover only the effects of "
+            "the policies."
+        )
+    if draws < _ENOUGH_DRAWS:
+        found.append(f"With only {draws} draws, the intervals are rough and tend to be too narrow.")
+    return found
+
+
+def _differ(rows: pd.DataFrame) -> np.ndarray:
+    return np.less(rows["lower"].to_numpy(), rows["upper"].to_numpy())

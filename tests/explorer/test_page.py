@@ -15,7 +15,7 @@ from waitress import wasyncore
 
 import smokecast
 from smokecast.explorer import controls
-from smokecast.explorer.server import address, open_server
+from smokecast.explorer.app import address, open_server
 from smokecast.explorer.workbench import AbandonedError
 from smokecast.report import numbers
 from smokecast.scenarios import schema

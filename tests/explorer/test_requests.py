@@ -12,8 +12,7 @@ import pandas as pd
 import pytest
 
 import smokecast
-from smokecast.explorer import server
-from smokecast.explorer.app import create_app
+from smokecast.explorer.app import create_app, open_server
 from smokecast.explorer.workbench import Workbench
 from smokecast.files.yaml_reader import MAX_BYTES
 
@@ -193,8 +192,8 @@ def test_a_port_that_is_taken(bench, cli, monkeypatch):
         assert outcome.code == 2
         assert f"Port {port} is in use" in outcome.err
 
-        monkeypatch.setattr(server, "USUAL_PORT", port)
-        opened = server.open_server(bench, None)
+        monkeypatch.setattr("smokecast.explorer.app.USUAL_PORT", port)
+        opened = open_server(bench, None)
         assert opened.socket.getsockname()[0] == "127.0.0.1"
         assert int(opened.effective_port) != port
         opened.task_dispatcher.shutdown()

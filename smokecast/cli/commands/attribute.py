@@ -79,10 +79,9 @@ def attribute(
     """Estimate one year's deaths from smoking, by the prevalence and lung-cancer methods."""
     from smokecast.attribution.run import attribute
     from smokecast.cli.print_attribution import print_attribution
-    from smokecast.files.folders import safe_name
 
     subject = deaths.stem if deaths else options.joined(locations)
-    out = out or Path("outputs", safe_name(f"attributable {year or ''} {subject}"))
+    out = options.out_folder(out, f"attributable {year or ''} {subject}")
     results = attribute(
         deaths,
         prevalence=prevalence,

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from smokecast.cli import options
-from smokecast.cli.options import ReadFlag
 from smokecast.errors import InputError
 
 data_app = typer.Typer(
@@ -80,7 +79,7 @@ def import_(
             "population, current or former. One for all files, or one for each, with commas.",
         ),
     ] = None,
-    read: ReadFlag = None,
+    read: options.Read = None,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace tables that the dataset already has.")
     ] = False,
@@ -100,5 +99,4 @@ def import_(
         overwrite=overwrite,
     )
     print(report)
-    folder = f'"{into}"' if " " in str(into) else into
-    print(f"To run it: smokecast run elimination2050.yaml --data {folder}")
+    print(f"To run it: smokecast run elimination2050.yaml --data {options.quoted(into)}")

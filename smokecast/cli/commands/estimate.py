@@ -1,13 +1,11 @@
 """`smokecast estimate`: from surveys and studies to a dataset."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from smokecast.cli import options
-from smokecast.cli.options import ReadFlag
 
 estimate_app = typer.Typer(
     no_args_is_help=True,
@@ -34,7 +32,7 @@ def survey(
         typer.Option(metavar="FILE", help="YAML that names the variables. NHANES needs none."),
     ] = None,
     plot: Plot = None,
-    read: ReadFlag = None,
+    read: options.Read = None,
 ) -> None:
     """Tabulate survey microdata by sex and age, with design-based errors."""
     from smokecast.estimation.survey.estimate import estimate_survey
@@ -44,7 +42,7 @@ def survey(
     count = table.groupby(["location", "year"]).ngroups
     heading = f"Tabulated {table['sample_size'].sum():,} respondents"
     print(f"{heading} in {count} survey{'s' * (count > 1)}.")
-    print_outcome(estimate.notes, estimate.files, out)
+    _print_outcome(estimate, out)
 
 
 @estimate_app.command()
@@ -58,7 +56,7 @@ def exposure(
         typer.Option(metavar="FILE", help="Cigarettes per adult a year, to average with surveys."),
     ] = None,
     plot: Plot = None,
-    read: ReadFlag = None,
+    read: options.Read = None,
 ) -> None:
     """Fit distributions of dose, pack-years and years since quitting."""
     from smokecast.estimation.exposure.estimate import estimate_exposure
@@ -66,14 +64,7 @@ def exposure(
     estimate = estimate_exposure(surveys, out, supply=supply, plot=plot or (), read=read or ())
     measures, count = estimate.table["measure"].unique(), estimate.table["location"].nunique()
     print(f"Estimated {', '.join(measures)} for {count} location{'s' * (count > 1)}.")
-    print_outcome(estimate.notes, estimate.files, out)
-
-
-def print_outcome(notes: Iterable[str], files: Iterable[Path], out: Path) -> None:
-    """Print what an estimate assumed, and what it wrote."""
-    for note in notes:
-        print(f"- {note}")
-    print(f"Wrote {', '.join(file.relative_to(out).as_posix() for file in files)} in {out}.")
+    _print_outcome(estimate, out)
 
 
 @estimate_app.command()
@@ -81,7 +72,7 @@ def prevalence(
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Tables of survey results.")
     ],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The dataset to write or add to.")],
+    out: Out,
     years: Annotated[
         str | None,
         typer.Option(metavar="FIRST-LAST", help="The years to write. Default: the surveys' span."),
@@ -94,11 +85,8 @@ def prevalence(
         int, typer.Option(metavar="N", help="Draws to write; 0 for bounds only.")
     ] = 100,
     seed: options.Seed = 0,
-    plot: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="A location to draw; may be repeated. Default: four."),
-    ] = None,
-    read: ReadFlag = None,
+    plot: Plot = None,
+    read: options.Read = None,
 ) -> None:
     """Fit a yearly series of smoking prevalence to survey results (ST-GPR)."""
     from smokecast.estimation.prevalence.estimate import estimate_prevalence
@@ -118,11 +106,7 @@ def prevalence(
         f"Estimated {table['year'].min()}-{table['year'].max()} for {count} "
         f"location{'s' * (count > 1)}, from {len(estimate.points):,} points by age and sex."
     )
-    for note in estimate.notes:
-        print(f"- {note}")
-    print(
-        f"Wrote {', '.join(file.relative_to(out).as_posix() for file in estimate.files)} in {out}."
-    )
+    _print_outcome(estimate, out)
 
 
 @estimate_app.command()
@@ -130,7 +114,7 @@ def curves(
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Tables of study results.")
     ],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The dataset to write or add to.")],
+    out: Out,
     cause: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="For tables with no cause. Default: the file's name."),
@@ -142,7 +126,7 @@ def curves(
     trim: Annotated[
         float, typer.Option(metavar="PART", help="The part of the results to drop as outliers.")
     ] = 0.1,
-    read: ReadFlag = None,
+    read: options.Read = None,
 ) -> None:
     """Pool studies' relative risks into risk and quitting curves (MR-BRT)."""
     from smokecast.estimation.curves.estimate import estimate_curves
@@ -163,6 +147,11 @@ def curves(
             print(
                 f"  Egger's test suggests publication bias (p = {fit.egger_p:.2g}); not corrected."
             )
+    _print_outcome(estimate, out)
+
+
+def _print_outcome(estimate: Any, out: Path) -> None:
+    """Print what an estimate assumed, and what it wrote."""
     for note in estimate.notes:
         print(f"- {note}")
     names = ", ".join(file.relative_to(out).as_posix() for file in estimate.files)

@@ -1,4 +1,4 @@
-"""The commands that forecast: `run`, `explore`, `profile` and `sweep`."""
+"""The commands that forecast, and `plot` and `report`, which draw a saved forecast again."""
 
 import gc
 import webbrowser
@@ -9,6 +9,8 @@ from typing import Annotated
 import typer
 
 from smokecast.cli import options
+
+Saved = Annotated[Path, typer.Argument(help="A folder that 'smokecast run' wrote.")]
 
 
 def run(
@@ -29,9 +31,8 @@ def run(
     """Forecast scenarios, and say what each gains over the reference."""
     import smokecast
     from smokecast.cli.progress import progress_bar
-    from smokecast.files.folders import safe_name
 
-    out = out or Path("outputs", safe_name(" ".join(path.stem for path in scenarios)))
+    out = options.out_folder(out, " ".join(path.stem for path in scenarios))
     with progress_bar("Forecasting") as progress:
         results = smokecast.run(
             scenarios,
@@ -63,7 +64,7 @@ def explore(
     ] = False,
 ) -> None:
     """Open a page where you move a slider, and see the lives and the revenue change."""
-    from smokecast.explorer.server import address, open_server
+    from smokecast.explorer.app import address, open_server
     from smokecast.explorer.workbench import Workbench
 
     bench = Workbench(data)
@@ -97,10 +98,9 @@ def profile(
     import smokecast
     from smokecast.cli.printing import print_profile
     from smokecast.cli.progress import progress_bar
-    from smokecast.files.folders import safe_name
 
     place = " ".join(words)
-    out = out or Path("outputs", safe_name(f"profile {place}"))
+    out = options.out_folder(out, f"profile {place}")
     with progress_bar("Forecasting") as progress:
         made = smokecast.profile(
             place, data=data, risks=risks, start=start, draws=draws, out=out, progress=progress
@@ -128,9 +128,8 @@ def sweep(
     """
     import smokecast
     from smokecast.cli.progress import progress_bar
-    from smokecast.files.folders import safe_name
 
-    out = out or Path("outputs", safe_name(file.stem))
+    out = options.out_folder(out, file.stem)
     try:
         with progress_bar("Sweeping") as progress:
             results = smokecast.sweep(
@@ -154,3 +153,46 @@ def sweep(
     from smokecast.cli.print_sweep import print_sweep
 
     print_sweep(results, out)
+
+
+def plot(
+    results: Saved,
+    location: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A country or region, by name or code. May be repeated."),
+    ] = None,
+    formats: Annotated[
+        list[str] | None,
+        typer.Option("--format", metavar="LIST", help="Any of png,svg,pdf. Default: png."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where they go. Default: RESULTS/figures.")
+    ] = None,
+) -> None:
+    """Draw the figures from saved results, without running the model."""
+    import smokecast
+
+    loaded = smokecast.load(results)
+    for place in location or (None,):
+        for path in loaded.save_figures(out or results, location=place, formats=formats or "png"):
+            print(path)
+
+
+def report(
+    results: Saved,
+    location: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="Write this country's or region's brief. May be repeated."
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where it goes. Default: RESULTS.")
+    ] = None,
+) -> None:
+    """Write the report, or one location's brief, from saved results."""
+    import smokecast
+
+    loaded = smokecast.load(results)
+    for place in location or (None,):
+        print(loaded.save_report(out or results, location=place))

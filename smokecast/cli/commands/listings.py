@@ -9,7 +9,6 @@ from typing import Annotated
 import typer
 
 from smokecast.cli import options
-from smokecast.cli.options import quoted
 
 scenarios_app = typer.Typer(rich_markup_mode=None)
 
@@ -45,7 +44,7 @@ def copy(
     from smokecast.scenarios.loading import copy_shipped
 
     path, command = copy_shipped(name, destination)
-    print(f"Copied to {path}. Edit it, then: smokecast {command} {quoted(path)}")
+    print(f"Copied to {path}. Edit it, then: smokecast {command} {options.quoted(path)}")
 
 
 @scenarios_app.command()

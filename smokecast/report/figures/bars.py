@@ -37,7 +37,6 @@ def by_cause(view: PlaceView) -> Frame:
     causes = sizes.sort_values(ascending=False, kind="stable").index.tolist()
     most = _most_rows(keys) - 1
     top, rest = (causes, []) if len(causes) <= most + 1 else (causes[:most], causes[most:])
-    has_target = any("target" in scenario for scenario in view.run.forecast.info["scenarios"])
     labels = [*top, *[f"{len(rest)} other smoking-related causes"][: len(rest)], _UNRELATED]
     caption = Caption(
         f"Gains {_and_losses(view)}by cause of death: {view.name}",
@@ -45,8 +44,8 @@ def by_cause(view: PlaceView) -> Frame:
         keys,
         [
             _later(view, "from some causes"),
-            _PARKINSONS * (has_target and "Parkinson's disease" in causes),
-            _PROTECTED * ("Parkinson's disease" in top and _has_policies(view)),
+            _PARKINSONS * (view.run.has_target and "Parkinson's disease" in causes),
+            _PROTECTED * ("Parkinson's disease" in top and view.run.has_policies),
             frame.intervals(view.run, _WHISKERS),
             "The sum of the smaller causes has none." if rest and view.run.has_intervals else "",
             frame.left_out(view, [key.label for key in keys]),
@@ -58,10 +57,6 @@ def by_cause(view: PlaceView) -> Frame:
         values = np.array([_cause_rows(table, top, rest) for table in panel])
         _rows(sheet, axes, labels, values, view.run.has_intervals)
     return sheet
-
-
-def _has_policies(view: PlaceView) -> bool:
-    return any("policies" in scenario for scenario in view.run.forecast.info["scenarios"])
 
 
 def _cause_rows(table: pd.DataFrame, top: list[str], rest: list[str]) -> Floats:

@@ -20,50 +20,8 @@ from smokecast.report.place_view import PlaceView
 from smokecast.report.run_view import RunView
 from smokecast.support.arrays import Floats
 
-# What several figures say, or decide, in the same way.
-
 #: The most scenarios that get bars or panels of their own.
 MOST_SCENARIOS = len(style.PALETTE)
-
-
-def intervals(run: RunView, marks: str) -> str:
-    """Return how a figure marks its intervals, or that it has none."""
-    if run.has_intervals:
-        return marks
-    what = "One random draw" if run.draws == 1 else "Point estimates"
-    return f"{what}: this run has no uncertainty intervals."
-
-
-def saved(view: PlaceView) -> str:
-    """Return what the scenarios do to years of life."""
-    return "saved or lost" if min(view.gains.values()) < 0 else "saved"
-
-
-def harm(view: PlaceView, meaning: str) -> str:
-    """Return what a value below zero means, if some scenario does harm."""
-    is_harm = min(view.gains.values()) < 0
-    return f"Below zero is a harm: {meaning} than in the reference." if is_harm else ""
-
-
-def left_out(view: PlaceView, shown: Sequence[str]) -> str:
-    """Return a sentence on the scenarios that a figure has no room for."""
-    total = len(view.run.scenarios)
-    if len(shown) == total:
-        return ""
-    return f"Only {len(shown)} of the {total} scenarios are shown, among them the strongest."
-
-
-def limits(values: Floats) -> tuple[float, float]:
-    """Return the ends of an axis that holds `values` and zero."""
-    low, high = min(values.min(), 0), max(values.max(), 0)
-    if high - low < 1e-6:
-        return -1, 1
-    margin = 0.05 * (high - low)
-    return low - margin * (low < 0), high + margin
-
-
-# The frame that a results figure has: a title, a key, panels in columns, and a note.
-
 WIDTH = 10.0
 _EDGE, _HEADING, _KEY_ROW, _SWATCH = 0.2, 0.3, 0.24, 0.34
 _TEXT_WIDTH = WIDTH - 2 * _EDGE
@@ -216,6 +174,42 @@ class Frame:
         if self._stand_ins:
             credit += " Names that no installed font can draw are numbered in the run's order."
         return credit
+
+
+def intervals(run: RunView, marks: str) -> str:
+    """Return how a figure marks its intervals, or that it has none."""
+    if run.has_intervals:
+        return marks
+    what = "One random draw" if run.draws == 1 else "Point estimates"
+    return f"{what}: this run has no uncertainty intervals."
+
+
+def saved(view: PlaceView) -> str:
+    """Return what the scenarios do to years of life."""
+    return "saved or lost" if min(view.gains.values()) < 0 else "saved"
+
+
+def harm(view: PlaceView, meaning: str) -> str:
+    """Return what a value below zero means, if some scenario does harm."""
+    is_harm = min(view.gains.values()) < 0
+    return f"Below zero is a harm: {meaning} than in the reference." if is_harm else ""
+
+
+def left_out(view: PlaceView, shown: Sequence[str]) -> str:
+    """Return a sentence on the scenarios that a figure has no room for."""
+    total = len(view.run.scenarios)
+    if len(shown) == total:
+        return ""
+    return f"Only {len(shown)} of the {total} scenarios are shown, among them the strongest."
+
+
+def limits(values: Floats) -> tuple[float, float]:
+    """Return the ends of an axis that holds `values` and zero."""
+    low, high = min(values.min(), 0), max(values.max(), 0)
+    if high - low < 1e-6:
+        return -1, 1
+    margin = 0.05 * (high - low)
+    return low - margin * (low < 0), high + margin
 
 
 def _from_top(figure: Figure) -> Transform:

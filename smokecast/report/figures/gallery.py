@@ -1,13 +1,14 @@
 """Which figures a forecast has, and what their files are called."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from smokecast.errors import InputError, suggest
 from smokecast.forecast.output.headline import first_tax_year
 from smokecast.report.figures import bars, style, trends
 from smokecast.report.figures.frame import Frame
-from smokecast.report.place_view import PlaceView
+from smokecast.report.place_view import PlaceView, subjects
 from smokecast.report.run_view import RunView
 
 _REVENUE = "tax_revenue"
@@ -31,6 +32,13 @@ class Drawing(NamedTuple):
     #: The place that it is about; None if it compares a run's unrelated places.
     place: str | None
     sheet: Frame
+
+
+@style.styled()
+def write_figures(run: RunView, place: str | None, folder: Path, formats: Sequence[str]) -> None:
+    """Write every figure of a place, or of the whole run, in a folder that `publish` gave."""
+    for drawing in draw_all(run, subjects(run, place), place):
+        style.save(drawing.sheet.figure, folder / drawing.stem, formats)
 
 
 def draw_all(run: RunView, views: list[PlaceView], place: str | None) -> Iterator[Drawing]:

@@ -1,4 +1,4 @@
-"""A place's first page, which stands alone. It holds only as much as one printed sheet takes."""
+"""The pages that stand alone on one printed sheet: a place's brief, and its profile."""
 
 from textwrap import shorten
 from typing import NamedTuple
@@ -6,7 +6,9 @@ from typing import NamedTuple
 from smokecast.report import caveats, key_figures, sentences
 from smokecast.report.caveats import Caveat
 from smokecast.report.key_figures import KeyFigure
+from smokecast.report.page import markup
 from smokecast.report.place_view import PlaceView
+from smokecast.report.profile import Findings
 from smokecast.report.sentences import Sentence
 
 _MOST_SCENARIOS = 4
@@ -22,7 +24,7 @@ class SideBySide(NamedTuple):
 
     #: A key figure from each column, for its heading and meaning.
     columns: list[KeyFigure]
-    #: By scenario: a key_figure for each column, or None.
+    #: By scenario: a key figure for each column, or None.
     rows: dict[str, list[KeyFigure | None]]
 
 
@@ -34,7 +36,7 @@ class Brief(NamedTuple):
     today: list[KeyFigure]
     survey: str
     opening: list[Sentence]
-    #: The main key_figures of a run's only scenario, or else its strongest ones side by side.
+    #: The main key figures of a run's only scenario, or else its strongest ones side by side.
     gains: list[KeyFigure] | SideBySide
     caveats: list[Caveat]
     provenance: str
@@ -56,13 +58,13 @@ def brief(view: PlaceView, title: str) -> Brief:
         key_figures.today(view),
         key_figures.latest_survey(view),
         sentences.opening(view),
-        compare(view, strongest) if others else _main(view, first),
-        fitting(caveats.main_caveats(view)),
+        _compare(view, strongest) if others else _main(view, first),
+        _fitting(caveats.main_caveats(view)),
         caveats.provenance(view.run, view.place),
     )
 
 
-def compare(view: PlaceView, scenarios: list[str], without: str = "") -> SideBySide:
+def _compare(view: PlaceView, scenarios: list[str], without: str = "") -> SideBySide:
     """Return scenarios side by side. Of a measure that has several years, the last is kept."""
     left_out = *_NOT_COMPARED, without
     found = {
@@ -70,15 +72,15 @@ def compare(view: PlaceView, scenarios: list[str], without: str = "") -> SideByS
         for scenario in scenarios
     }
     columns: dict[str, KeyFigure] = {}
-    for key_figure in (key_figure for own in found.values() for key_figure in own.values()):
+    for figure in (figure for own in found.values() for figure in own.values()):
         # A column is headed as a harm only if it holds nothing else.
-        if key_figure.measure not in columns or not key_figure.is_harm:
-            columns[key_figure.measure] = key_figure
+        if figure.measure not in columns or not figure.is_harm:
+            columns[figure.measure] = figure
     rows = {scenario: [own.get(name) for name in columns] for scenario, own in found.items()}
     return SideBySide(list(columns.values()), rows)
 
 
-def fitting(found: list[Caveat]) -> list[Caveat]:
+def _fitting(found: list[Caveat]) -> list[Caveat]:
     """Return the caveats that a page has room for. The run's notes are whole."""
     warnings = [caveat for caveat in found if caveat.is_warning]
     if len(warnings) > _MOST_WARNINGS:
@@ -93,4 +95,22 @@ def fitting(found: list[Caveat]) -> list[Caveat]:
 
 
 def _main(view: PlaceView, scenario: str) -> list[KeyFigure]:
-    return [key_figure for key_figure in key_figures.gains(view, scenario) if key_figure.is_main]
+    return [figure for figure in key_figures.gains(view, scenario) if figure.is_main]
+
+
+def profile_page(findings: Findings) -> str:
+    """Return profile.html, which needs no figure to be drawn."""
+    view = findings.view
+    largest = max(1e-9, *view.gains.values())
+    return markup.render(
+        "profile.html",
+        title="The world" if view.name == "Global" else view.name,
+        view=view,
+        findings=findings,
+        survey=key_figures.latest_survey(view),
+        gains=_compare(view, findings.ranked, without="tax_revenue_change"),
+        bars={scenario: max(gain, 0) / largest for scenario, gain in view.gains.items()},
+        footnote=key_figures.footnote(view.run),
+        caveats=_fitting(caveats.main_caveats(view)),
+        provenance=caveats.provenance(view.run, view.place),
+    )

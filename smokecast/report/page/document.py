@@ -2,22 +2,51 @@
 
 import base64
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any
 
 import yaml
 
 from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report import caveats, key_figures, sentences
+from smokecast.report.figures import gallery, style
 from smokecast.report.figures.frame import WIDTH, Key, scenario_key
 from smokecast.report.figures.gallery import Drawing
 from smokecast.report.page import gain_tables, markup
 from smokecast.report.page.brief import brief
-from smokecast.report.place_view import PlaceView
+from smokecast.report.place_view import PlaceView, subjects
 from smokecast.report.run_view import PER_HEAD, RunView
 from smokecast.support.notes import sorted_notes
 
 
-def page(
+@style.styled()
+def write_report(
+    run: RunView, place: str | None, folder: Path, figures_in: Path | None = None
+) -> str:
+    """Write a run's report or a place's brief, and return its name.
+
+    Its pictures are also saved in `figures_in`, so that none is drawn twice.
+    """
+    views = subjects(run, place)
+    drawings = gallery.draw_all(run, views, place)
+    # Each picture is compressed on another core while the next is drawn.
+    with ThreadPoolExecutor(1) as other_core:
+        under_way = [
+            (drawing, other_core.submit(style.to_png, style.pixels(drawing.sheet.figure)))
+            for drawing in drawings
+        ]
+    pictures = [(drawing, png.result()) for drawing, png in under_way]
+    if figures_in:
+        figures_in.mkdir(exist_ok=True)
+        for drawing, png in pictures:
+            (figures_in / f"{drawing.stem}.png").write_bytes(png)
+    name = f"report-{run.slug(place)}.html" if place else "report.html"
+    (folder / name).write_text(_page(run, views, pictures, place), encoding="utf-8")
+    return name
+
+
+def _page(
     run: RunView,
     views: Sequence[PlaceView],
     pictures: Sequence[tuple[Drawing, bytes]],
@@ -51,7 +80,6 @@ def page(
         shown_first=views[0].strongest(1)[0],
         per_head=PER_HEAD,
         estimated=gain_tables.estimated_inputs(run, run.countries(place)),
-        has_target=any("target" in scenario for scenario in info["scenarios"]),
         as_yaml=_as_yaml,
     )
 

@@ -1,7 +1,15 @@
-"""Where the built-in world comes from, as every run records it."""
+"""Where the built-in world comes from, as every run records it: sources, and national surveys.
 
-from smokecast.datasets.model import Source
+The tables of surveys are model-collected. docs/method/recent-smoking.md explains their columns.
+"""
+
+import csv
+from collections.abc import Mapping
+from functools import cache
+
+from smokecast.datasets.model import CitedSurvey, Source
 from smokecast.datasets.world.editions import GBD_2019, INPUTS, SHARED_PARTS, WORLD_2025
+from smokecast.datasets.world.stored import survey_files
 from smokecast.support.notes import Note, note, routine
 
 #: By part: what each source was used for, and its citation.
@@ -74,6 +82,8 @@ _REACH = {
     ),
 }
 
+_PRODUCTS = {"cigarettes": "cigarette smoking", "any_tobacco": "tobacco use"}
+
 
 def sources_of(edition: str) -> tuple[Source, ...]:
     parts = (_SOURCES.get(part, {}) for part in (*INPUTS[edition].parts, *SHARED_PARTS))
@@ -93,4 +103,26 @@ def notes_of(edition: str) -> tuple[Note, ...]:
             "Most built-in estimates derive from IHME data. Commercial users should check IHME's "
             "user agreement.",
         ),
+    )
+
+
+@cache
+def cited_surveys(edition: str) -> Mapping[str, tuple[CitedSurvey, ...]]:
+    """Return the figures for current and daily smoking that the fit used, by location."""
+    found: dict[str, list[CitedSurvey]] = {}
+    for path in survey_files(edition):
+        for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
+            if row["measure"] in ("current", "daily") and row["use"] != "no":
+                found.setdefault(row["iso3"], []).append(_survey(row))
+    return {location: tuple(surveys) for location, surveys in found.items()}
+
+
+def _survey(row: dict[str, str]) -> CitedSurvey:
+    return CitedSurvey(
+        year=int(row["year"]),
+        ages=row["ages"],
+        sex=row["sex"],
+        definition=f"{row['measure']} {_PRODUCTS.get(row['product'], 'smoking')}",
+        prevalence=round(float(row["value"]) / 100, 6),
+        name=row["survey"] + (", not national" if row["use"] == "partial" else ""),
     )

@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 
 from smokecast.datasets.model import DOSES, Dataset, PrevalenceErrors
-from smokecast.datasets.world.credits import notes_of, sources_of
+from smokecast.datasets.world.credits import cited_surveys, notes_of, sources_of
 from smokecast.datasets.world.curves import risk_curves
 from smokecast.datasets.world.editions import NEWEST
 from smokecast.datasets.world.illness import nonfatal_curves
@@ -14,7 +14,6 @@ from smokecast.datasets.world.locations import world_locations
 from smokecast.datasets.world.status_quo import world_status_quos
 from smokecast.datasets.world.stored import BASE_YEAR, HISTORY, Arrays, read_estimates, take
 from smokecast.datasets.world.strata import world_strata
-from smokecast.datasets.world.surveys import cited_surveys
 from smokecast.domain.age_and_sex import SEXES
 
 

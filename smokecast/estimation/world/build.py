@@ -2,29 +2,31 @@
 
 import json
 from collections.abc import Callable, Collection
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from smokecast.datasets.exposure import top_doses
 from smokecast.datasets.model import DOSES
-from smokecast.datasets.world import strata
+from smokecast.datasets.world import demography, strata
 from smokecast.datasets.world.editions import INPUTS, SHARED_PARTS
-from smokecast.datasets.world.stored import BASE_YEAR, Arrays
+from smokecast.datasets.world.stored import BASE_YEAR, Arrays, read_part
 from smokecast.domain.age_and_sex import SEXES
 from smokecast.errors import InputError
 from smokecast.estimation.world import cause_shares
-from smokecast.estimation.world.alignment import IDS
+from smokecast.estimation.world.alignment import IDS, by_place
 from smokecast.estimation.world.cause_revision import fit_cause_revision
 from smokecast.estimation.world.cause_trends import fit_cause_trends
+from smokecast.estimation.world.current import AgePattern, fit_age_pattern
 from smokecast.estimation.world.economy import fit_economy
 from smokecast.estimation.world.illness import fit_illness
 from smokecast.estimation.world.mortality import fit_mortality
 from smokecast.estimation.world.numerics import Fit, half
 from smokecast.estimation.world.policy.fit import fit_policy
 from smokecast.estimation.world.population import fit_population
-from smokecast.estimation.world.refit import Refit
 from smokecast.estimation.world.risks import fit_risks
+from smokecast.estimation.world.smoking import SmokingHistory, fit_pooled_smoking, fit_smoking
 from smokecast.estimation.world.turnover import fit_turnover
 from smokecast.support.arrays import Floats
 
@@ -43,6 +45,44 @@ _SUBFOLDERS = (
     "smoking",
     "surveys",
 )
+
+
+class Refit:
+    """The publishers' files, and the parts so far: just fitted, or else as stored."""
+
+    def __init__(self, data: Path) -> None:
+        self.data = data
+        self.fits: dict[str, Fit] = {}
+
+    def keep(self, part: str) -> None:
+        """Take a part as it is stored."""
+        stored = read_part(part)
+        masks = {name: np.isin(IDS, ids) for name, ids in stored.estimated.items()}
+        self.fits[part] = Fit(dict(stored.arrays), estimated=masks)
+
+    @property
+    def arrays(self) -> Arrays:
+        return {name: array for fit in self.fits.values() for name, array in fit.arrays.items()}
+
+    @cached_property
+    def population(self) -> Floats:
+        """Persons `[location, sex, age, year]` from 1990."""
+        arrays = self.arrays
+        return by_place(lambda place: demography.population(arrays, place))
+
+    @cached_property
+    def gbd2019_smoking(self) -> tuple[Fit, SmokingHistory]:
+        """The fit to GBD 2019. Several parts need its lifetimes, which are not stored."""
+        return fit_smoking(self.data, self.arrays, self.population, self.age_pattern)
+
+    @cached_property
+    def pooled_smoking(self) -> tuple[Fit, SmokingHistory]:
+        """The same for world-2025."""
+        return fit_pooled_smoking(self.data, self.arrays, self.population, self.age_pattern)
+
+    @cached_property
+    def age_pattern(self) -> AgePattern:
+        return fit_age_pattern(self.data, self.population)
 
 
 def _demography(refit: Refit) -> Fit:

@@ -12,10 +12,9 @@ from smokecast.datasets.world import strata
 from smokecast.datasets.world.stored import FIRST_YEAR, HISTORY, Arrays, take
 from smokecast.domain.age_and_sex import AGES, FIRST_ADULT_AGE, SEXES, standard_weights
 from smokecast.estimation.world import evidence
-from smokecast.estimation.world.age_pattern import TABLE_YEAR
 from smokecast.estimation.world.alignment import IDS, by_place
 from smokecast.estimation.world.components import Observations, effects
-from smokecast.estimation.world.current import logits_by_age
+from smokecast.estimation.world.current import TABLE_YEAR, logits_by_age
 from smokecast.estimation.world.figures import Figures
 from smokecast.estimation.world.numerics import (
     Fit,

@@ -22,16 +22,16 @@ from smokecast.datasets.world.stored import (
 from smokecast.domain.age_and_sex import AGES, FIRST_FORMER_AGE, SEXES
 from smokecast.domain.causes import CAUSE_NAMES
 from smokecast.estimation.world import cause_shares, former, smoking_files, surveys
-from smokecast.estimation.world.age_pattern import AgePattern
 from smokecast.estimation.world.alignment import IDS, REGION, by_place
-from smokecast.estimation.world.cohorts import Cohorts, Quitters
 from smokecast.estimation.world.current import (
     HISTORY_BASIS,
     LIFETIMES,
+    AgePattern,
     fit_current,
     lifetime_smoking,
 )
 from smokecast.estimation.world.dose import Doses, fit_doses
+from smokecast.estimation.world.former import Cohorts, Quitters
 from smokecast.estimation.world.numerics import (
     MID_AGES,
     Fit,

@@ -9,7 +9,7 @@ import pytest
 from smokecast.datasets.world import load_world
 from smokecast.datasets.world.illness import log_patterns
 from smokecast.domain.age_and_sex import AGES, age_index
-from smokecast.estimation.world import illness_shapes
+from smokecast.estimation.world import illness
 
 FILE = "illness/gbd_age_patterns_IND_GBR_FRA.csv.gz"
 CAUSES = ["Tracheal, bronchus, and lung cancer", "Stroke"]
@@ -23,14 +23,14 @@ def rise(place, sex, cause):
 
 def test_made_up_patterns_come_back_for_the_right_places(tmp_path):
     slopes = {"IND": 0.01, "GBR": 0.04, "FRA": 0.06}
-    causes = set(illness_shapes._PATTERNS.values())
+    causes = set(illness._PATTERNS.values())
     rows = product(slopes, ["Male", "Female"], causes, range(1, 101))
     table = pd.DataFrame(rows, columns=["iso3", "gender", "cause", "age"])
     table["measure"] = np.where(table["cause"] == "tuberculosis", "incidence", "prevalence")
     table["mean"] = np.exp(table["iso3"].map(slopes) * table["age"])
     (tmp_path / "illness").mkdir()
     table.to_csv(tmp_path / FILE, index=False)
-    arrays = {"yld_shapes": illness_shapes.fit_shapes(tmp_path), "yld_european": np.r_[0, 0.5, 1]}
+    arrays = {"yld_shapes": illness.fit_shapes(tmp_path), "yld_european": np.r_[0, 0.5, 1]}
     for row, slope in enumerate([0.01, 0.03, 0.05]):
         found = np.diff(log_patterns(arrays, row)[..., AGES >= 20]) / 5
         np.testing.assert_allclose(found, slope, rtol=0.02)

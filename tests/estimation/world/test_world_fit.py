@@ -13,9 +13,9 @@ from smokecast.datasets.world.stored import read_estimates
 from smokecast.domain.age_and_sex import AGES, age_index, standard_weights
 from smokecast.estimation.world import cause_shares, cause_trends, smoking_files, un_files
 from smokecast.estimation.world.build import PARTS, write_world
-from smokecast.estimation.world.cohorts import Cohorts
 from smokecast.estimation.world.current import LIFETIMES
 from smokecast.estimation.world.dose import Doses
+from smokecast.estimation.world.former import Cohorts
 from smokecast.estimation.world.mortality import crisis, smooth_level
 from smokecast.estimation.world.numerics import MID_AGES, Fit, spline_basis
 from smokecast.estimation.world.risks import fit_risks

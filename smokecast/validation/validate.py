@@ -8,7 +8,7 @@ import pandas as pd
 
 from smokecast.datasets.risk_sets import COHORT_STUDIES, RISK_SETS, with_risks
 from smokecast.datasets.world import load_world
-from smokecast.datasets.world.editions import EDITIONS, GBD_2019, NEWEST
+from smokecast.datasets.world.editions import GBD_2019, NEWEST
 from smokecast.forecast.execution.stream import Progress
 from smokecast.report import numbers
 from smokecast.support.sampling import Sampler
@@ -24,6 +24,7 @@ from smokecast.validation.gbd import (
     womens_gain,
 )
 
+EDITIONS = (NEWEST, GBD_2019)
 #: A figure further than this from the published one is marked as a miss.
 TOLERANCE = 0.2
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from functools import cache
 
 from smokecast.datasets.model import CitedSurvey, Source
-from smokecast.datasets.world.editions import GBD_2019, INPUTS, SHARED_PARTS, WORLD_2025
+from smokecast.datasets.world.editions import GBD_2019, INPUTS, SHARED_PARTS
 from smokecast.datasets.world.stored import survey_files
 from smokecast.support.notes import Note, note, routine
 
@@ -74,13 +74,11 @@ _SOURCES = {
     },
 }
 
-_REACH = {
-    GBD_2019: "Its smoking data end in 2019 and its causes of death in 2017.",
-    WORLD_2025: (
-        "Its smoking data end between 2019 and 2025, depending on the country, and its main "
-        "causes of death in 2023."
-    ),
-}
+_FIRST_REACH = "Its smoking data end in 2019 and its causes of death in 2017."
+_REACH = (
+    "Its smoking data end between 2019 and 2025, depending on the country, and its main causes of "
+    "death in 2023."
+)
 
 _PRODUCTS = {"cigarettes": "cigarette smoking", "any_tobacco": "tobacco use"}
 
@@ -96,7 +94,7 @@ def notes_of(edition: str) -> tuple[Note, ...]:
             "world-is-own-fit",
             "The built-in world is smokecast's own fit to UN, IHME and survey figures, not GBD's "
             "results. {reach}",
-            reach=_REACH[edition],
+            reach=_FIRST_REACH if edition == GBD_2019 else _REACH,
         ),
         note(
             "ihme-agreement",

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 GBD_2019 = "world-gbd2019"
 WORLD_2025 = "world-2025"
+WORLD_2026 = "world-2026"
 NEWEST = WORLD_2025
 #: The name that stands for the newest edition.
 WORLD = "world"
@@ -23,6 +24,13 @@ class Inputs(NamedTuple):
 
 # fmt: off
 INPUTS = {
+    WORLD_2026: Inputs(
+        ("demography", "risks", "past_causes", "causes", "turnover", "smoking",
+         "smoking_2025", "causes_2025",
+         "illness", "economy",
+         "policy"),
+        surveys=("national_surveys.csv",),
+    ),
     WORLD_2025: Inputs(
         ("demography", "risks", "past_causes", "causes", "turnover", "smoking",
          "smoking_2025", "causes_2025", "policy", "illness", "economy"),

@@ -11,8 +11,7 @@ from benchmarks.tables import DOCS, markdown, publish
 from smokecast.attribution.causes import CAUSES, group_of
 from smokecast.attribution.comparison import ALL_AGES, ALL_NINE
 from smokecast.attribution.inputs import FIRST_AGE
-from smokecast.attribution.results import Attribution
-from smokecast.attribution.run import attribute
+from smokecast.attribution.run import Attribution, attribute
 from smokecast.datasets.world import load_world
 from smokecast.domain.age_and_sex import age_index
 

@@ -20,9 +20,9 @@ from smokecast.datasets.load import load_dataset
 from smokecast.datasets.model import MEASURES, PACK_YEARS, YEARS_SINCE_QUIT
 from smokecast.datasets.world.locations import world_locations
 from smokecast.domain.age_and_sex import AGES, SEXES, age_index
+from smokecast.estimation.exposure.distributions import fit_by_age, ks_statistics, samples_of
 from smokecast.estimation.exposure.estimate import estimate_exposure
 from smokecast.estimation.exposure.inputs import past, read_surveys
-from smokecast.estimation.exposure.model import fit_by_age, ks_statistics, samples_of
 from smokecast.estimation.prevalence.estimate import estimate_prevalence
 from smokecast.estimation.survey import kept
 from smokecast.estimation.survey.estimate import estimate_survey

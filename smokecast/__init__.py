@@ -16,8 +16,7 @@ if TYPE_CHECKING:
     from smokecast.api.profile import Profile, profile
     from smokecast.api.results import Results, load
     from smokecast.api.sweep_results import SweepResults
-    from smokecast.attribution.results import Attribution
-    from smokecast.attribution.run import attribute
+    from smokecast.attribution.run import Attribution, attribute
     from smokecast.scenarios.schema import Scenario
     from smokecast.validation.validate import validate
 
@@ -42,7 +41,7 @@ __all__ = [
 
 # Imported on first use, so that `smokecast --help` does not wait for pandas and numba.
 _HOMES = {
-    "Attribution": "attribution.results",
+    "Attribution": "attribution.run",
     "Forecaster": "api.forecaster",
     "Profile": "api.profile",
     "Results": "api.results",

@@ -48,6 +48,29 @@ _MAIN_AND_NEAR = {
 GROUPS = {name: CauseCodes.of(codes, *_MAIN_AND_NEAR[name]) for name, codes in NINE_CAUSES.items()}
 
 
+PER = 100_000
+_PAPER = "Rey-Brandariz et al., Annals of Epidemiology 2023"
+METHODS_SOURCE = Source("methods and causes", f"{_PAPER}, doi:10.1016/j.annepidem.2023.04.002")
+RISKS_SOURCE = Source(
+    "relative risks",
+    f"US Surgeon General 2014, from {_PAPER}, Table S3, with two risks of COPD corrected",
+)
+RATES_SOURCE = Source(
+    "reference lung cancer rates",
+    f"Cancer Prevention Study II (Peto et al., Lancet 1992), from {_PAPER}, Table S4",
+)
+
+_RISK = Number(least=0.01)
+_RATES = (
+    SEX,
+    AGE,
+    Column("never_smokers", RATE, ("never",)),
+    Column("smokers", RATE, ("current", "current smokers")),
+)
+#: Smokers' highest lung cancer rate lies in this range in any table that is in the right unit.
+_PLAUSIBLE = (1 / PER, 0.1)
+
+
 def group_of(name: str) -> str | None:
     """Return which of the nine a cause of the forecast counts in, if any."""
     codes = codes_of(name)
@@ -66,19 +89,6 @@ def one_of_nine(text: str) -> str:
     raise ValueError(f"is not one of the nine causes: {'; '.join(CAUSES)}.")
 
 
-PER = 100_000
-_PAPER = "Rey-Brandariz et al., Annals of Epidemiology 2023"
-METHODS_SOURCE = Source("methods and causes", f"{_PAPER}, doi:10.1016/j.annepidem.2023.04.002")
-RISKS_SOURCE = Source(
-    "relative risks",
-    f"US Surgeon General 2014, from {_PAPER}, Table S3, with two risks of COPD corrected",
-)
-RATES_SOURCE = Source(
-    "reference lung cancer rates",
-    f"Cancer Prevention Study II (Peto et al., Lancet 1992), from {_PAPER}, Table S4",
-)
-
-_RISK = Number(least=0.01)
 _RISKS = (
     Column("cause", Label(one_of_nine), ("cause name", "cause of death")),
     SEX,
@@ -86,14 +96,6 @@ _RISKS = (
     Column("rr_current", _RISK, ("current", "rr smokers")),
     Column("rr_former", _RISK, ("former", "rr ex smokers")),
 )
-_RATES = (
-    SEX,
-    AGE,
-    Column("never_smokers", RATE, ("never",)),
-    Column("smokers", RATE, ("current", "current smokers")),
-)
-#: Smokers' highest lung cancer rate lies in this range in any table that is in the right unit.
-_PLAUSIBLE = (1 / PER, 0.1)
 
 
 def relative_risks(files: Files) -> BandTable:

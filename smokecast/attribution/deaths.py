@@ -34,13 +34,57 @@ from smokecast.files.tables import BOTH, Problems, Table, band_label, check_band
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import NOTE, WARNING, Notes, quoted, some
 
-# Sorting rows of deaths into the nine causes, with each death counted once.
-
 _NINE = Codes.of(span for group in GROUPS.values() for span in group.codes.spans)
 _KEYS = [*STRATUM, *AGE_BAND]
+Names = str | Sequence[str] | None
 
 
-def by_cause(frame: pd.DataFrame, where: str, notes: Notes) -> pd.DataFrame:
+def read_inputs(files: Files, year: int | None, chosen: Names, stated: Names) -> Inputs:
+    """Return the inputs, as far as the table of deaths gives them.
+
+    `chosen` are the locations to keep, and `stated` those that the user calls totals.
+    """
+    table, notes = _counts(files.read_deaths(), files), files.notes
+    where = table.name
+    frame, its_year = files.one_year("deaths", table, year)
+    if year and its_year and year != its_year:
+        raise InputError(f"{where} is for {its_year}, not {year}. Leave out --year.")
+    if "location" not in frame:
+        frame, chosen = frame.assign(location=_one_name(chosen, where)), None
+    labels = list(frame["location"].unique())
+    if chosen is not None:
+        frame = frame[frame["location"].isin(locations.choose(labels, chosen, where))]
+    are_separate = stated in (locations.NO_TOTALS, [locations.NO_TOTALS])
+    sums = [] if are_separate or not stated else locations.choose(labels, stated, where)
+    frame = locations.without_totals(frame, sums, where, notes)
+    locations.warn_of_near_names(list(frame["location"].unique()), where, notes)
+    require_sexes(frame, where)
+    frame = _by_cause(frame, where, notes)
+    frame = _by_sex(_by_age(frame, where, notes), where, notes)
+    counted, parent = _counted(frame, where), None
+    if not are_separate:
+        # Whoever has named the places has looked at them, and gets a warning at most.
+        nation = locations.nation_among(counted, where, notes, not (chosen or stated))
+        frame, counted = (rows[rows["location"] != nation] for rows in (frame, counted))
+        parent = locations.possible_parent(counted)
+    if parent:
+        notes.warn(
+            "possible-parent",
+            "'{parent}' may hold other locations of {file}, so they are not added up. For a total, "
+            'add --totals "{parent}" or, if it holds none, --totals {none}.',
+            parent=parent,
+            file=where,
+            none=locations.NO_TOTALS,
+        )
+    ages = frame[AGE_BAND].dropna().drop_duplicates().query("age >= 0").to_numpy()
+    _warn_of_gaps(frame, ages, where, notes)
+    left_out = frame[frame["reason"] != ""][["location", "reason", "cause", "deaths"]]
+    deaths = BandTable(where, counted)
+    span = ages[:, 0].min(), ages[:, 1].max()
+    return Inputs(deaths, left_out, its_year or year, not parent, labels=labels, age_span=span)
+
+
+def _by_cause(frame: pd.DataFrame, where: str, notes: Notes) -> pd.DataFrame:
     """Sum rows into the nine causes. Others keep their label, and get a `reason`."""
     counted = count_deaths(frame, _KEYS, GROUPS, where)
     label, rows = frame["icd10"], counted.rows
@@ -114,56 +158,6 @@ def _mixed(labels: Sequence[str], outside: set[str]) -> list[str]:
         - Codes.of(s for part in codes.values() if part != whole and part <= whole
                    for s in part.spans)
     ]  # fmt: skip
-
-
-# From a table of deaths to the nine causes from age 35, with every other death accounted for.
-
-Names = str | Sequence[str] | None
-
-
-def read_inputs(files: Files, year: int | None, chosen: Names, stated: Names) -> Inputs:
-    """Return the inputs, as far as the table of deaths gives them.
-
-    `chosen` are the locations to keep, and `stated` those that the user calls totals.
-    """
-    table, notes = _counts(files.read_deaths(), files), files.notes
-    where = table.name
-    frame, its_year = files.one_year("deaths", table, year)
-    if year and its_year and year != its_year:
-        raise InputError(f"{where} is for {its_year}, not {year}. Leave out --year.")
-    if "location" not in frame:
-        frame, chosen = frame.assign(location=_one_name(chosen, where)), None
-    labels = list(frame["location"].unique())
-    if chosen is not None:
-        frame = frame[frame["location"].isin(locations.choose(labels, chosen, where))]
-    are_separate = stated in (locations.NO_TOTALS, [locations.NO_TOTALS])
-    sums = [] if are_separate or not stated else locations.choose(labels, stated, where)
-    frame = locations.without_totals(frame, sums, where, notes)
-    locations.warn_of_near_names(list(frame["location"].unique()), where, notes)
-    require_sexes(frame, where)
-    frame = by_cause(frame, where, notes)
-    frame = _by_sex(_by_age(frame, where, notes), where, notes)
-    counted, parent = _counted(frame, where), None
-    if not are_separate:
-        # Whoever has named the places has looked at them, and gets a warning at most.
-        nation = locations.nation_among(counted, where, notes, not (chosen or stated))
-        frame, counted = (rows[rows["location"] != nation] for rows in (frame, counted))
-        parent = locations.possible_parent(counted)
-    if parent:
-        notes.warn(
-            "possible-parent",
-            "'{parent}' may hold other locations of {file}, so they are not added up. For a total, "
-            'add --totals "{parent}" or, if it holds none, --totals {none}.',
-            parent=parent,
-            file=where,
-            none=locations.NO_TOTALS,
-        )
-    ages = frame[AGE_BAND].dropna().drop_duplicates().query("age >= 0").to_numpy()
-    _warn_of_gaps(frame, ages, where, notes)
-    left_out = frame[frame["reason"] != ""][["location", "reason", "cause", "deaths"]]
-    deaths = BandTable(where, counted)
-    span = ages[:, 0].min(), ages[:, 1].max()
-    return Inputs(deaths, left_out, its_year or year, not parent, labels=labels, age_span=span)
 
 
 def _one_name(chosen: Names, where: str) -> str:

@@ -12,6 +12,9 @@ from smokecast.files.tables import Problems, band_label
 from smokecast.support.arrays import Floats, Ints
 from smokecast.support.notes import Notes
 
+PREVALENCE = "prevalence"
+LUNG_CANCER_METHOD = "lung-cancer"
+
 
 @dataclass(frozen=True)
 class ByBand:
@@ -76,10 +79,6 @@ def steps_by(
 def uncut(edges: Floats, start: Floats, end: Floats) -> Floats:
     """Return the ages among `edges` that cut through none of these bands."""
     return edges[~((start[:, None] < edges) & (edges < end[:, None])).any(axis=0)]
-
-
-PREVALENCE = "prevalence"
-LUNG_CANCER_METHOD = "lung-cancer"
 
 
 def attributable_fraction(excess_risk: Floats) -> Floats:

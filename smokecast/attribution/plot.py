@@ -34,7 +34,7 @@ def plot_change(comparison: pd.DataFrame, year: int | None) -> Figure:
         axes.set_title(_PANELS[sex])
     numbers = {place: rank + 1 for rank, place in enumerate(parts.index)}
     labels = [style.legible(place, f"Location {numbers.get(place)}") for place in places]
-    panels[0].set_yticks(range(len(places)), [_shortened(label) for label in labels])
+    panels[0].set_yticks(range(len(places)), [style.shortened(label, 36) for label in labels])
     panels[0].set_ylim(len(places) - 0.4, -0.6)
     right = max(_WIDEST, 1.1 * np.nan_to_num(drawn["change_percent"].max()) / 100)
     panels[0].set_xlim(right=min(panels[0].get_xlim()[1], right))
@@ -58,7 +58,3 @@ def _draw(axes: Axes, rows: pd.DataFrame) -> None:
     axes.hlines(range(len(rows)), lower, upper, colors=colours, linewidth=1.5)
     axes.scatter(change, range(len(rows)), c=colours, s=22, zorder=3)
     style.percent_ticks(axes.xaxis, 5)
-
-
-def _shortened(label: str, most: int = 36) -> str:
-    return label if len(label) <= most else f"{label[: most - 1]}…"

@@ -1,8 +1,8 @@
-"""A whole attribution: from files, or the built-in world, to its tables."""
+"""A whole attribution: from files, or the built-in world, to its tables and their folder."""
 
 import platform
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, field
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -29,8 +29,7 @@ from smokecast.attribution.methods import (
     prevalence_fractions,
     risks_of,
 )
-from smokecast.attribution.prevalence import read_population, read_prevalence
-from smokecast.attribution.results import FORMAT, Attribution
+from smokecast.attribution.smokers_and_people import read_population, read_prevalence
 from smokecast.domain.age_and_sex import (
     AGES,
     GROUP_OF_AGE,
@@ -42,35 +41,24 @@ from smokecast.domain.age_and_sex import (
     YLLS_PER_DEATH,
 )
 from smokecast.errors import InputError
-from smokecast.files.folders import check_writable
+from smokecast.files.csv_writer import write_csv
+from smokecast.files.folders import check_writable, publish
 from smokecast.files.kinds import Kind
 from smokecast.files.tables import band_label
+from smokecast.files.workbook import write_workbook
+from smokecast.forecast.output.saved import write_info
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import READER, WARNING, Notes, details, note
 from smokecast.version import __version__
 
-# Years of life lost by one death, in an age group of any width.
-
 #: An assumption, for the ages of those who die in a wide group: death rates double this often.
 DOUBLING_YEARS = 8
-
 _AGE = np.arange(SINGLE_AGES)
 # The table is linear within a group, so five single years average to the forecast's figure.
 _YLLS = np.where(
     AGES[-1] <= _AGE, YLLS_PER_DEATH[-1], np.interp(_AGE + 0.5, AGES, REFERENCE_LIFE_EXPECTANCY)
 )
 _DEATHS = (STANDARD_POPULATION / WIDTHS * 2 ** (AGES / DOUBLING_YEARS))[GROUP_OF_AGE]
-
-
-@cache
-def ylls_per_death(start: float, end: float) -> float:
-    """Return the reference life table's years left, over deaths from `start` to before `end`."""
-    inside = (min(start, AGES[-1]) <= _AGE) & (end > _AGE)
-    return float(np.average(_YLLS[inside], weights=_DEATHS[inside]))
-
-
-# A whole attribution: from files, or the built-in world, to its tables.
-
 #: The table that each method needs besides deaths, and its columns.
 _NEEDS = {
     PREVALENCE: ("prevalence", "location, sex, age, current, former"),
@@ -82,6 +70,41 @@ _AMERICAN_RATES = note(
     "1980s. Where they do so more often, it gives too much: supply --reference-rates.",
     audience=READER,
 )
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Attribution:
+    """One year's deaths attributable to smoking. Made by `smokecast.attribute`."""
+
+    #: By location, sex, age, cause and method. It holds no totals, so one method's rows add up.
+    attributable: pd.DataFrame = field(repr=False)
+    #: The same in four age bands, with totals over locations, sexes, ages and causes.
+    totals: pd.DataFrame = field(repr=False)
+    #: The rows of `totals`, with the change between the methods. None unless both ran.
+    comparison: pd.DataFrame | None = field(repr=False)
+    #: The lung-cancer method's smoking impact ratios. None unless it ran.
+    impact_ratios: pd.DataFrame | None = field(repr=False)
+    #: The deaths that were not counted, by location, reason and cause.
+    left_out: pd.DataFrame = field(repr=False)
+    #: What run.json holds: versions, methods, year, inputs, sources, warnings and notes.
+    info: dict[str, Any] = field(repr=False)
+
+    def save(self, folder: str | Path) -> Path:
+        """Write the tables, the plot and run.json, whole or not at all, and return the folder."""
+        with publish(Path(folder), Kind.ATTRIBUTION) as staging:
+            tables = {name: getattr(self, name) for name in self.info["tables"]}
+            for name, table in tables.items():
+                write_csv(table, staging / f"{name}.csv")
+            write_workbook(tables, staging, [*self.info["warnings"], *self.info["notes"]])
+            if self.comparison is not None:
+                # matplotlib is slow to import, and only this needs it.
+                from smokecast.attribution.plot import plot_change
+                from smokecast.report.figures.style import save
+
+                save(plot_change(self.comparison, self.info["year"]), staging / "change")
+            write_info(self.info, staging)
+        return Path(folder)
 
 
 def attribute(
@@ -138,6 +161,13 @@ def attribute(
     if out is not None:
         results.save(out)
     return results
+
+
+@cache
+def ylls_per_death(start: float, end: float) -> float:
+    """Return the reference life table's years left, over deaths from `start` to before `end`."""
+    inside = (min(start, AGES[-1]) <= _AGE) & (end > _AGE)
+    return float(np.average(_YLLS[inside], weights=_DEATHS[inside]))
 
 
 def _methods(method: str | None, paths: Mapping[str, Path], locations: object) -> list[str]:
@@ -223,14 +253,15 @@ def _estimate(inputs: Inputs, methods: Sequence[str], files: Files) -> Attributi
 
 
 def _attributable(deaths: pd.DataFrame, fractions: Mapping[str, Floats]) -> pd.DataFrame:
+    counts = deaths["deaths"].to_numpy()
     years = [ylls_per_death(*band) for band in deaths[AGE_BAND].to_numpy().tolist()]
     rows = pd.concat(
         deaths[[*KEYS, "age_end"]].assign(
             method=method,
-            deaths=deaths["deaths"].to_numpy(),
+            deaths=counts,
             paf=paf,
-            attributable=deaths["deaths"].to_numpy() * paf,
-            attributable_ylls=deaths["deaths"].to_numpy() * paf * years,
+            attributable=counts * paf,
+            attributable_ylls=counts * paf * years,
         )
         for method, paf in fractions.items()
     )

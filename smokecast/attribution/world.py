@@ -25,7 +25,7 @@ from smokecast.domain.places.names import select
 from smokecast.errors import InputError
 from smokecast.forecast.reference.ensemble import fit_ensemble, point_prevalence
 from smokecast.support.arrays import Floats
-from smokecast.support.notes import READER, Note, Notes, note, warning
+from smokecast.support.notes import READER, Notes, warning
 
 _CAVEATS = (
     warning(
@@ -76,7 +76,9 @@ def world_inputs(
     counted, left_out = _sort_deaths(keys, deaths * people[:, None], world)
     current, former = _smoking(world, strata, year)
     by_age = keys.merge(pd.DataFrame(_BANDS), how="cross")
-    notes += [*_CAVEATS, *_borrowed(world, ids), *world.notes]
+    notes += _CAVEATS
+    _note_borrowing(world, ids, notes)
+    notes += world.notes
     return Inputs(
         BandTable(_NAME, counted),
         left_out,
@@ -138,18 +140,12 @@ def _adults(values: Floats) -> Floats:
     return values[..., _ADULT].ravel()
 
 
-def _borrowed(world: Dataset, ids: Sequence[str]) -> list[Note]:
-    flagged = [world.locations[id_] for id_ in ids if world.locations[id_].estimated]
-    if not flagged:
-        return []
-    inputs = dict.fromkeys(what for place in flagged for what in place.estimated)
-    names = [place.name for place in flagged]
-    return [
-        note(
+def _note_borrowing(world: Dataset, ids: Sequence[str], notes: Notes) -> None:
+    if flagged := [world.locations[id_] for id_ in ids if world.locations[id_].estimated]:
+        notes.note(
             "estimated-from-region",
             "For {places:quoted}, some inputs are estimated from the region: {inputs:semicolons}.",
             audience=READER,
-            places=names,
-            inputs=inputs,
+            places=[place.name for place in flagged],
+            inputs=dict.fromkeys(what for place in flagged for what in place.estimated),
         )
-    ]

@@ -12,7 +12,7 @@ from rich.text import Text
 
 from smokecast.attribution.causes import BROAD_GROUPS
 from smokecast.attribution.comparison import ALL_AGES, ALL_NINE, KEYS
-from smokecast.attribution.results import Attribution
+from smokecast.attribution.run import Attribution
 from smokecast.report import numbers
 from smokecast.support.notes import WARNING
 

@@ -17,6 +17,8 @@ from smokecast.files.kinds import Contents, Kind
 from smokecast.support.notes import Note, note
 
 _BY_DEFAULT, _MOST = 4, 12
+#: The subfolder for plots and diagnostics. Beside the tables, a run would take them for tables.
+FIT = "fit"
 
 
 def plotted(names: Sequence[str], places: Sequence[Location]) -> list[int]:
@@ -30,10 +32,6 @@ def plotted(names: Sequence[str], places: Sequence[Location]) -> list[int]:
     if len(shown) > _MOST:
         raise InputError(f"--plot: one figure holds up to {_MOST} locations.")
     return list(shown or range(min(len(ids), _BY_DEFAULT)))
-
-
-#: The subfolder for plots and diagnostics. Beside the tables, a run would take them for tables.
-FIT = "fit"
 
 
 def needs_population(provinces: Iterable[str]) -> Note:

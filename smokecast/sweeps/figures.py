@@ -57,8 +57,8 @@ def draw(sweep: Forecast, place: str) -> Figure:
     name = sweep.tables["locations"].set_index("location")["location_name"][place]
     who = "both sexes" if sex == "both" else f"{sex}s"
     where = style.legible(name, style.legible(place, "The place run"))
-    title = _short(style.legible(info["sweep"]["name"], "Sweep"), 70)
-    heading = f"{title}\n{about[0].upper()}{about[1:]}: {_short(where, 40)}, {who}"
+    title = style.shortened(style.legible(info["sweep"]["name"], "Sweep"), 70)
+    heading = f"{title}\n{about[0].upper()}{about[1:]}: {style.shortened(where, 40)}, {who}"
     figure.suptitle(heading, x=0.01, ha="left", fontsize=11.5)
     intervals = "with 95% intervals" if has_intervals else "whose intervals are in sweep.csv"
     note = f"Means of {draws:,} draws, {intervals}." if draws else "Point estimates."
@@ -205,8 +205,4 @@ def _ticks(axis: Axis, labels: Sequence[str], letters: int, most: int = _MOST_TI
 
 
 def _label(text: str, width: int) -> str:
-    return _short(style.legible(text, "(see sweep.csv)"), width)
-
-
-def _short(text: str, width: int) -> str:
-    return text if len(text) <= width else f"{text[: width - 1]}…"
+    return style.shortened(style.legible(text, "(see sweep.csv)"), width)

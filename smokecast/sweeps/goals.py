@@ -19,6 +19,11 @@ from smokecast.scenarios.values import (
 from smokecast.sweeps.measures import MeasureName, is_share
 from smokecast.sweeps.values import Span, Written
 
+#: For each position tried, whether each of several curves reaches the goal there.
+Trials = Mapping[int, Sequence[bool]]
+#: Evenly spaced positions that are tried first, so that a curve which turns back is noticed.
+SCAN = 9
+
 
 class SweepGoal(Strict):
     """A level that one measure should reach in one year."""
@@ -77,13 +82,6 @@ class Solve(Span):
         if number(self.first) >= number(self.last):
             raise KeyProblemError(f"must be more than 'from', {self.first}.", "to")
         return self
-
-
-#: For each position tried, whether each of several curves reaches the goal there.
-Trials = Mapping[int, Sequence[bool]]
-
-#: Evenly spaced positions that are tried first, so that a curve which turns back is noticed.
-SCAN = 9
 
 
 def scan(count: int) -> list[int]:

@@ -18,7 +18,7 @@ from smokecast.forecast.output.tables import Tables, locations_table
 from smokecast.forecast.plan import Plan, make_plan
 from smokecast.forecast.run import describe
 from smokecast.support.sampling import Sampler
-from smokecast.sweeps.base import Setting
+from smokecast.sweeps.base_scenario import Setting
 from smokecast.sweeps.checkpoints import Piece, Runner, Store, split
 from smokecast.sweeps.measures import NEEDS
 from smokecast.sweeps.request import Request
@@ -96,19 +96,13 @@ def assemble(
         # The reference comes first, and has no value.
         table.insert(position, key, column.take(scenario - 1, allow_fill=True))
     tables["locations"] = locations_table(plan)
+    outer = outermost(plan.dataset, plan.locations, plan.groups)
     sweep: dict[str, Any] = {
         "name": request.sweep.name,
         "description": request.sweep.description,
         "rank_by": request.sweep.rank_by,
         "values": {key: list(dict.fromkeys(s[key].label for s in settings)) for key in keys},
-        "places": list(
-            dict.fromkeys(
-                [
-                    *outermost(plan.dataset, plan.locations, plan.groups),
-                    *(group.id for group in plan.groups),
-                ]
-            )
-        ),
+        "places": list(dict.fromkeys([*outer, *(group.id for group in plan.groups)])),
     }
     if not table["location"][table["measure"] == request.sweep.rank_by].isin(sweep["places"]).any():
         words = f"these scenarios and places have no {request.sweep.rank_by}. {NEEDS}"

@@ -28,10 +28,8 @@ def rows_for(table: pd.DataFrame, place: str, measure: str) -> pd.DataFrame:
 def rank(sweep: Forecast) -> pd.DataFrame:
     """Return the measure in each outermost place, the best first. Equal values share a rank."""
     table, measure = sweep.tables["sweep"], ranked_by(sweep)
-    table, rising = (
-        table[table["measure"].isin([GAIN, measure])],
-        measure_named(measure).less_is_better,
-    )
+    table = table[table["measure"].isin([GAIN, measure])]
+    rising = measure_named(measure).less_is_better
     ranked = []
     for place in sweep.info["sweep"]["places"]:
         rows = rows_for(table, place, measure).sort_values("mean", ascending=rising, kind="stable")

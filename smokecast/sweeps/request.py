@@ -7,7 +7,7 @@ from dataclasses import replace
 from smokecast.datasets.model import Dataset
 from smokecast.domain.places.names import Selector
 from smokecast.scenarios.schema import Scenario
-from smokecast.sweeps.base import Setting
+from smokecast.sweeps.base_scenario import Setting
 from smokecast.sweeps.specification import Sweep
 
 #: About how many values a search for a goal tries.

@@ -19,7 +19,7 @@ from smokecast.files.yaml_reader import Document, read_yaml, validate
 from smokecast.scenarios.loading import find_file
 from smokecast.scenarios.schema import Scenario
 from smokecast.scenarios.values import Strict, require_format, short_name
-from smokecast.sweeps.base import Base, Setting, find_path
+from smokecast.sweeps.base_scenario import Base, Setting, find_path
 from smokecast.sweeps.goals import Solve
 from smokecast.sweeps.measures import GAIN, MeasureName
 from smokecast.sweeps.values import Range, Steps, Value, listed

@@ -6,7 +6,7 @@ import pytest
 
 import smokecast
 from smokecast.sweeps.goals import SweepGoal
-from smokecast.sweeps.solution import SettledGoal, conclude
+from smokecast.sweeps.solve import SettledGoal, conclude
 from smokecast.sweeps.values import Span
 
 PRICE = {"type": "price", "start": 2027, "increase": 0.5}

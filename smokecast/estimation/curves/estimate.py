@@ -15,109 +15,19 @@ from smokecast.estimation.curves.age import Attenuation, fit_age_pattern, risk_b
 from smokecast.estimation.curves.fitting import Curve, fit_curve
 from smokecast.estimation.curves.plot import plot_age_pattern, plot_curve
 from smokecast.estimation.curves.studies import BINARY, BY_AGE, read_studies
-from smokecast.estimation.extra import require
+from smokecast.estimation.optional_libraries import require
 from smokecast.estimation.output import FIT, add_to_dataset, claim_dataset
 from smokecast.files.csv_writer import unguard_table, write_csv
 from smokecast.files.folders import safe_name
 from smokecast.files.tables import ReadOptions
 from smokecast.report.figures import style
 from smokecast.support.arrays import Floats
-from smokecast.support.notes import Note, Notes, as_text, some
-
-# Fitted curves as a dataset's tables, and as a record of each fit.
+from smokecast.support.notes import Notes, as_text, some
 
 #: A run knows only doses, so a binary exposure is a step that every smoker is past.
 _STEP = 0.001
 _PUBLICATION_BIAS = 0.05
 _DECIMALS = 5
-
-
-def risk_table(curve: Curve, by_age: Floats | None) -> pd.DataFrame:
-    """Return the rows of risk_curves.csv. `by_age` is `[3, age, point]`."""
-    values, labels = curve.summary()[:, None], [f"{FIRST_RISK_AGE}+"]
-    if by_age is not None:
-        values = by_age[:, AGES >= FIRST_RISK_AGE]
-        labels = [age_label(age) for age in AGES[AGES >= FIRST_RISK_AGE].tolist()]
-    doses, measure = curve.doses, curve.measure
-    if measure == BINARY:
-        doses, measure = np.array([0, _STEP]), CIGARETTES_PER_DAY
-        values = np.concatenate([np.ones_like(values), values], axis=-1)
-    keys = {"age": np.repeat(labels, len(doses)), "measure": measure}
-    keys |= {"dose": np.tile(doses, len(labels))}
-    return pd.DataFrame({"cause": curve.cause} | keys | _bounded("rr", values)).round(_DECIMALS)
-
-
-def cessation_table(curve: Curve) -> pd.DataFrame:
-    """Return the rows of cessation_curves.csv. A run takes the last down to 0 at 60 years."""
-    keys = {"cause": curve.cause, "years_since_quit": curve.doses}
-    table = pd.DataFrame(keys | _bounded("excess_left", curve.summary()))
-    return table[curve.doses < YEARS_TO_NO_RISK].round(_DECIMALS)
-
-
-def curve_table(curve: Curve) -> pd.DataFrame:
-    """Return the curve as it was fitted, in any unit, with both of its intervals."""
-    value, lower, upper = curve.summary()
-    _, inner_lower, inner_upper = curve.summary(heterogeneity=False)
-    return pd.DataFrame({
-        "cause": curve.cause,
-        "measure": curve.measure,
-        "dose": np.nan if curve.measure == BINARY else curve.doses,
-        "value": value,
-        "lower": lower,
-        "upper": upper,
-        "lower_without_heterogeneity": inner_lower,
-        "upper_without_heterogeneity": inner_upper,
-    }).round(_DECIMALS)  # fmt: skip
-
-
-def results_table(curve: Curve) -> pd.DataFrame:
-    """Return each result beside what the fit expects of it."""
-    rows = curve.rows
-    return rows[["cause", "measure", "file", "row", "study", "dose_lower", "dose_upper"]].assign(
-        value=curve.natural(rows["y"].to_numpy()).round(_DECIMALS),
-        fitted=curve.natural(rows["fitted"].to_numpy()).round(_DECIMALS),
-        trimmed=~rows["is_kept"],
-    )
-
-
-def summary_table(curves: Sequence[Curve]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "cause": curve.cause,
-            "measure": curve.measure,
-            "studies": curve.rows["study"].nunique(),
-            "results": len(curve.rows),
-            "trimmed": (~curve.rows["is_kept"]).sum(),
-            "gamma": round(curve.gamma, _DECIMALS),
-            "bias_covariates": "; ".join(f"{name} {b:+.2f}" for name, b in curve.bias.items()),
-            "egger_p": round(curve.egger_p, _DECIMALS),
-            "publication_bias": curve.egger_p < _PUBLICATION_BIAS,
-        }
-        for curve in curves
-    )
-
-
-def beside_earlier(table: pd.DataFrame, earlier: Path, keys: list[str]) -> pd.DataFrame:
-    """Add the other curves' rows from a file that an earlier estimate wrote."""
-    if not earlier.exists():
-        return table
-    old = unguard_table(pd.read_csv(earlier, dtype=str, keep_default_na=False))
-    is_replaced = pd.MultiIndex.from_frame(old[keys]).isin(pd.MultiIndex.from_frame(table[keys]))
-    old = old[~is_replaced].astype(object)
-    for name in table.select_dtypes("number").columns.intersection(old.columns):
-        old[name] = pd.to_numeric(old[name])
-    for name in table.select_dtypes(bool).columns.intersection(old.columns):
-        old[name] = old[name] == "true"
-    return pd.concat([old, table], ignore_index=True) if len(old) else table
-
-
-def _bounded(name: str, values: Floats) -> dict[str, Floats]:
-    ends = ("", "_lower", "_upper")
-    return {name + end: one.ravel() for end, one in zip(ends, values, strict=True)}
-
-
-# `smokecast estimate curves` as one call.
-
 _RISKS, _QUITTING = "risk_curves.csv", "cessation_curves.csv"
 _CURVES, _SUMMARY, _RESULTS = (f"{FIT}/curves{end}.csv" for end in ("", "-summary", "-results"))
 _RUNNABLE = (*DOSES, BINARY)
@@ -173,9 +83,9 @@ def estimate_curves(
         groups = rows.groupby(["cause", "measure"], sort=False)
         curves = [fit_curve(part, trim) for _, part in groups]
         records = {
-            _CURVES: pd.concat(map(curve_table, curves), ignore_index=True),
-            _SUMMARY: summary_table(curves),
-            _RESULTS: pd.concat(map(results_table, curves), ignore_index=True),
+            _CURVES: pd.concat(map(_curve_table, curves), ignore_index=True),
+            _SUMMARY: _summary_table(curves),
+            _RESULTS: pd.concat(map(_results_table, curves), ignore_index=True),
         }
         inputs = _dataset_tables(curves, pattern, out, notes)
         used_for = f"curves of {some(dict.fromkeys(curve.cause for curve in curves))}"
@@ -184,10 +94,94 @@ def estimate_curves(
             for name, table in inputs.items():
                 write_csv(table, staging / name)
             for name, table in records.items():
-                table = beside_earlier(table, out / name, ["cause", "measure"])
+                table = _beside_earlier(table, out / name, ["cause", "measure"])
                 write_csv(table, staging / name)
             _draw(curves, pattern, staging / FIT)
     return CurvesEstimate(records[_CURVES], records[_SUMMARY], as_text(notes), tuple(written))
+
+
+def _risk_table(curve: Curve, by_age: Floats | None) -> pd.DataFrame:
+    """Return the rows of risk_curves.csv. `by_age` is `[3, age, point]`."""
+    values, labels = curve.summary()[:, None], [f"{FIRST_RISK_AGE}+"]
+    if by_age is not None:
+        values = by_age[:, AGES >= FIRST_RISK_AGE]
+        labels = [age_label(age) for age in AGES[AGES >= FIRST_RISK_AGE].tolist()]
+    doses, measure = curve.doses, curve.measure
+    if measure == BINARY:
+        doses, measure = np.array([0, _STEP]), CIGARETTES_PER_DAY
+        values = np.concatenate([np.ones_like(values), values], axis=-1)
+    keys = {"age": np.repeat(labels, len(doses)), "measure": measure}
+    keys |= {"dose": np.tile(doses, len(labels))}
+    return pd.DataFrame({"cause": curve.cause} | keys | _bounded("rr", values)).round(_DECIMALS)
+
+
+def _cessation_table(curve: Curve) -> pd.DataFrame:
+    """Return the rows of cessation_curves.csv. A run takes the last down to 0 at 60 years."""
+    keys = {"cause": curve.cause, "years_since_quit": curve.doses}
+    table = pd.DataFrame(keys | _bounded("excess_left", curve.summary()))
+    return table[curve.doses < YEARS_TO_NO_RISK].round(_DECIMALS)
+
+
+def _curve_table(curve: Curve) -> pd.DataFrame:
+    """Return the curve as it was fitted, in any unit, with both of its intervals."""
+    value, lower, upper = curve.summary()
+    _, inner_lower, inner_upper = curve.summary(heterogeneity=False)
+    return pd.DataFrame({
+        "cause": curve.cause,
+        "measure": curve.measure,
+        "dose": np.nan if curve.measure == BINARY else curve.doses,
+        "value": value,
+        "lower": lower,
+        "upper": upper,
+        "lower_without_heterogeneity": inner_lower,
+        "upper_without_heterogeneity": inner_upper,
+    }).round(_DECIMALS)  # fmt: skip
+
+
+def _results_table(curve: Curve) -> pd.DataFrame:
+    """Return each result beside what the fit expects of it."""
+    rows = curve.rows
+    return rows[["cause", "measure", "file", "row", "study", "dose_lower", "dose_upper"]].assign(
+        value=curve.natural(rows["y"].to_numpy()).round(_DECIMALS),
+        fitted=curve.natural(rows["fitted"].to_numpy()).round(_DECIMALS),
+        trimmed=~rows["is_kept"],
+    )
+
+
+def _summary_table(curves: Sequence[Curve]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "cause": curve.cause,
+            "measure": curve.measure,
+            "studies": curve.rows["study"].nunique(),
+            "results": len(curve.rows),
+            "trimmed": (~curve.rows["is_kept"]).sum(),
+            "gamma": round(curve.gamma, _DECIMALS),
+            "bias_covariates": "; ".join(f"{name} {b:+.2f}" for name, b in curve.bias.items()),
+            "egger_p": round(curve.egger_p, _DECIMALS),
+            "publication_bias": curve.egger_p < _PUBLICATION_BIAS,
+        }
+        for curve in curves
+    )
+
+
+def _beside_earlier(table: pd.DataFrame, earlier: Path, keys: list[str]) -> pd.DataFrame:
+    """Add the other curves' rows from a file that an earlier estimate wrote."""
+    if not earlier.exists():
+        return table
+    old = unguard_table(pd.read_csv(earlier, dtype=str, keep_default_na=False))
+    is_replaced = pd.MultiIndex.from_frame(old[keys]).isin(pd.MultiIndex.from_frame(table[keys]))
+    old = old[~is_replaced].astype(object)
+    for name in table.select_dtypes("number").columns.intersection(old.columns):
+        old[name] = pd.to_numeric(old[name])
+    for name in table.select_dtypes(bool).columns.intersection(old.columns):
+        old[name] = old[name] == "true"
+    return pd.concat([old, table], ignore_index=True) if len(old) else table
+
+
+def _bounded(name: str, values: Floats) -> dict[str, Floats]:
+    ends = ("", "_lower", "_upper")
+    return {name + end: one.ravel() for end, one in zip(ends, values, strict=True)}
 
 
 def _check_measures(rows: pd.DataFrame) -> None:
@@ -221,11 +215,11 @@ def _dataset_tables(
                 measures=some([*_RUNNABLE, YEARS_SINCE_QUIT]).replace(" and ", " or "),
             )
         elif curve.measure != YEARS_SINCE_QUIT:
-            table = risk_table(curve, risk_by_age(curve, pattern, notes))
+            table = _risk_table(curve, risk_by_age(curve, pattern, notes))
             parts.setdefault(_RISKS, []).append(table)
-            notes += _risk_notes(curve)
+            _note_risks(curve, notes)
         elif cause in CAUSE_NAMES or cause in _with_risk_curves(curves, out):
-            parts.setdefault(_QUITTING, []).append(cessation_table(curve))
+            parts.setdefault(_QUITTING, []).append(_cessation_table(curve))
         else:
             notes.note(
                 "quitting-curve-alone",
@@ -240,7 +234,7 @@ def _dataset_tables(
             "cardiovascular ones.",
         )
     return {
-        name: beside_earlier(pd.concat(frames, ignore_index=True), out / name, ["cause"])
+        name: _beside_earlier(pd.concat(frames, ignore_index=True), out / name, ["cause"])
         for name, frames in parts.items()
     }
 
@@ -248,11 +242,10 @@ def _dataset_tables(
 def _with_risk_curves(curves: list[Curve], out: Path) -> set[str]:
     causes = [curve.cause for curve in curves if curve.measure in _RUNNABLE]
     new = pd.DataFrame({"cause": causes}, dtype=object)
-    return set(beside_earlier(new, out / _RISKS, ["cause"])["cause"])
+    return set(_beside_earlier(new, out / _RISKS, ["cause"])["cause"])
 
 
-def _risk_notes(curve: Curve) -> list[Note]:
-    notes = Notes()
+def _note_risks(curve: Curve, notes: Notes) -> None:
     if curve.cause not in CAUSE_NAMES:
         notes.note(
             "cause-not-built-in",
@@ -272,7 +265,6 @@ def _risk_notes(curve: Curve) -> list[Note]:
             "{cause}: the studies show smoking to be protective.",
             cause=curve.cause,
         )
-    return notes
 
 
 def _draw(curves: list[Curve], pattern: Attenuation | None, folder: Path) -> None:

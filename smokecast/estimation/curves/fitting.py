@@ -14,11 +14,9 @@ from smokecast.datasets.model import DOSES, YEARS_SINCE_QUIT
 from smokecast.errors import InputError
 from smokecast.estimation.curves.mrbrt import Regression, mixed_model, regress, select_bias
 from smokecast.estimation.curves.studies import BIAS, BINARY
-from smokecast.estimation.extra import require
+from smokecast.estimation.optional_libraries import require
 from smokecast.support.arrays import Floats
 from smokecast.support.sampling import Z95
-
-# The shape of a curve: a monotone quadratic spline with a linear tail, over ranges of dose.
 
 DOSE, REFERENCE = ["dose_lower", "dose_upper"], ["ref_lower", "ref_upper"]
 #: The prior on the tail's slope has mean 0 and this sd, in relative risk per unit of dose.
@@ -28,6 +26,16 @@ _FEWEST_DOSES, _FEWEST_ROWS = 4, 6
 _KNOT_QUANTILES = (0.3, 0.75)
 #: The least gap between knots, as a part of the range of doses.
 _KNOT_GAP = 0.05
+FEWEST_STUDIES = 3
+#: Egger's test has next to no power with fewer.
+FEWEST_FOR_EGGER = 10
+#: Quitting studies are rescaled to this relative risk at the moment of quitting.
+COMMON_START = 10.0
+#: Few studies often show no heterogeneity at all, so intervals use this quantile of its estimate.
+_GAMMA_QUANTILE = NormalDist().inv_cdf(0.95)
+_POINTS = 101
+#: A result is not freed of a bias that takes away nearly all of its effect.
+_LEAST_MULTIPLE = 0.2
 
 
 @dataclass(frozen=True)
@@ -53,7 +61,7 @@ class Shape:
         return values, self.regression.errors(gradient)
 
 
-def fit_shape(rows: pd.DataFrame, trim: float, what: str, most_fall: float | None = None) -> Shape:
+def _fit_shape(rows: pd.DataFrame, trim: float, what: str, most_fall: float | None = None) -> Shape:
     """Fit log relative risks `y`, which rise or fall as the studies show.
 
     With `most_fall`, `y` is instead a fall in relative risk, which can go no further than that.
@@ -98,20 +106,6 @@ def _knots(middles: Floats) -> Floats:
     first, second = np.quantile(middles, _KNOT_QUANTILES)
     first = np.clip(first, _KNOT_GAP, last - 2 * _KNOT_GAP)
     return np.array([0, first, np.clip(second, first + _KNOT_GAP, last - _KNOT_GAP), last, 1])
-
-
-# One curve from its studies.
-
-FEWEST_STUDIES = 3
-#: Egger's test has next to no power with fewer.
-FEWEST_FOR_EGGER = 10
-#: Quitting studies are rescaled to this relative risk at the moment of quitting.
-COMMON_START = 10.0
-#: Few studies often show no heterogeneity at all, so intervals use this quantile of its estimate.
-_GAMMA_QUANTILE = NormalDist().inv_cdf(0.95)
-_POINTS = 101
-#: A result is not freed of a bias that takes away nearly all of its effect.
-_LEAST_MULTIPLE = 0.2
 
 
 @dataclass(frozen=True)
@@ -197,7 +191,7 @@ def _signal(rows: pd.DataFrame, measure: str, trim: float, what: str) -> _Signal
         ones = np.ones(len(rows))
         is_kept = mixed_model(rows, {"signal": ones}, what, trim).is_kept
         return _Signal(np.ones(1), np.ones(1), np.zeros(1), ones, is_kept)
-    shape = fit_shape(rows, trim, what, COMMON_START - 1 if measure == YEARS_SINCE_QUIT else None)
+    shape = _fit_shape(rows, trim, what, COMMON_START - 1 if measure == YEARS_SINCE_QUIT else None)
     doses = np.linspace(shape.lowest, shape.highest, _POINTS)
     return _Signal(doses, *shape.at(doses), shape.of_rows(rows), shape.regression.is_kept)
 
@@ -254,7 +248,7 @@ def _on_model_scale(rows: pd.DataFrame, measure: str, what: str) -> pd.DataFrame
     rows = rows.assign(y=(risks - rows["rr_current"]) * stretch)
     rows = rows.assign(se=rows["ln_rr_se"] * np.sqrt(rows["rr_current"]) * stretch.abs())
     # An error taken at the observed risk would favour low results, so a rough fit supplies it.
-    first = fit_shape(rows, 0, what, COMMON_START - 1)
+    first = _fit_shape(rows, 0, what, COMMON_START - 1)
     expected = rows["rr_current"] + first.of_rows(rows) / stretch
     return rows.assign(se=rows["ln_rr_se"] * expected * stretch.abs())
 

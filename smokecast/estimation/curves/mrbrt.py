@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from smokecast.errors import InputError
-from smokecast.estimation.extra import require
+from smokecast.estimation.optional_libraries import require
 from smokecast.support.arrays import Floats
 
 _MOST_STEPS, _MOST_TRIMMING_ROUNDS = 600, 60

@@ -98,9 +98,8 @@ def read_studies(
     problems.raise_if_any()
     rows = pd.concat(frames, ignore_index=True)
     same = ["study", "cause", "measure", "ln_rr", "ln_rr_se", "dose_lower", "mean_age"]
-    for file, part in rows[rows.duplicated(same) & ~rows.duplicated([*same, "file"])].groupby(
-        "file"
-    ):
+    is_copy = rows.duplicated(same) & ~rows.duplicated([*same, "file"])
+    for file, part in rows[is_copy].groupby("file"):
         problems.add(file, "an earlier file has the same results. Give them once.", part["row"])
     problems.raise_if_any()
     return rows

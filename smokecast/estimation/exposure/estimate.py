@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -13,18 +14,18 @@ from smokecast.datasets.model import CIGARETTES_PER_DAY, DOSES, MEASURES, PACK_Y
 from smokecast.datasets.world.editions import NEWEST
 from smokecast.domain.age_and_sex import AGES, FIRST_FORMER_AGE, FIRST_SMOKING_AGE, SEXES, age_label
 from smokecast.errors import InputError
-from smokecast.estimation.exposure.inputs import read_surveys
-from smokecast.estimation.exposure.mean_and_sd import Means
-from smokecast.estimation.exposure.model import (
+from smokecast.estimation.exposure.distributions import (
     FittedExposure,
     Key,
     fit_all_means,
     fit_distributions,
     samples_of,
 )
+from smokecast.estimation.exposure.inputs import read_surveys
+from smokecast.estimation.exposure.mean_and_sd import Means
 from smokecast.estimation.exposure.plot import plot_exposure, plot_supply
 from smokecast.estimation.exposure.supply import Supply, average, fit_supply
-from smokecast.estimation.extra import require
+from smokecast.estimation.optional_libraries import require
 from smokecast.estimation.output import FIT, add_to_dataset, claim_dataset, plotted
 from smokecast.estimation.prevalence.splitting import BASES
 from smokecast.files.csv_writer import write_csv
@@ -153,32 +154,27 @@ def _note_gaps(
     notes: Notes,
 ) -> None:
     needs = {PACK_YEARS: ", which need cigarettes a day and the age at starting"}
-    for location in cells["location"].unique():
-        for key in ((location, sex) for sex in SEXES if (location, sex) in dataset.strata):
-            for measure in (name for name in MEASURES if (*key, name) not in estimates):
-                notes.add(
-                    note(
-                        "measure-not-surveyed",
-                        "The surveys of {here} do not give {measure}{needs}: a run will use the "
-                        "built-in estimate.",
-                        measure=measure,
-                        needs=needs.get(measure, ""),
-                    ),
-                    key,
+    strata = product(cells["location"].unique(), SEXES)
+    for key in (key for key in strata if key in dataset.strata):
+        for measure in (name for name in MEASURES if (*key, name) not in estimates):
+            lacking = note(
+                "measure-not-surveyed",
+                "The surveys of {here} do not give {measure}{needs}: a run will use the built-in "
+                "estimate.",
+                measure=measure,
+                needs=needs.get(measure, ""),
+            )
+            notes.add(lacking, key)
+        if (*key, PACK_YEARS) in estimates:
+            first = means[*key, CIGARETTES_PER_DAY].years[0]
+            if first > dataset.base_year - _LONG_HISTORY:
+                assumed = note(
+                    "early-doses-assumed",
+                    "Pack-years in {here} assume that doses before {year} were as in {year}. If "
+                    "smokers smoked more then, they are too low: add earlier years with --supply.",
+                    year=first,
                 )
-            if (*key, PACK_YEARS) in estimates:
-                first = means[*key, CIGARETTES_PER_DAY].years[0]
-                if first > dataset.base_year - _LONG_HISTORY:
-                    notes.add(
-                        note(
-                            "early-doses-assumed",
-                            "Pack-years in {here} assume that doses before {year} were as in "
-                            "{year}. If smokers smoked more then, they are too low: add earlier "
-                            "years with --supply.",
-                            year=first,
-                        ),
-                        key,
-                    )
+                notes.add(assumed, key)
 
 
 def _tables(estimates: Mapping[Key, FittedExposure]) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -34,6 +34,16 @@ from smokecast.files.tables import (
 )
 from smokecast.support.arrays import Floats, Ints
 
+#: With `age`, they tell one survey's cell from another.
+SERIES = ["source", "location", "year", "sex", "measure"]
+_KEYS = [LOCATION, SEX, AGE, YEAR, Column("measure", TEXT)]
+_MEANS = [
+    *_KEYS,
+    *(Column(name, POSITIVE) for name in ("mean", "mean_se", "sd")),
+    Column("sample_size", Number(least=1)),
+]
+_ANSWERS = [*_KEYS, Column("value", POSITIVE), Column("share", replace(SHARE, unit=""))]
+
 
 def location_ids(table: Table, dataset: Dataset, problems: Problems) -> pd.Series:
     """Return the id of each row's location."""
@@ -87,17 +97,6 @@ def past(dataset: Dataset, location: str, years: Ints) -> tuple[Floats, Floats, 
         current.append(prevalence.current[:, held - prevalence.first_year])
         first_years.append(prevalence.first_year)
     return np.array(people), np.array(current), max(first_years)
-
-
-#: With `age`, they tell one survey's cell from another.
-SERIES = ["source", "location", "year", "sex", "measure"]
-_KEYS = [LOCATION, SEX, AGE, YEAR, Column("measure", TEXT)]
-_MEANS = [
-    *_KEYS,
-    *(Column(name, POSITIVE) for name in ("mean", "mean_se", "sd")),
-    Column("sample_size", Number(least=1)),
-]
-_ANSWERS = [*_KEYS, Column("value", POSITIVE), Column("share", replace(SHARE, unit=""))]
 
 
 def read_surveys(folders: Sequence[Path], dataset: Dataset) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -14,6 +14,7 @@ from smokecast.domain.age_and_sex import AGES, SEXES, age_index
 from smokecast.errors import InputError
 from smokecast.estimation.exposure.inputs import age_pattern, exposed
 from smokecast.estimation.prevalence.mixed_model import fit_mixed_model
+from smokecast.estimation.prevalence.points import ADULT_AGE
 from smokecast.estimation.prevalence.splitting import FILLED, SPLIT, SURVEYED
 from smokecast.estimation.prevalence.stgpr import Grid, fit_stgpr
 from smokecast.estimation.survey.respondents import ANSWERS
@@ -22,8 +23,8 @@ from smokecast.support.arrays import Floats, Ints
 #: The error in logs that the built-in age pattern adds, by basis (an assumption).
 _PATTERN_SD = np.array([0.0, 0.1, 0.2])
 _SMALLEST_VARIANCE = 1e-6
-#: Surveys of the young alone cannot stand for adults: some band must reach past this age.
-_ADULT_AGE = 30
+#: With a wider error than this, or fewer spare cells, the data do not show the slope.
+_WIDEST_SLOPE_SE, _FEWEST_SPARE = 0.25, 10
 
 
 @dataclass(frozen=True)
@@ -72,9 +73,9 @@ def fit_means(cells: pd.DataFrame, dataset: Dataset) -> dict[str, Means]:
 def _points(cells: pd.DataFrame, dataset: Dataset, first: int) -> pd.DataFrame:
     """Put one location's cells on the model's age groups."""
     location, sex, measure = cells.iloc[0][["location", "sex", "measure"]]
-    if cells["age_end"].max() <= _ADULT_AGE:
+    if cells["age_end"].max() <= ADULT_AGE:
         raise InputError(
-            f"Too little data: {measure} in {location} ({sex}) stops before age {_ADULT_AGE}. "
+            f"Too little data: {measure} in {location} ({sex}) stops before age {ADULT_AGE}. "
             "Add a survey of adults."
         )
     people = exposed(dataset, location, sex, measure)
@@ -115,10 +116,6 @@ def _split(survey: pd.DataFrame, people: Floats, pattern: Floats) -> pd.DataFram
 def _positive(pattern: Floats) -> Floats:
     """Return a pattern whose youngest ages, where nobody is exposed, repeat the first that is."""
     return np.where(pattern > 0, pattern, pattern[pattern > 0][0])
-
-
-#: With a wider error than this, or fewer spare cells, the data do not show the slope.
-_WIDEST_SLOPE_SE, _FEWEST_SPARE = 0.25, 10
 
 
 @dataclass(frozen=True)

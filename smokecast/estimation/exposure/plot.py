@@ -12,8 +12,8 @@ from smokecast.datasets.exposure import cdf
 from smokecast.datasets.model import CIGARETTES_PER_DAY, PACK_YEARS, YEARS_SINCE_QUIT, Exposure
 from smokecast.domain.age_and_sex import AGES, SEXES, age_index, age_label
 from smokecast.domain.places.locations import Location
+from smokecast.estimation.exposure.distributions import FittedExposure, Key
 from smokecast.estimation.exposure.mean_and_sd import Means
-from smokecast.estimation.exposure.model import FittedExposure, Key
 from smokecast.estimation.exposure.supply import USED, Supply
 from smokecast.estimation.survey.plot import TITLES, middle_ages
 from smokecast.estimation.survey.respondents import AGE_STARTED, ANSWERS

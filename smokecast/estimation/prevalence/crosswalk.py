@@ -23,7 +23,7 @@ from smokecast.datasets.crosswalks import (
 from smokecast.domain.places.locations import Location
 from smokecast.errors import suggest
 from smokecast.files.tables import Problems
-from smokecast.support.notes import Note, Notes
+from smokecast.support.notes import Notes
 
 STANDARD = {"current": CURRENT, "former": FORMER}
 _SHORT_NAMES = {
@@ -83,7 +83,7 @@ def apply_crosswalks(
         [dict(zip(keys, key, strict=True)) | vars(found[key]) for key in found if key in used],
         columns=[*keys, *Crosswalk.__annotations__],
     ).drop(columns="super_region")
-    notes += _notes(table, best)
+    _note_crosswalks(table, best, notes)
     return best.drop(columns=["ages", "region", "super_region", "beta", "r2"]), table
 
 
@@ -138,8 +138,7 @@ def _check(points: pd.DataFrame) -> None:
     problems.raise_if_any()
 
 
-def _notes(crosswalks: pd.DataFrame, points: pd.DataFrame) -> list[Note]:
-    notes = Notes()
+def _note_crosswalks(crosswalks: pd.DataFrame, points: pd.DataFrame, notes: Notes) -> None:
     for (definition, ages), rows in crosswalks.groupby(["definition", "ages"]):
         low, high = rows["beta"].min(), rows["beta"].max()
         size = f"{low:.3f}" if low == high else f"{low:.3f} to {high:.3f}, by region"
@@ -159,4 +158,3 @@ def _notes(crosswalks: pd.DataFrame, points: pd.DataFrame) -> list[Note]:
             "former-as-given",
             "Former smoking beside another definition of current smoking is used as given.",
         )
-    return notes

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from smokecast.errors import InputError
-from smokecast.estimation.extra import require
+from smokecast.estimation.optional_libraries import require
 from smokecast.support.arrays import Floats, Ints
 
 #: Gradient methods stall where a variance is 0, so one that needs no gradient follows them.

@@ -39,13 +39,15 @@ from smokecast.files.tables.problems import located
 from smokecast.support.notes import Notes
 from smokecast.support.sampling import Z95
 
-# Reading tabulated survey results as points: one for each row and smoking status.
-
 FIRST_AGES = {"current": FIRST_SMOKING_AGE, "former": FIRST_FORMER_AGE}
+#: Surveys of the young alone cannot stand for adults: some band must reach past this age.
+ADULT_AGE = 30
 #: Assumed where a row has a sample size and no standard error, as in GBD.
 DESIGN_EFFECT = 2.25
 _ERRORS = {"se": ("standard error",), "lower": ("lower bound",), "upper": ("upper bound",)}
 _DEFINITION = Label(parse_definition)
+_SERIES = ["location", "source", "status", "definition"]
+_YEARS_OF_AGE = np.arange(100)
 
 
 def _value_columns(column: Column) -> list[Column]:
@@ -200,12 +202,6 @@ def _points(rows: pd.DataFrame, status: str, problems: Problems) -> pd.DataFrame
         share=inside,
         variance=variance,
     )
-
-
-# Counting each respondent once: duplicate rows, and rows of totals.
-
-_SERIES = ["location", "source", "status", "definition"]
-_YEARS_OF_AGE = np.arange(100)
 
 
 def drop_totals(points: pd.DataFrame, notes: Notes) -> pd.DataFrame:

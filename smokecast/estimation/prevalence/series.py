@@ -9,15 +9,13 @@ from scipy.special import expit
 
 from smokecast.domain.age_and_sex import AGES, FIRST_FORMER_AGE, SEXES, age_index
 from smokecast.errors import InputError
-from smokecast.estimation.prevalence.points import FIRST_AGES, SurveyedPlaces
+from smokecast.estimation.prevalence.points import ADULT_AGE, FIRST_AGES, SurveyedPlaces
 from smokecast.estimation.prevalence.splitting import Split, split_points
 from smokecast.estimation.prevalence.stgpr import Grid, Stgpr, fit_stgpr, paired_normals
 from smokecast.support.arrays import Floats, Ints
 from smokecast.support.notes import some
 from smokecast.support.sampling import Z95, Sampler
 
-#: Surveys of the young alone cannot stand for adults: some band must reach past this age.
-_ADULT_AGE = 30
 _FEWEST_FOR_CHANGE = 3
 
 
@@ -62,6 +60,7 @@ def fit_series(
     fits: dict[tuple[str, str], Series] = {}
     for status in filter(set(points["status"]).__contains__, FIRST_AGES):
         split = split_points(points[points["status"] == status], geography, years, status)
+        grid = Grid(geography.places, years, len(AGES) - age_index(FIRST_AGES[status]))
         for sex in (SEXES[rank] for rank in np.unique(split.points["sex"])):
             if status == "former":
                 covariates = _from_current(fits["current", sex])
@@ -69,22 +68,16 @@ def fit_series(
                 covariates = {"year": years.astype(float)}
             else:
                 covariates = {"consumption": consumption[:, None]}
-            fits[status, sex] = _fit(split, status, sex, geography, years, covariates)
+            fits[status, sex] = _fit(split, status, sex, grid, covariates)
     return fits
 
 
 def _fit(
-    split: Split,
-    status: str,
-    sex: str,
-    geography: SurveyedPlaces,
-    years: Ints,
-    covariates: Mapping[str, Floats],
+    split: Split, status: str, sex: str, grid: Grid, covariates: Mapping[str, Floats]
 ) -> Series:
-    first, rank = age_index(FIRST_AGES[status]), SEXES.index(sex)
+    first, rank = len(AGES) - grid.ages, SEXES.index(sex)
     points = split.points[split.points["sex"] == rank]
     points = points.assign(age=points["age"] - first)
-    grid = Grid(geography.places, years, len(AGES) - first)
     fit = fit_stgpr(points, grid, covariates, what=f"{status} smoking ({sex})")
     return Series(fit, first, points, split.lasting_errors[:, rank, first:])
 
@@ -112,7 +105,7 @@ def _check_enough(points: pd.DataFrame, geography: SurveyedPlaces) -> None:
                 faults.append(f"No location has data on {what} for more than one year.")
             oldest = part.groupby("location")["age_end"].max()
             for lacking, words in (
-                (oldest.index[oldest <= _ADULT_AGE], f"stop before age {_ADULT_AGE}"),
+                (oldest.index[oldest <= ADULT_AGE], f"stop before age {ADULT_AGE}"),
                 (oldest.index.difference(list(current)), "come with none on current smoking"),
             ):
                 if names := some(geography.places[rank].name for rank in lacking):

@@ -7,7 +7,7 @@ A band's smokers are shared out in proportion to those that the pattern expects 
 Ages that none of a location's surveys reaches are filled from the nearest age that one does.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -26,14 +26,18 @@ from smokecast.files.tables import BOTH
 from smokecast.support.arrays import Floats, Ints
 from smokecast.support.sampling import Sampler
 
-# The age and sex pattern along which wide groups are split.
-
 #: The pattern's own draws. Their seed is fixed, so that a point estimate has no seed.
 SAMPLER = Sampler(seed=0, draws=100)
 #: Assumed errors of the built-in pattern, in logits. Those by age are about as large as the
 #: differences between its countries: in the step up to each group, and in the slope over them all.
 AGE_STEP_SD = np.where(AGES <= 20, 0.4, 0.15)
 _AGE_SLOPE_SD, _SEX_SD = 0.08, 0.25
+#: How a point came to stand for its group, the most direct first.
+BASES = ("surveyed", "split", "filled")
+SURVEYED, SPLIT, FILLED = range(len(BASES))
+_HIGHEST_SHARE = 0.99
+#: Past this, a group's share could pass 100%, so odds are kept in proportion and not shares.
+_HIGHEST_IN_PROPORTION = 0.9
 
 
 @dataclass(frozen=True)
@@ -112,16 +116,6 @@ class Patterns:
         fit = fit_stgpr(points, grid, what=what, smooth_ages=False)
         known = {place: np.unique(part) for place, part in points.groupby("location")["age"]}
         return _Departures(fit, ages, known)
-
-
-# Age and sex splitting: from any band to single sexes and five-year groups.
-
-#: How a point came to stand for its group, the most direct first.
-BASES = ("surveyed", "split", "filled")
-SURVEYED, SPLIT, FILLED = range(len(BASES))
-_HIGHEST_SHARE = 0.99
-#: Past this, a group's share could pass 100%, so odds are kept in proportion and not shares.
-_HIGHEST_IN_PROPORTION = 0.9
 
 
 @dataclass(frozen=True)
@@ -221,10 +215,8 @@ def _split(point: "pd.Series", pattern: Pattern, first_year: int) -> list[_Piece
 
     shares = point.share * expit(logits) / expected(0)
     if (shares * (inside > 0)).max() > _HIGHEST_IN_PROPORTION:
-        logits = (
-            logits
-            + minimize_scalar(lambda shift: abs(expected(shift) - point.share), bounds=(-15, 15)).x
-        )
+        best = minimize_scalar(lambda shift: abs(expected(shift) - point.share), bounds=(-15, 15))
+        logits = logits + best.x
         shares = point.share * expit(logits) / expected(0)
     drawn = expit(logits[..., None] + pattern.errors[sexes, :, time])
     weights = people * inside
@@ -265,13 +257,9 @@ def _fill(pieces: list[_Piece], pattern: Pattern, first_year: int, status: str) 
             for piece in (piece for piece in own if piece.age == nearest):
                 logits = pattern.logits[sex, :, piece.year - first_year]
                 errors = pattern.errors[sex, :, piece.year - first_year]
-                changes = {
-                    "age": age,
-                    "basis": FILLED,
-                    "value": piece.value + logits[age] - logits[nearest],
-                    "errors": piece.errors + errors[age] - errors[nearest],
-                }
-                filled.append(_Piece(**vars(piece) | changes))
+                value = piece.value + logits[age] - logits[nearest]
+                drawn = piece.errors + errors[age] - errors[nearest]
+                filled.append(replace(piece, age=age, basis=FILLED, value=value, errors=drawn))
     return filled
 
 

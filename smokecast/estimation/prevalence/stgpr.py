@@ -22,12 +22,14 @@ from smokecast.estimation.prevalence.mixed_model import fit_mixed_model
 from smokecast.support.arrays import Floats, Ints
 from smokecast.support.sampling import Sampler
 
-# ST-GPR's third stage: a Gaussian process in time, for each location and age.
-
 #: The Matérn kernel's scale, in years.
 SCALE = 20.0
 #: A series' likelihood costs a matrix factorisation, so at most about this many are used.
 _MOST_SERIES = 1000
+_NO_AGE_SMOOTHING = 10.0
+_MAD_TO_SD = 1.4826
+#: A location's own residuals are blended with everyone's, which count as this many of its years.
+_POOLED_YEARS = 3
 
 
 def matern(years: int) -> Floats:
@@ -38,8 +40,8 @@ def matern(years: int) -> Floats:
 
 
 @dataclass(frozen=True)
-class Process:
-    """Residuals about the prior mean. A series is one location and age."""
+class GaussianProcess:
+    """The third stage, on residuals about the second. A series is one location and age."""
 
     #: `[point]`
     series: Ints
@@ -74,13 +76,13 @@ class Process:
         )
         return float(best.x**2)
 
-    def _thinned(self) -> "Process":
+    def _thinned(self) -> "GaussianProcess":
         kept = np.unique(self.series)
         kept = kept[np.linspace(0, len(kept) - 1, min(len(kept), _MOST_SERIES)).astype(int)]
         rows = np.isin(self.series, kept)
         columns = (self.year[rows], self.residual[rows], self.variance[rows])
         series = np.searchsorted(kept, self.series[rows])
-        return Process(series, *columns, self.amplitude[kept], self.years)
+        return GaussianProcess(series, *columns, self.amplitude[kept], self.years)
 
     def _by_year(self, non_sampling: float) -> tuple[Floats, Floats]:
         """Return the sums of precisions and of weighted residuals, `[series, year]`."""
@@ -105,9 +107,6 @@ def square_root(covariance: Floats) -> Floats:
     return (vectors * np.sqrt(np.maximum(values, 0))[..., None, :]) @ vectors.swapaxes(-1, -2)
 
 
-# Spatiotemporal Gaussian process regression (ST-GPR), for any quantity on an unbounded scale.
-
-
 @dataclass(frozen=True)
 class Smoothing:
     """Weights fall by exp(-lambda) a year, exp(-omega) an age group and zeta a level of place."""
@@ -124,10 +123,6 @@ BY_DENSITY = {
     10: Smoothing(0.04, 1.48, 0.005),
     20: Smoothing(0.04, 1.84, 0.005),
 }
-_NO_AGE_SMOOTHING = 10.0
-_MAD_TO_SD = 1.4826
-#: A location's own residuals are blended with everyone's, which count as this many of its years.
-_POOLED_YEARS = 3
 
 
 @dataclass(frozen=True)
@@ -217,7 +212,7 @@ def fit_stgpr(
     # A point's own year is left out: a sparse series would otherwise seem to fit too well.
     points["miss"] = values - first[cell] - left_out[cell]
     amplitude, correlation = _amplitudes(points, grid), _age_correlations(points, grid)
-    process = Process(
+    process = GaussianProcess(
         cell[0] * grid.ages + cell[1],
         cell[2],
         values - second[cell],

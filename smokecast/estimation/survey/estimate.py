@@ -19,8 +19,8 @@ from smokecast.estimation.output import (
     needs_population,
     plotted,
 )
-from smokecast.estimation.survey import kept as kept
-from smokecast.estimation.survey.mapped import read_mapped
+from smokecast.estimation.survey import kept
+from smokecast.estimation.survey.mapped_survey import read_mapped
 from smokecast.estimation.survey.nhanes import read_nhanes
 from smokecast.estimation.survey.plot import plot_survey
 from smokecast.estimation.survey.respondents import AGE_STARTED, Respondents
@@ -29,7 +29,7 @@ from smokecast.files.csv_writer import write_csv
 from smokecast.files.tables import ReadOptions, band_label, parse_age
 from smokecast.files.tables.opening import TABLE_SUFFIXES
 from smokecast.report.figures import style
-from smokecast.support.notes import Note, Notes, as_text, some
+from smokecast.support.notes import Notes, as_text, some
 
 _SUFFIXES = (*TABLE_SUFFIXES, ".xpt", ".dta")
 _PREVALENCE = Path("prevalence.csv")
@@ -84,7 +84,7 @@ def estimate_survey(
     prevalence = tables.prevalence.assign(**{key: text for key, text in labels.items() if text})
     is_start = tables.means["measure"] == AGE_STARTED
     exposure, initiation = (tables.means[r].reset_index(drop=True) for r in (~is_start, is_start))
-    notes += _notes(survey, tables, out)
+    _note_limits(survey, tables, out, notes)
     yearly = {
         kept.PREVALENCE: prevalence,
         kept.EXPOSURE: exposure,
@@ -141,8 +141,7 @@ def _paths(files: Path | str | Sequence[Path | str]) -> list[Path]:
     return list({path.resolve(): path for path in paths}.values())
 
 
-def _notes(survey: Respondents, tables: Tabulation, out: Path) -> list[Note]:
-    notes = Notes()
+def _note_limits(survey: Respondents, tables: Tabulation, out: Path, notes: Notes) -> None:
     if lacking := _ages_not_seen(tables.prevalence):
         notes.note(
             "ages-not-seen",
@@ -177,7 +176,6 @@ def _notes(survey: Respondents, tables: Tabulation, out: Path) -> list[Note]:
         )
     if survey.parent:
         notes.append(needs_population(tables.prevalence["location"].unique()))
-    return notes
 
 
 def _ages_not_seen(prevalence: pd.DataFrame) -> list[str]:

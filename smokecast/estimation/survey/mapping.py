@@ -107,7 +107,7 @@ def _one_or_more(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
-class Mapping(_Keys):
+class SurveyMapping(_Keys):
     """The keys of a mapping file."""
 
     format: Literal[1] = 1

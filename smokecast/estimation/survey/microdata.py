@@ -19,8 +19,6 @@ from smokecast.files.tables.labels import clean
 from smokecast.support.notes import Note, Notes, some
 from smokecast.support.spelling import fold
 
-# Reading chosen variables from a file with a row for each respondent.
-
 _XPORT, _STATA, _GZIP = b"HEADER RECORD*******LIB", b"<stata_dta>", b"\x1f\x8b"
 _UNREAD = {b"$FL": "an SPSS file", b"\0" * 12 + b"\xc2\xea\x81\x60": "a SAS7BDAT file"}
 #: pandas reads XPORT's 0 as 5.4e-79.
@@ -152,9 +150,6 @@ def _without_lookalikes(sheet: Sheet, header: int, kept: set[str]) -> Sheet:
         cell if clean(cell) in kept else f"other {rank}" for rank, cell in enumerate(head[header])
     ]
     return replace(sheet, head=head)
-
-
-# Joining the files of one survey on the variables that identify a respondent.
 
 
 def join(parts: Sequence[Microdata], keys: Sequence[str], anchor: str) -> list[Microdata]:

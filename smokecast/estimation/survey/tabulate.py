@@ -17,7 +17,12 @@ from smokecast.files.tables import band_label
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import Notes
 
-# Weighted means, and their standard errors under a stratified cluster design.
+#: An age group with fewer answers than this joins its neighbour.
+FEWEST = 10
+#: A location's exposure pools the surveys of this many years, up to its latest.
+RECENT_YEARS = 5
+_KEYS = ["location", "sex", "age", "year"]
+Row = dict[str, Any]
 
 
 def weighted_moments(values: Floats, weights: Floats) -> tuple[float, float]:
@@ -63,16 +68,6 @@ class Design:
         is_lone = self._sizes == 1
         factors = self._sizes / np.maximum(self._sizes - 1, 1)
         return float(np.sqrt((factors * (totals - centres * ~is_lone) ** 2).sum()))
-
-
-# From respondents to tables by location, year, sex and age band.
-
-#: An age group with fewer answers than this joins its neighbour.
-FEWEST = 10
-#: A location's exposure pools the surveys of this many years, up to its latest.
-RECENT_YEARS = 5
-_KEYS = ["location", "sex", "age", "year"]
-Row = dict[str, Any]
 
 
 @dataclass(frozen=True)

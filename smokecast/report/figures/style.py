@@ -178,6 +178,11 @@ def legible(text: str, instead: str) -> str:
     return instead if missing else text
 
 
+def shortened(text: str, width: int) -> str:
+    """Return `text`, cut off with an ellipsis if it is longer than `width`."""
+    return text if len(text) <= width else f"{text[: width - 1]}…"
+
+
 def formats_in(text: str) -> list[str]:
     """Return the formats in a list such as `png,svg`."""
     formats = [part.strip().lstrip(".").lower() for part in text.split(",")]

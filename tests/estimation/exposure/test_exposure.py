@@ -14,10 +14,10 @@ from smokecast.datasets.model import Exposure
 from smokecast.domain.age_and_sex import AGES, SEXES, age_index
 from smokecast.errors import InputError
 from smokecast.estimation.exposure import histories, supply_series
+from smokecast.estimation.exposure.distributions import Sample, fit_weights, ks_statistics
 from smokecast.estimation.exposure.estimate import estimate_exposure
 from smokecast.estimation.exposure.inputs import past
 from smokecast.estimation.exposure.mean_and_sd import Means, fit_spread
-from smokecast.estimation.exposure.model import Sample, fit_weights, ks_statistics
 from smokecast.estimation.exposure.supply import average, fit_supply
 from smokecast.estimation.survey.estimate import estimate_survey
 from smokecast.files.tables import ReadOptions
@@ -206,7 +206,7 @@ def test_an_ensemble_that_does_not_converge_is_an_error(monkeypatch):
     def hurried(*args, options, **kwargs):
         return linprog(*args, options=options | {"maxiter": 1}, **kwargs)
 
-    monkeypatch.setattr("smokecast.estimation.exposure.model.linprog", hurried)
+    monkeypatch.setattr("smokecast.estimation.exposure.distributions.linprog", hurried)
     sample = Sample.of(40, 45, 500, np.arange(1.0, 41), np.ones(40))
     with pytest.raises(InputError, match="ensemble for men in Spain did not converge"):
         fit_weights([sample], "men in Spain")

@@ -13,7 +13,7 @@ from smokecast.estimation.prevalence import mixed_model
 from smokecast.estimation.prevalence.crosswalk import apply_crosswalks
 from smokecast.estimation.prevalence.points import read_points
 from smokecast.estimation.prevalence.splitting import FILLED, split_points
-from smokecast.estimation.prevalence.stgpr import Grid, Process, fit_stgpr
+from smokecast.estimation.prevalence.stgpr import GaussianProcess, Grid, fit_stgpr
 from smokecast.estimation.world import smoking_files
 from smokecast.files.tables import ReadOptions
 from smokecast.support.notes import Notes
@@ -103,7 +103,7 @@ def test_a_crosswalk_does_not_favour_the_surveys_that_came_out_high(adjusted):
 def test_the_process_is_the_textbook_one():
     year, residual = np.array([2, 9, 9]), np.array([0.3, -0.1, 0.1])
     variance = np.array([0.01, 0.02, 0.04])
-    process = Process(np.zeros(3, int), year, residual, variance, np.array([0.4]), 15)
+    process = GaussianProcess(np.zeros(3, int), year, residual, variance, np.array([0.4]), 15)
     mean, covariance, _ = process.posterior(0.005)
     scaled = np.sqrt(2 * 2) * np.abs(np.arange(15)[:, None] - np.arange(15)) / 20 + 1e-9
     kernel = 0.4**2 * 2 ** (1 - 2) / gamma(2) * scaled**2 * kv(2, scaled)

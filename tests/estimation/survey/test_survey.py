@@ -9,7 +9,7 @@ import yaml
 
 from smokecast.datasets.load import load_dataset
 from smokecast.errors import InputError
-from smokecast.estimation.survey.mapped import read_mapped
+from smokecast.estimation.survey.mapped_survey import read_mapped
 from smokecast.estimation.survey.nhanes import read_nhanes
 from smokecast.estimation.survey.tabulate import Design, tabulate
 from smokecast.files.tables import ReadOptions

@@ -42,7 +42,38 @@ from smokecast.files.tables import (
 from smokecast.support.notes import Notes, quoted
 from smokecast.support.spelling import fold, spelt
 
-# Current and former smoking, from the columns into which surveys split them.
+#: Shares that were rounded to whole percents may miss 100% by this much.
+_ROUNDED = 0.0201
+#: Two shares printed to one decimal of a percent may sum to 100.1%.
+_MOST = 1.0011
+_POPULATION = Column("population", COUNT, ("pop", "persons", "people", "poblacion"))
+
+
+def read_prevalence(files: Files, inputs: Inputs) -> BandTable:
+    try:
+        table = files.read("prevalence", [*KEYS, *COLUMNS])
+    except InputError as error:
+        try:
+            table = files.read("prevalence", [*KEYS, *NEEDED])
+        except InputError:
+            raise error from None
+    table = replace(table, frame=_current_and_former(table, files.notes))
+    rows = _crosswalked(_rows(files, "prevalence", table, "current", inputs), files.notes)
+    is_wide = (rows.frame["age"] <= FIRST_AGE) & np.isinf(rows.frame["age_end"])
+    if is_wide.any():
+        files.notes.warn(
+            "one-figure-for-adults",
+            "{file}, row {row:.0f}: one figure for all adults was used at every age. The old, who "
+            "have most deaths, usually smoke less: give prevalence by age.",
+            file=rows.name,
+            row=is_wide.idxmax(),
+        )
+    return rows
+
+
+def read_population(files: Files, inputs: Inputs) -> BandTable:
+    table = files.read("population", [*KEYS, _POPULATION])
+    return _rows(files, "population", table, "population", inputs)
 
 
 def _share(name: str, *words: str) -> Column:
@@ -78,13 +109,9 @@ NEEDED = (
     *(replace(c, required=True) for c in COLUMNS if c.name in ("current", "former")),
     COLUMNS[-1],
 )
-#: Shares that were rounded to whole percents may miss 100% by this much.
-_ROUNDED = 0.0201
-#: Two shares printed to one decimal of a percent may sum to 100.1%.
-_MOST = 1.0011
 
 
-def current_and_former(table: Table, notes: Notes) -> pd.DataFrame:
+def _current_and_former(table: Table, notes: Notes) -> pd.DataFrame:
     """Return the table's rows with `current` and `former`, each of which holds all its kinds."""
     frame, where = table.frame.dropna(axis=1, how="all"), table.name
     if "ever" in frame and not {"former", "former_daily"} & {*frame}:
@@ -101,8 +128,8 @@ def current_and_former(table: Table, notes: Notes) -> pd.DataFrame:
         "current and former smokers sum to over 100%. Give both as shares of everyone.": (
             current + former > _MOST
         ),
+        "more people smoke than ever have. Correct it.": former < 0,
     }
-    faults["more people smoke than ever have. Correct it."] = former < 0
     for words, found in faults.items():
         if found.any():
             problems.add(where, words, frame.index[found].unique())
@@ -134,7 +161,7 @@ def _counted(frame: pd.DataFrame, table: Table, notes: Notes) -> pd.Series | str
     return usual
 
 
-def crosswalked(rows: BandTable, notes: Notes) -> BandTable:
+def _crosswalked(rows: BandTable, notes: Notes) -> BandTable:
     """Turn daily or cigarette smoking into current smoking, as a dataset does."""
     frame = rows.frame
     if (frame["definition"] == CURRENT).all():
@@ -235,38 +262,6 @@ def _stand_apart(
         file=where,
     )
     return False
-
-
-# The tables of prevalence and population, for the locations and sexes that have deaths.
-
-_POPULATION = Column("population", COUNT, ("pop", "persons", "people", "poblacion"))
-
-
-def read_prevalence(files: Files, inputs: Inputs) -> BandTable:
-    try:
-        table = files.read("prevalence", [*KEYS, *COLUMNS])
-    except InputError as error:
-        try:
-            table = files.read("prevalence", [*KEYS, *NEEDED])
-        except InputError:
-            raise error from None
-    table = replace(table, frame=current_and_former(table, files.notes))
-    rows = crosswalked(_rows(files, "prevalence", table, "current", inputs), files.notes)
-    is_wide = (rows.frame["age"] <= FIRST_AGE) & np.isinf(rows.frame["age_end"])
-    if is_wide.any():
-        files.notes.warn(
-            "one-figure-for-adults",
-            "{file}, row {row:.0f}: one figure for all adults was used at every age. The old, who "
-            "have most deaths, usually smoke less: give prevalence by age.",
-            file=rows.name,
-            row=is_wide.idxmax(),
-        )
-    return rows
-
-
-def read_population(files: Files, inputs: Inputs) -> BandTable:
-    table = files.read("population", [*KEYS, _POPULATION])
-    return _rows(files, "population", table, "population", inputs)
 
 
 def _rows(files: Files, name: str, table: Table, value: str, inputs: Inputs) -> BandTable:

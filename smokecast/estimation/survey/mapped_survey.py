@@ -12,7 +12,14 @@ from smokecast.datasets.world.locations import world_locations
 from smokecast.domain.age_and_sex import SEXES
 from smokecast.domain.places.names import Places
 from smokecast.errors import suggest
-from smokecast.estimation.survey.mapping import STATUSES, Answer, Dose, Duration, Mapping, Quantity
+from smokecast.estimation.survey.mapping import (
+    STATUSES,
+    Answer,
+    Dose,
+    Duration,
+    Quantity,
+    SurveyMapping,
+)
 from smokecast.estimation.survey.microdata import Microdata, code, codes, join, read_microdata
 from smokecast.estimation.survey.respondents import (
     AGE_STARTED,
@@ -38,7 +45,7 @@ _HEAP, _SMALLEST_HEAP = 3, 5
 def read_mapped(files: Sequence[Path], mapping_file: Path, options: ReadOptions) -> Respondents:
     """Return the respondents of `files`, which are stacked, or joined if the mapping says."""
     document = read_yaml(mapping_file)
-    mapping = validate(document, Mapping)
+    mapping = validate(document, SurveyMapping)
     problems = Problems()
     notes = Notes()
     frames = []
@@ -54,7 +61,7 @@ def read_mapped(files: Sequence[Path], mapping_file: Path, options: ReadOptions)
 
 
 def _read(
-    files: Sequence[Path], mapping: Mapping, document: Document, options: ReadOptions
+    files: Sequence[Path], mapping: SurveyMapping, document: Document, options: ReadOptions
 ) -> list[Microdata]:
     variables, keys = mapping.variables(), dict.fromkeys(mapping.join, "join")
     weights = [mapping.weight] if mapping.weight else []
@@ -97,7 +104,7 @@ def _check_codes_are_met(people: pd.DataFrame, document: Document) -> None:
 
 
 def _locate(
-    labels: pd.Series, mapping: Mapping, document: Document
+    labels: pd.Series, mapping: SurveyMapping, document: Document
 ) -> tuple[pd.Series, str | None]:
     places = Places(world_locations().values())
 
@@ -116,7 +123,9 @@ def _locate(
 class _Reading:
     """One file, read through the mapping."""
 
-    def __init__(self, data: Microdata, mapping: Mapping, problems: Problems, notes: Notes) -> None:
+    def __init__(
+        self, data: Microdata, mapping: SurveyMapping, problems: Problems, notes: Notes
+    ) -> None:
         self.data, self.mapping, self.problems, self.notes = data, mapping, problems, notes
 
     def people(self) -> pd.DataFrame:

@@ -18,14 +18,16 @@ from smokecast.estimation.survey.respondents import AGE_STARTED
 from smokecast.support.arrays import Floats, Ints
 from smokecast.support.notes import Notes, note
 
-# Weights on the eleven distributions that minimise the Kolmogorov-Smirnov statistic.
-
 #: An age group borrows from the nearest ones until it has this many respondents.
 _FEWEST_RESPONDENTS = 300
 #: Only the largest samples are used past this many, which bounds the cost.
 _MOST_SAMPLES = 16
 #: A sample is compared with the distributions at most this many times.
 _MOST_POINTS = 100
+#: Location, sex and measure.
+Key = tuple[str, str, str]
+#: Simulated smokers are compared with the distributions at this many quantiles.
+_QUANTILES = 40
 
 
 @dataclass(frozen=True)
@@ -74,10 +76,8 @@ def samples_of(cells: pd.DataFrame, answers: pd.DataFrame) -> pd.Series:
 
 def fit_by_age(samples: Sequence[Sample], what: str) -> Floats:
     """Return weights `[age, distribution]` from one region's samples of one sex."""
-    fitted: dict[tuple[int, ...], Floats] = {}
     chosen = list(_nearby(samples))
-    for ranks in set(chosen):
-        fitted[ranks] = fit_weights([samples[rank] for rank in ranks], what)
+    fitted = {ranks: fit_weights([samples[rank] for rank in ranks], what) for ranks in set(chosen)}
     return np.array([fitted[ranks] for ranks in chosen])
 
 
@@ -142,14 +142,6 @@ def _nearby(samples: Sequence[Sample]) -> Iterator[tuple[int, ...]]:
         yield tuple(sorted(near[:_MOST_SAMPLES].tolist()))
 
 
-# The order of the fits, from survey cells to each measure's distribution in the base year.
-
-#: Location, sex and measure.
-Key = tuple[str, str, str]
-#: Simulated smokers are compared with the distributions at this many quantiles.
-_QUANTILES = 40
-
-
 @dataclass(frozen=True)
 class FittedExposure:
     """One measure in one location and sex, in the base year."""
@@ -193,14 +185,12 @@ def fit_distributions(
         year = own.at(dataset.base_year)
         mean, ensemble = own.mean[:, year], ensembles.get(_regional(key, dataset))
         if ensemble is None:
-            notes.add(
-                note(
-                    "gamma-assumed",
-                    "There are no answers on {measure} in {here}, so it is gamma.",
-                    measure=key[2],
-                ),
-                key[:2],
+            assumed = note(
+                "gamma-assumed",
+                "There are no answers on {measure} in {here}, so it is gamma.",
+                measure=key[2],
             )
+            notes.add(assumed, key[:2])
         exposure = Exposure(mean, spreads[key[2]].sd(*key[:2], mean), ensemble=ensemble)
         estimates[key] = FittedExposure(exposure, own.log_sd[:, year], own.basis)
     return estimates | _pack_years(means, estimates, dataset)

@@ -23,10 +23,7 @@ from smokecast.files.tables import (
     ReadOptions,
     Table,
     choose_sheet,
-    narrow_sheet,
-    read_table,
-    tidy_sheet,
-    unused_columns,
+    read_tidied,
 )
 from smokecast.support.notes import Notes
 
@@ -108,13 +105,8 @@ class Files:
         """Return a table, with text for labels. `defaults` are options that flags override."""
         options = self._options(table, columns)
         unset = {key: value for key, value in defaults.items() if getattr(options, key) is None}
-        options = replace(options, **unset)
-        sheet = tidy_sheet(choose_sheet(self.paths[table], columns, options), columns, options)
-        sheet = narrow_sheet(sheet, columns, options)
-        found = plain_keys(read_table(sheet, columns, options))
-        return self._plain(
-            replace(found, notes=(*found.notes, *unused_columns(sheet, columns, options)))
-        )
+        found = read_tidied(self.paths[table], columns, replace(options, **unset))
+        return self._plain(plain_keys(found))
 
     def read_deaths(self) -> Table:
         options = self._options("deaths", COLUMNS)

@@ -29,7 +29,7 @@ from smokecast.attribution.methods import (
     prevalence_fractions,
     risks_of,
 )
-from smokecast.attribution.smokers_and_people import read_population, read_prevalence
+from smokecast.attribution.prevalence_and_population import read_population, read_prevalence
 from smokecast.domain.age_and_sex import (
     AGES,
     GROUP_OF_AGE,

@@ -21,6 +21,10 @@ _BY_DEFAULT, _MOST = 4, 12
 FIT = "fit"
 
 
+def as_paths(files: Path | str | Sequence[Path | str]) -> list[Path]:
+    return [Path(files)] if isinstance(files, Path | str) else list(map(Path, files))
+
+
 def plotted(names: Sequence[str], places: Sequence[Location]) -> list[int]:
     """Return the indexes in `places` of the values of `--plot`, or else the first few."""
     known, ids = Places(places), [place.id for place in places]

@@ -51,7 +51,8 @@ def draw(sweep: Forecast, place: str) -> Figure:
     if solution := info.get("solution"):
         sex, about = solution["goal"]["sex"], solution["quantity"]
         measure = solution["goal"].get("measure", "prevalence")
-        has_intervals = _solution(figure.subplots(), sweep)
+        _solution(figure.subplots(), sweep)
+        has_intervals = True
     else:
         has_intervals = _gains(figure, rows, info["sweep"]["values"])
     name = sweep.tables["locations"].set_index("location")["location_name"][place]
@@ -69,13 +70,11 @@ def draw(sweep: Forecast, place: str) -> Figure:
 
 def _finite(rows: pd.DataFrame) -> pd.DataFrame:
     """An infinite cost per DALY cannot be drawn, and leaves a gap."""
-    return rows.assign(
-        **{name: rows[name].replace(np.inf, np.nan) for name in ("mean", "lower", "upper")}
-    )
+    return rows.replace(dict.fromkeys(["mean", "lower", "upper"], np.inf), np.nan)
 
 
-def _value_ticks(axis: Axis, rows: pd.DataFrame, *most: int) -> None:
-    (style.percent_ticks if is_share(_measure(rows)) else style.count_ticks)(axis, *most)
+def _value_ticks(axis: Axis, measure: str, *most: int) -> None:
+    (style.percent_ticks if is_share(measure) else style.count_ticks)(axis, *most)
 
 
 def _measure(rows: pd.DataFrame) -> str:
@@ -95,7 +94,7 @@ def _gains(figure: Figure, rows: pd.DataFrame, values: Labels) -> bool:
             axes = figure.subplots()
             _line(axes, rows, key, labels)
             axes.axhline(0, color=style.MUTED, linewidth=0.8)
-            _value_ticks(axes.yaxis, rows)
+            _value_ticks(axes.yaxis, _measure(rows))
         else:
             _bars(figure, rows, key, labels)
     return len(varied) < 2
@@ -127,7 +126,7 @@ def _bars(figure: Figure, rows: pd.DataFrame, key: str, labels: Sequence[str]) -
     axes.set_yticks(y, [_label(label, 48) for label in shown["label"]])
     axes.set_ylim(len(shown) - 0.5, -0.5)
     axes.set_title(key if len(shown) == len(rows) else f"{key}: the best {len(shown)}")
-    _value_ticks(axes.xaxis, rows, 6)
+    _value_ticks(axes.xaxis, _measure(rows), 6)
 
 
 def _heat_map(figure: Figure, rows: pd.DataFrame, varied: Labels) -> None:
@@ -146,7 +145,7 @@ def _heat_map(figure: Figure, rows: pd.DataFrame, varied: Labels) -> None:
     axes.grid(False)
     _ticks(axes.xaxis, columns, 70)
     _ticks(axes.yaxis, lines, 28 * min(len(lines), _MOST_TICKS))
-    _value_ticks(figure.colorbar(image).ax.yaxis, rows)
+    _value_ticks(figure.colorbar(image).ax.yaxis, _measure(rows))
     if len(columns) <= _MOST_WRITTEN[0] and len(lines) <= _MOST_WRITTEN[1]:
         for (y, x), mean in np.ndenumerate(means):
             is_light = (
@@ -176,13 +175,13 @@ def _spread(figure: Figure, rows: pd.DataFrame, varied: Labels) -> None:
     for axes in panels[len(varied) :]:
         axes.remove()
     panels[0].axhline(0, color=style.MUTED, linewidth=0)
-    _value_ticks(panels[0].yaxis, rows)
+    _value_ticks(panels[0].yaxis, _measure(rows))
     legend = figure.legend(*panels[0].get_legend_handles_labels(), loc="upper right", ncols=2)
     for handle in filter(None, legend.legend_handles):
         handle.set_alpha(1)
 
 
-def _solution(axes: Axes, sweep: Forecast) -> bool:
+def _solution(axes: Axes, sweep: Forecast) -> None:
     solution = sweep.info["solution"]
     key, goal = solution["key"], SweepGoal.model_validate(solution["goal"])
     tried, labels = sweep.tables["solve"], sweep.info["sweep"]["values"][key]
@@ -192,8 +191,7 @@ def _solution(axes: Axes, sweep: Forecast) -> bool:
         label = f"Reached at {labels[tried[key].tolist().index(value)]}"
         axes.axvline(value, color=style.colour(1), linewidth=1.5, label=label)
     axes.legend()
-    (style.percent_ticks if is_share(goal.source) else style.count_ticks)(axes.yaxis)
-    return True
+    _value_ticks(axes.yaxis, goal.source)
 
 
 def _ticks(axis: Axis, labels: Sequence[str], letters: int, most: int = _MOST_TICKS) -> None:

@@ -16,7 +16,7 @@ from smokecast.estimation.curves.fitting import Curve, fit_curve
 from smokecast.estimation.curves.plot import plot_age_pattern, plot_curve
 from smokecast.estimation.curves.studies import BINARY, BY_AGE, read_studies
 from smokecast.estimation.optional_libraries import require
-from smokecast.estimation.output import FIT, add_to_dataset, claim_dataset
+from smokecast.estimation.output import FIT, add_to_dataset, as_paths, claim_dataset
 from smokecast.files.csv_writer import unguard_table, write_csv
 from smokecast.files.folders import safe_name
 from smokecast.files.tables import ReadOptions
@@ -69,8 +69,7 @@ def estimate_curves(
     """
     require("mrtool")
     require("statsmodels")
-    paths = [Path(files)] if isinstance(files, Path | str) else list(map(Path, files))
-    if not paths:
+    if not (paths := as_paths(files)):
         raise InputError("Name at least one table of study results.")
     if not 0 <= trim <= _MOST_TRIMMED:
         raise InputError(f"--trim must be from 0 to {_MOST_TRIMMED}, not {trim:g}. 10% is 0.1.")

@@ -231,6 +231,4 @@ def _check(rows: pd.DataFrame, where: str, problems: Problems) -> None:
         "reference range.": is_quitting & (rows["ref_upper"] > 0),
         "a risk by age needs mean_age. Fill it in.": (measure == BY_AGE) & rows["mean_age"].isna(),
     }  # fmt: skip
-    for text, found in faults.items():
-        if found.any():
-            problems.add(where, text, rows.index[found])
+    problems.add_each(where, faults)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +25,7 @@ from smokecast.estimation.exposure.mean_and_sd import Means
 from smokecast.estimation.exposure.plot import plot_exposure, plot_supply
 from smokecast.estimation.exposure.supply import Supply, average, fit_supply
 from smokecast.estimation.optional_libraries import require
-from smokecast.estimation.output import FIT, add_to_dataset, claim_dataset, plotted
+from smokecast.estimation.output import FIT, add_to_dataset, as_paths, claim_dataset, plotted
 from smokecast.estimation.prevalence.splitting import BASES
 from smokecast.files.csv_writer import write_csv
 from smokecast.files.tables import ReadOptions
@@ -73,8 +72,7 @@ def estimate_exposure(
         read: options for reading `supply`, as in `["decimal=comma"]`.
     """
     require("statsmodels")
-    named = [Path(surveys)] if isinstance(surveys, Path | str) else map(Path, surveys)
-    folders = list({folder.resolve(): folder for folder in named}.values())
+    folders = list({folder.resolve(): folder for folder in as_paths(surveys)}.values())
     out, options, notes = Path(out), ReadOptions.from_flags(read), Notes()
     with claim_dataset(out, [_TABLE, _WEIGHTS]):
         dataset = load_dataset(out if (out / MANIFEST).exists() else NEWEST)
@@ -154,7 +152,7 @@ def _note_gaps(
     notes: Notes,
 ) -> None:
     needs = {PACK_YEARS: ", which need cigarettes a day and the age at starting"}
-    strata = product(cells["location"].unique(), SEXES)
+    strata = [(location, sex) for location in cells["location"].unique() for sex in SEXES]
     for key in (key for key in strata if key in dataset.strata):
         for measure in (name for name in MEASURES if (*key, name) not in estimates):
             lacking = note(

@@ -145,7 +145,5 @@ def _read(
     if "mean" in frame:
         faults["a mean of 0 cannot be modelled. Correct it."] = frame["mean"] == 0
         check_bands(frame, SERIES[1:], table.name, problems)
-    for words, rows in faults.items():
-        if rows.any():
-            problems.add(table.name, words, frame.index[rows])
+    problems.add_each(table.name, faults)
     return [frame]

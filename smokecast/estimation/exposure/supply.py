@@ -23,10 +23,7 @@ from smokecast.files.tables import (
     Column,
     Problems,
     ReadOptions,
-    choose_sheet,
-    read_table,
-    tidy_sheet,
-    unused_columns,
+    read_tidied,
 )
 from smokecast.support.arrays import Floats, Ints
 from smokecast.support.notes import Notes, some
@@ -105,9 +102,8 @@ def average(report: Means, supply: Supply) -> Means:
 
 def _read(file: Path, options: ReadOptions, dataset: Dataset, notes: Notes) -> pd.DataFrame:
     problems = Problems()
-    sheet = tidy_sheet(choose_sheet(file, _COLUMNS, options), _COLUMNS, options)
-    table = read_table(sheet, _COLUMNS, options, problems)
-    notes += [*table.notes, *unused_columns(sheet, _COLUMNS, options)]
+    table = read_tidied(file, _COLUMNS, options, problems, narrow=False)
+    notes += table.notes
     rows = table.frame.reindex(columns=[column.name for column in _COLUMNS])
     rows["location"] = location_ids(table, dataset, problems)
     rows["source"] = rows["source"].astype(object).fillna(file.name)

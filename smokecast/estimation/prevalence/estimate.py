@@ -28,6 +28,7 @@ from smokecast.estimation.optional_libraries import require
 from smokecast.estimation.output import (
     FIT,
     add_to_dataset,
+    as_paths,
     claim_dataset,
     edition_of,
     needs_population,
@@ -115,8 +116,7 @@ def estimate_prevalence(
         read: options for reading the tables, as in `["decimal=comma"]`.
     """
     require("statsmodels")
-    paths = [Path(files)] if isinstance(files, Path | str) else list(map(Path, files))
-    if not paths:
+    if not (paths := as_paths(files)):
         raise InputError("Name at least one table of survey results.")
     out, sampler, options = Path(out), Sampler(seed, draws), ReadOptions.from_flags(read)
     notes = Notes()

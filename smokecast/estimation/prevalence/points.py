@@ -29,11 +29,7 @@ from smokecast.files.tables import (
     Number,
     Problems,
     ReadOptions,
-    choose_sheet,
-    narrow_sheet,
-    read_table,
-    tidy_sheet,
-    unused_columns,
+    read_tidied,
 )
 from smokecast.files.tables.problems import located
 from smokecast.support.notes import Notes
@@ -106,10 +102,8 @@ def read_points(
     frames = []
     for file in files:
         with problems.gather():
-            sheet = tidy_sheet(choose_sheet(file, _COLUMNS, options), _COLUMNS, options)
-            sheet = narrow_sheet(sheet, _COLUMNS, options)
-            table = read_table(sheet, _COLUMNS, options, problems)
-            notes += [*table.notes, *unused_columns(sheet, _COLUMNS, options)]
+            table = read_tidied(file, _COLUMNS, options, problems)
+            notes += table.notes
             frames.append(table.frame.reset_index().assign(file=table.name))
     problems.raise_if_any()
     names = ["file", "row", "age_end", *(column.name for column in _COLUMNS)]

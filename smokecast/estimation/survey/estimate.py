@@ -15,6 +15,7 @@ from smokecast.errors import InputError
 from smokecast.estimation.output import (
     FIT,
     add_to_dataset,
+    as_paths,
     claim_dataset,
     needs_population,
     plotted,
@@ -133,7 +134,7 @@ def _beside_earlier(yearly: Tables, whole: Tables, out: Path, notes: Notes) -> T
 def _paths(files: Path | str | Sequence[Path | str]) -> list[Path]:
     """Return the files, and those in any folder among them, once each."""
     paths: list[Path] = []
-    for path in [Path(files)] if isinstance(files, Path | str) else map(Path, files):
+    for path in as_paths(files):
         inside = (file for file in path.glob("[!.~]*") if file.suffix.lower() in _SUFFIXES)
         paths += sorted(inside) if path.is_dir() else [path]
     if not paths:

@@ -46,7 +46,7 @@ from smokecast.files.tables.labels import parse_age, parse_cause, parse_sex
 from smokecast.files.tables.opening import open_sheets
 from smokecast.files.tables.options import ReadOptions
 from smokecast.files.tables.problems import Problems
-from smokecast.files.tables.reader import Table, choose_sheet, read_table, stream_table
+from smokecast.files.tables.reader import Table, choose_sheet, read_table, read_tidied, stream_table
 from smokecast.files.tables.sdmx import is_sdmx, sdmx_sheet
 from smokecast.files.tables.sheets import Sheet
 from smokecast.files.tables.tidying import narrow_sheet, tidy_sheet, unused_columns
@@ -56,5 +56,5 @@ __all__ = [
     "SURVEY_AGE", "TEXT", "YEAR", "Column", "Label", "Number", "Problems", "ReadOptions", "Sheet",
     "Table", "band_label", "check_bands", "choose_sheet", "close_ages", "has_columns", "is_sdmx",
     "narrow_sheet", "open_sheets", "optional", "parse_age", "parse_cause", "parse_sex",
-    "read_table", "sdmx_sheet", "stream_table", "tidy_sheet", "unused_columns",
+    "read_table", "read_tidied", "sdmx_sheet", "stream_table", "tidy_sheet", "unused_columns",
 ]  # fmt: skip

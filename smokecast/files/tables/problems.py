@@ -1,7 +1,9 @@
 """Gathering what is wrong with a user's files, to report it all at once."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+
+import pandas as pd
 
 from smokecast.errors import InputError
 
@@ -24,6 +26,12 @@ class Problems:
         new = sorted(set(map(int, rows)))
         shown, count = self._found.get((where, text), ([], 0))
         self._found[where, text] = sorted({*shown, *new})[:_ROWS_SHOWN], count + len(new)
+
+    def add_each(self, where: str, faults: Mapping[str, pd.Series]) -> None:
+        """Record each text at the rows where its mask is true, if there are any."""
+        for text, found in faults.items():
+            if found.any():
+                self.add(where, text, found.index[found])
 
     @contextmanager
     def gather(self) -> Iterator[None]:

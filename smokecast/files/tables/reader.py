@@ -19,7 +19,7 @@ from smokecast.files.tables.options import ReadOptions
 from smokecast.files.tables.parsed import LabelReader, Parsed
 from smokecast.files.tables.problems import Problems, located
 from smokecast.files.tables.sheets import Cells, Sheet
-from smokecast.files.tables.tidying import tidy_sheet
+from smokecast.files.tables.tidying import narrow_sheet, tidy_sheet, unused_columns
 from smokecast.support.notes import Note, Notes, note
 
 _FOOTNOTE = re.compile(
@@ -78,6 +78,20 @@ def read_table(
         found.raise_if_any()
     sound = frame[~is_faulty].astype(pieces[0].frame.select_dtypes(int).dtypes.to_dict())
     return replace(pieces[-1], frame=sound, notes=tuple(notes), faulty=frame[is_faulty])
+
+
+def read_tidied(
+    path: Path,
+    columns: Sequence[Column],
+    options: ReadOptions,
+    problems: Problems | None = None,
+    narrow: bool = True,
+) -> Table:
+    """Read a table with further breakdowns settled, and a note of the columns left unused."""
+    sheet = tidy_sheet(choose_sheet(path, columns, options), columns, options)
+    sheet = narrow_sheet(sheet, columns, options) if narrow else sheet
+    table = read_table(sheet, columns, options, problems)
+    return replace(table, notes=(*table.notes, *unused_columns(sheet, columns, options)))
 
 
 def stream_table(

@@ -130,9 +130,7 @@ def _current_and_former(table: Table, notes: Notes) -> pd.DataFrame:
         ),
         "more people smoke than ever have. Correct it.": former < 0,
     }
-    for words, found in faults.items():
-        if found.any():
-            problems.add(where, words, frame.index[found].unique())
+    problems.add_each(where, faults)
     problems.raise_if_any()
     everyone = current + former + frame.get("never", float("nan"))
     if (off := abs(everyone - 1) > _ROUNDED).any():

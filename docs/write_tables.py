@@ -14,7 +14,15 @@ from smokecast.datasets.world.locations import world_locations
 from smokecast.domain.places.names import MOST_PLACES
 from smokecast.explorer.questions import MOST_PARTS, MOST_PINS
 from smokecast.explorer.workbench import MOST_AT_ONCE
-from smokecast.files.tables.limits import (
+from smokecast.files.tables.opening import (
+    _MOST_JSON,
+    FREELY_UNPACKED,
+    MOST_HELD,
+    MOST_RATIO,
+    MOST_UNPACKED,
+)
+from smokecast.files.tables.sheets import (
+    HEAD_ROWS,
     LARGEST_NUMBER,
     LONGEST_LABEL,
     LONGEST_LINE,
@@ -23,14 +31,6 @@ from smokecast.files.tables.limits import (
     WIDE_COLUMNS,
     WIDE_ROWS,
 )
-from smokecast.files.tables.opening import (
-    _MOST_JSON,
-    FREELY_UNPACKED,
-    MOST_HELD,
-    MOST_RATIO,
-    MOST_UNPACKED,
-)
-from smokecast.files.tables.sheets import HEAD_ROWS
 from smokecast.files.tables.wide import _MOST_HEADER_ROWS
 from smokecast.files.yaml_reader import MAX_BYTES, MAX_DEPTH, MAX_NAME, MAX_VALUES
 from smokecast.forecast.measures.catalogue import RESULTS_TABLES

@@ -20,7 +20,7 @@ from smokecast.sweeps.specification import Sweep, load_sweep
 
 if TYPE_CHECKING:
     from smokecast.api.results import Results
-    from smokecast.datasets.edits import FolderAsRead
+    from smokecast.datasets.inputs.manifest import FolderAsRead
 
 ScenarioSource = str | Path | Mapping[str, Any] | Scenario
 
@@ -157,7 +157,7 @@ def _folder_as_read(data: str | Path | None) -> "FolderAsRead | None":
 
     if data is None or named_world(data):
         return None
-    from smokecast.datasets.edits import FolderAsRead
+    from smokecast.datasets.inputs.manifest import FolderAsRead
 
     return FolderAsRead(Path(data))
 

@@ -26,11 +26,11 @@ from smokecast.attribution.inputs import (
 from smokecast.datasets.deaths.causes import codes_of
 from smokecast.datasets.deaths.counting import count_deaths
 from smokecast.datasets.deaths.icd10 import TOTAL, Codes
-from smokecast.datasets.deaths.labels import UNSTATED_AGE, UNSTATED_SEX
 from smokecast.datasets.deaths.table import NO_VALUE
 from smokecast.domain.totals import ROUNDING, is_all_ages, sums_inside, tiled_rows
 from smokecast.errors import InputError
 from smokecast.files.tables import BOTH, Problems, Table, band_label, check_bands
+from smokecast.files.tables.labels import UNSTATED_AGE, UNSTATED_SEX
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import NOTE, WARNING, Notes, quoted, some
 

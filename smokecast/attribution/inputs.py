@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from smokecast.datasets.deaths.labels import OPTIONAL_LOCATION, OPTIONAL_YEAR, plain_keys
 from smokecast.datasets.deaths.table import COLUMNS, read_deaths
 from smokecast.datasets.model import Source
 from smokecast.errors import InputError
@@ -25,6 +24,8 @@ from smokecast.files.tables import (
     choose_sheet,
     read_tidied,
 )
+from smokecast.files.tables.columns import OPTIONAL_LOCATION, OPTIONAL_YEAR
+from smokecast.files.tables.reader import plain_keys
 from smokecast.support.notes import Notes
 
 FIRST_AGE = 35

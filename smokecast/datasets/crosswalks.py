@@ -5,16 +5,15 @@ standard = beta * other, with the added variance error_variance + other**2 * bet
 
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from smokecast.datasets.published import PUBLISHED
 from smokecast.support.arrays import Floats
 
 CURRENT, FORMER, DAILY = "smoked_current_any", "smoked_former_any", "smoked_current_daily"
 CIGARETTES, DAILY_CIGARETTES = "cig_current_any", "cig_current_daily"
-_PUBLISHED = Path(__file__).parent / "published" / "crosswalk_coefficients.csv"
 _AGE_CLASSES = ("10-14", "15-19", "20+")
 
 
@@ -31,7 +30,7 @@ class Crosswalk:
 @cache
 def published_coefficients() -> pd.DataFrame:
     """Return GBD 2019's table: ages, region, definition, r2, beta, beta_se, error_variance."""
-    return pd.read_csv(_PUBLISHED)
+    return pd.read_csv(PUBLISHED / "crosswalk_coefficients.csv")
 
 
 def age_classes(start: Floats, end: Floats) -> np.ndarray:

@@ -15,8 +15,6 @@ from smokecast.domain.age_and_sex import AGES
 from smokecast.errors import InputError, suggest
 from smokecast.support.arrays import Floats
 
-# The eleven distributions of GBD's exposure ensembles, each set by a mean and an sd.
-
 Parts = tuple[Floats, Floats]
 
 #: Beta and mirror gamma end this many standard deviations above the mean (an assumption).
@@ -24,6 +22,9 @@ _REACH = 4
 _CV_LIMITS = (1e-3, 10.0)
 _SMALLEST_MEAN = 1e-9
 _TINY = 1e-300
+#: RRmax is the risk at this quantile of exposure.
+TOP_QUANTILE = 0.95
+_SMALLEST_SPREAD = 1e-4
 
 
 def integrals(name: str, mean: Floats, sd: Floats, doses: Floats) -> Parts:
@@ -143,13 +144,6 @@ DISTRIBUTIONS: dict[str, Callable[[Floats, Floats], Parts]] = {
     "normal": _normal,
     "weibull": _weibull,
 }
-
-
-# Integrals over the distribution of an exposure.
-
-#: RRmax is the risk at this quantile of exposure.
-TOP_QUANTILE = 0.95
-_SMALLEST_SPREAD = 1e-4
 
 
 def cdf(exposure: Exposure, doses: Floats) -> Floats:

@@ -26,7 +26,14 @@ from smokecast.errors import InputError
 from smokecast.support.arrays import Floats, Ints
 from smokecast.support.notes import READER, Note, note, warning
 
-# A population in years other than those that a stratum holds.
+_PEOPLE = {"male": "men", "female": "women", BOTH: "both sexes"}
+_HIGHEST_SHARE = 0.99
+#: A survey with more bands than this is said back as one figure.
+_MOST_BANDS = 8
+#: A survey's total may miss its bands by this much, through its weights and rounding.
+_FAR = 0.03
+#: A survey that is this many times the dataset's level, or that fraction of it, is doubted.
+_UNLIKE = 1.5
 
 
 def relative_population(dataset: Dataset, key: tuple[str, str], years: Ints) -> Floats:
@@ -39,18 +46,6 @@ def relative_population(dataset: Dataset, key: tuple[str, str], years: Ints) -> 
     people = world_strata(dataset.edition).population(key)
     then = people[:, np.maximum(years - FIRST_YEAR, 0)]
     return ratio(then, people[:, [max(dataset.base_year - FIRST_YEAR, 0)]])
-
-
-# A user's surveys: setting a dataset to one, and saying back how the model meets each.
-
-_PEOPLE = {"male": "men", "female": "women", BOTH: "both sexes"}
-_HIGHEST_SHARE = 0.99
-#: A survey with more bands than this is said back as one figure.
-_MOST_BANDS = 8
-#: A survey's total may miss its bands by this much, through its weights and rounding.
-_FAR = 0.03
-#: A survey that is this many times the dataset's level, or that fraction of it, is doubted.
-_UNLIKE = 1.5
 
 
 def with_survey(

@@ -1,8 +1,9 @@
 """Recognising a row that sums up other rows: by its label, by its ages, or by its figures."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,10 @@ from smokecast.support.spelling import fold, spelt
 Band = tuple[float, float]
 
 _TOTALS = ("total", "all", "t", "all ages", "all persons", "persons", "overall", "national")
+#: What starts a heading for all of a breakdown, as in "Total deaths", and a table's line of sums.
+TOTAL_HEADING = re.compile(r"(all (ages|persons)|total|all|persons)\b[\s,:-]*", re.IGNORECASE)
+TOTAL_LINE = re.compile(r"(grand )?totals?\b|sum\b", re.IGNORECASE)
+ALL_DEATHS = re.compile(r"aaa|(all|total)( causes?| deaths)?( of death)?|todas las causas")
 _ALL_PLACES = re.compile(
     r"(grand )?totale?s?( na[ct]ional)?|na[ct]ional( total)?|overall|"
     r"all( locations| regions| areas| states| provinces| districts| counties| countries)?"
@@ -29,7 +34,7 @@ _GROUP_NAME = re.compile(
     r"^(african|european|eastern mediterranean|south east asia|western pacific) region$|"
     r"^(four world regions|nordic region|sahel region)$"
 )
-#: A total may differ from its parts by this share, through rounding.
+#: A sum may differ from its total, or pass its limit, by this share, through rounding.
 ROUNDING = 0.001
 #: A nation's deaths may pass its regions' by this share: those who lived abroad, or nowhere known.
 UNPLACED = 0.05
@@ -71,6 +76,14 @@ def is_tiled(band: Band, bands: Collection[Band]) -> bool:
         if start in reached:
             reached.add(end)
     return band[1] in reached
+
+
+def best_run(bands: Collection[Band], merit: Callable[[list[Band]], Any]) -> list[Band]:
+    """Return the run of adjoining bands with the most `merit`."""
+    ending: dict[float, list[Band]] = {}
+    for band in sorted(bands):
+        ending[band[1]] = max(ending.get(band[1], []), [*ending.get(band[0], []), band], key=merit)
+    return max(ending.values(), key=merit)
 
 
 def tiled_rows(frame: pd.DataFrame) -> np.ndarray:

@@ -19,9 +19,11 @@ from smokecast.datasets.inputs.manifest import (
     Manifest,
     TableFile,
     find_tables,
+    manifests_in,
     read_manifest,
 )
 from smokecast.datasets.inputs.reading import read_given
+from smokecast.datasets.inputs.schema import PLACE_COLUMNS
 from smokecast.datasets.model import Dataset, Source
 from smokecast.datasets.world import load_world
 from smokecast.datasets.world.editions import NEWEST
@@ -36,7 +38,6 @@ from smokecast.files.tables import Problems
 from smokecast.files.yaml_reader import Document
 from smokecast.support.notes import Notes, some
 
-_PLACE_COLUMNS = ["location", "name", "parent", "region", "super_region"]
 _PROBLEMS_SHOWN = 8
 #: A remedy in dataset.yaml would go with the table that it is for, so an import's are options.
 _REMEDIES = {
@@ -61,9 +62,7 @@ class Destination:
             raise InputError(f"{folder} is a file. Give --into a dataset's folder, or a new one.")
         check_writable(folder, Kind.DATASET)
         self.folder = folder
-        self.has_manifest = any(
-            path.name.lower() in (MANIFEST, "dataset.yml") for path in folder.glob("*")
-        )
+        self.has_manifest = bool(manifests_in(folder))
         if self.has_manifest:
             self.manifest, self.document = read_manifest(folder)
         else:
@@ -75,19 +74,19 @@ class Destination:
         self.files: dict[str, TableFile] = {}
         if folder.exists():
             self.files = find_tables(folder, self.manifest, self.document, Problems())[0]
-        self.places = pd.DataFrame(columns=_PLACE_COLUMNS)
+        self.places = pd.DataFrame(columns=PLACE_COLUMNS)
         if "locations" in self.files:
             problems = Problems()
             given = read_given("locations", self.files["locations"], problems, Notes())
             problems.raise_if_any()
-            self.places = given.frame.reindex(columns=_PLACE_COLUMNS).astype(object).fillna("")
+            self.places = given.frame.reindex(columns=PLACE_COLUMNS).astype(object).fillna("")
 
     def declared(self) -> list[Location]:
         """Return the locations that the dataset lists."""
         countries = Places(load_world().locations.values())
         return [
             Location((None if parent else countries.find(label)) or label, name or label)
-            for label, name, parent in self.places[_PLACE_COLUMNS[:3]].to_numpy()
+            for label, name, parent in self.places[PLACE_COLUMNS[:3]].to_numpy()
         ]
 
     def parents(self) -> dict[str, str]:

@@ -28,7 +28,7 @@ from smokecast.importers.output import (
 )
 from smokecast.importers.selection import select, with_type_2_as_diabetes, without_earlier_causes
 from smokecast.importers.tidy import CURRENT, as_figures, join
-from smokecast.support.notes import Note, Notes, as_text, from_text, some, warning
+from smokecast.support.notes import NOTE, WARNING, Note, Notes, as_text, from_text, some
 
 #: Outdated years are shed whenever this many new figures have gathered, which bounds memory.
 _GATHERED = 10**6
@@ -211,13 +211,8 @@ def _recognised(
             "or death rates of your own needs no import: "
             "put it in a dataset as population.csv or mortality.csv."
         )
-    notes += [
-        warning(
-            "unknown-format", "{file} is in no known format, and was not read.", file=sheet.name
-        )
-        for sheet, found in sheets
-        if not found
-    ]
+    for name in (sheet.name for sheet, found in sheets if not found):
+        notes.warn("unknown-format", "{file} is in no known format, and was not read.", file=name)
     return known
 
 
@@ -235,19 +230,12 @@ def _gathered(pieces: Iterator[pd.DataFrame], intake: Intake) -> pd.DataFrame:
             held, fresh = [without_earlier_causes(join(held), intake.ledger, intake.base_year)], 0
     figures = join(held)
     if unknown := [label for label, (_, why) in intake.labels.items() if why == UNKNOWN]:
-        names, notes = [label.removeprefix(NO_COUNTRY) for label in unknown], intake.entry.notes
-        if intake.gazetteer.wanted:
-            notes.note(
-                "other-places-unknown",
-                "Not among the 204 countries, and left out: {places}.",
-                places=names,
-            )
-        else:
-            notes.warn(
-                "places-unknown",
-                "not among the 204 countries, and left out: {places}.",
-                places=names,
-            )
+        intake.entry.notes.note(
+            "places-unknown",
+            "Not among the 204 countries, and left out: {places}.",
+            level=NOTE if intake.gazetteer.wanted else WARNING,
+            places=[label.removeprefix(NO_COUNTRY) for label in unknown],
+        )
     is_doubtful = figures["location"].isin(intake.gazetteer.doubtful(intake.labels))
     return intake.drop(figures, is_doubtful, DOUBTFUL)
 

@@ -7,12 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from smokecast.datasets.deaths.labels import (
-    AGE_STANDARDISED,
-    STANDARDISED,
-    UNSTATED_AGE,
-    UNSTATED_SEX,
-)
 from smokecast.datasets.world.stored import FIRST_YEAR
 from smokecast.domain.places.countries import country_code
 from smokecast.domain.places.imported import NO_COUNTRY, ImportedPlaces
@@ -20,12 +14,20 @@ from smokecast.domain.totals import is_all_ages
 from smokecast.errors import InputError
 from smokecast.files import tables
 from smokecast.files.tables import BOTH, Column, Problems, ReadOptions, Sheet, Table
-from smokecast.files.tables.labels import clean
+from smokecast.files.tables.labels import (
+    AGE_STANDARDISED,
+    STANDARDISED,
+    UNSTATED_AGE,
+    UNSTATED_SEX,
+    clean,
+)
+from smokecast.files.tables.problems import Noted
 from smokecast.importers.tidy import relabel
 from smokecast.support.notes import Note, Notes, note
 from smokecast.support.spelling import fold
 
-# Where each row and each death of a file went.
+NOT_OUR_CAUSES = "causes other than the 32 that smoking changes"
+JANUARY_COUNTS = note("january-counts", "Counts for 1 January stand for the middle of each year.")
 
 
 class Amount(NamedTuple):
@@ -63,7 +65,7 @@ class FileAccount:
 
 
 @dataclass
-class Entry:
+class Entry(Noted):
     """A file's account while it is being drawn up. Amounts are arrays of rows and deaths."""
 
     name: str
@@ -117,12 +119,6 @@ class Ledger(list[Entry]):
 
 def _amount(sums: np.ndarray) -> Amount:
     return Amount(round(sums[0]), float(sums[1]))
-
-
-# What every format's reader shares: the user's choices, the accounts, and the common checks.
-
-NOT_OUR_CAUSES = "causes other than the 32 that smoking changes"
-JANUARY_COUNTS = note("january-counts", "Counts for 1 January stand for the middle of each year.")
 
 
 def header_rows(sheet: Sheet) -> Iterator[dict[str, str]]:
@@ -206,7 +202,8 @@ class Intake:
         self, frame: pd.DataFrame, parent: str | None = None, first_year: int = FIRST_YEAR
     ) -> pd.DataFrame:
         """Keep the rows that are for one age group, sex and known location, and were asked for."""
-        frame = self._with_keys(frame)
+        self.require(list(frame))
+        frame = frame.assign(**{k: value for k, value in self.given.items() if k not in frame})
         self._meet(list(frame["location"].unique()), parent)
         frame = self.drop(frame, frame["age"] == STANDARDISED[0], AGE_STANDARDISED)
         frame = self.drop(frame, is_all_ages(frame), "all ages together")
@@ -246,10 +243,6 @@ class Intake:
             "year": self.year,
         }
         return {key: value for key, value in keys.items() if value}
-
-    def _with_keys(self, frame: pd.DataFrame) -> pd.DataFrame:
-        self.require(list(frame))
-        return frame.assign(**{key: value for key, value in self.given.items() if key not in frame})
 
     def _meet(self, present: list[str], parent: str | None) -> None:
         # Beside TX, CA is not Canada.

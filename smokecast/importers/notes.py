@@ -20,11 +20,8 @@ def on_unused(
 ) -> list[Note]:
     """Refuse an import that has nothing to use. Otherwise warn of files and names that idled."""
     unmet = gazetteer.unmet(ids) if ids or gazetteer.wanted else []
-    absent = (
-        [warning("no-usable-rows", "No file has usable rows for {places}.", places=unmet)]
-        if unmet
-        else []
-    )
+    said = warning("no-usable-rows", "No file has usable rows for {places}.", places=unmet)
+    absent = [said] if unmet else []
     if not ids:
         lines = [line for account in accounts for line in account.lines()]
         notes = [str(said) for entry in ledger for said in entry.notes]

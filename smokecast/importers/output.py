@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from smokecast.datasets.inputs.borrowing import world_lender
 from smokecast.datasets.inputs.regroup import Bands
+from smokecast.datasets.inputs.stratum_inputs import world_lender
 from smokecast.datasets.world import load_world
 from smokecast.domain.age_and_sex import FIRST_ADULT_AGE
 from smokecast.domain.causes import ALL_CAUSES
@@ -28,6 +28,13 @@ from smokecast.importers.tidy import (
     relabel,
 )
 
+#: The subjects of each table.
+SUBJECTS = {
+    "population": (POPULATION,),
+    "mortality": DEATH_SUBJECTS,
+    "prevalence": (CURRENT, FORMER),
+    "ylds": (*YLD_SUBJECTS.values(),),
+}
 #: A last age group that reaches this age is, in effect, open.
 _OLDEST = 100
 _NO_PEOPLE = (
@@ -91,15 +98,6 @@ def with_parents_children(
         )
     added = youngest.assign(age=0.0, age_end=youngest["age"], value=youngest["value"] * ratios)
     return pd.concat([figures, added.assign(rows=0.0, counted=0.0)], ignore_index=True)
-
-
-#: The subjects of each table.
-SUBJECTS = {
-    "population": (POPULATION,),
-    "mortality": DEATH_SUBJECTS,
-    "prevalence": (CURRENT, FORMER),
-    "ylds": (*YLD_SUBJECTS.values(),),
-}
 
 
 def dataset_tables(figures: pd.DataFrame) -> dict[str, pd.DataFrame]:

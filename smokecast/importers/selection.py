@@ -8,6 +8,7 @@ import pandas as pd
 from smokecast.datasets.inputs.completeness import has_sex
 from smokecast.domain.age_and_sex import AGES, FIRST_RISK_AGE, SEXES
 from smokecast.domain.causes import ALL_CAUSES, CAUSE_NAMES, DIABETES
+from smokecast.domain.totals import Band, best_run
 from smokecast.errors import InputError
 from smokecast.files.tables import band_label
 from smokecast.importers.intake import Ledger
@@ -148,14 +149,13 @@ def _one_run_of_ages(figures: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 def _best_run(bands: np.ndarray, offered: np.ndarray) -> tuple[np.ndarray, float]:
     """Return the run that covers most ages at risk, then most ages, then has most bands."""
-    best: dict[float, tuple[float, list[int]]] = {}
-    for rank in sorted(np.flatnonzero(offered).tolist(), key=lambda rank: bands[rank, 0]):
-        start, end = bands[rank]
-        at_risk, years = (np.ptp(bands[rank].clip(low, _OLDEST)) for low in (FIRST_RISK_AGE, 0))
-        score, members = best.get(start, (0.0, []))
-        run = round(score + 1e6 * at_risk + 1e3 * years + 1, 3), [*members, rank]
-        best[end] = max(best.get(end, run), run)
-    score, members = max(best.values())
+    ranks = {(bands[rank, 0], bands[rank, 1]): rank for rank in np.flatnonzero(offered).tolist()}
+
+    def merit(run: list[Band]) -> tuple[float, list[int]]:
+        at_risk, years = (np.diff(np.clip(run, low, _OLDEST)).sum() for low in (FIRST_RISK_AGE, 0))
+        return round(1e6 * at_risk + 1e3 * years + len(run), 3), [ranks[band] for band in run]
+
+    score, members = merit(best_run(ranks, merit))
     return np.isin(np.arange(len(bands)), members), score
 
 

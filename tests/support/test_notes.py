@@ -70,6 +70,8 @@ def test_each_template_has_the_values_that_it_names(calls):
         named = {name for _, name, _, _ in fields if name is not None} - {"here"}
         if re.fullmatch(r"(job|self)\.(note|warn)", ast.unparse(call.func)):
             named -= {"lent"}
+        if re.search(r"(sheet|given|entry)\.(note|warn)$", ast.unparse(call.func)):
+            named -= {"file"}
         assert named == {keyword.arg for keyword in call.keywords} - {"level", "audience"}, where
 
 

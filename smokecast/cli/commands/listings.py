@@ -62,8 +62,8 @@ def locations(
     data: options.Data = None,
 ) -> None:
     """List the places, regions and groups that can be forecast, with their members."""
-    from smokecast.datasets.listing import list_places
     from smokecast.datasets.load import load_dataset
+    from smokecast.domain.places.search import list_places
 
     for heading, entries in list_places(load_dataset(data), " ".join(words or ())).items():
         print(f"{heading}\n")

@@ -1,9 +1,7 @@
 """The one way from a table of deaths to deaths by cause, for attribution and for imports.
 
 1. `table.read_deaths` gives a row for each count, whatever the table's layout.
-2. `labels` reads its ages, sexes and places, and tells totals and unknowns from real groups.
-3. `counting.count_deaths` sorts the rows into causes, with each death counted once.
+2. `counting.count_deaths` sorts the rows into causes, with each death counted once.
 
-`icd10` reads sets of codes, and `causes` and `eurostat` give the codes of named causes. `nesting`
-finds places that may be totals of others.
+`icd10` reads sets of codes, and `causes` and `publishers` give the codes of named causes.
 """

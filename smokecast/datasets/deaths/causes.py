@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from smokecast.datasets.deaths.icd10 import Codes, is_codes, parse_codes
+from smokecast.datasets.deaths.icd10 import Codes, parse_codes
 from smokecast.domain.causes import ALL_CAUSES
 from smokecast.files.tables import parse_cause
+from smokecast.files.tables.labels import reads_as
 from smokecast.support.spelling import fold
 
 
@@ -160,7 +161,7 @@ def parse_cause_or_codes(text: str) -> str:
     """Return our name for a cause given by name, or else `text` if it holds ICD-10 codes."""
     if name := _NAMES.get(_key(text)):
         return name
-    if is_codes(text):
+    if reads_as(parse_codes, text):
         return text
     if (name := parse_cause(text)) in (*_NAMED_CODES, ALL_CAUSES):
         return name

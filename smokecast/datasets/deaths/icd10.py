@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
+from smokecast.domain.totals import ALL_DEATHS
 from smokecast.support.spelling import fold
 
 #: Codes are numbered to their fifth character: C34.1 is 23410 to 23419.
@@ -20,7 +21,6 @@ _PLACES = (
     re.compile(rf"(?:ICD-?10[-: ]+)?{_WHOLE}(?=$|[ :]|\. )"),
     re.compile(rf".*[(\[] ?(?:ICD-?10[-: ]+)?{_WHOLE} ?[)\]]"),
 )
-_TOTALS = re.compile(r"aaa|(all|total)( causes?| deaths)?( of death)?|todas las causas")
 _RESTS = re.compile(r".*\bresidual|(all )?others?( causes| diseases)?|rest|remainder")
 _CHAPTERS = {
     "I": "A00-B99", "II": "C00-D48", "III": "D50-D89", "IV": "E00-E90", "V": "F00-F99",
@@ -99,20 +99,11 @@ def parse_codes(text: str) -> Codes:
     else:
         if chapter := re.fullmatch(r"CHAPTER ([IVX]+)\b.*|([IVX]{2,})", plain):
             return parse_codes(_CHAPTERS.get(chapter[1] or chapter[2], "?"))
-        if _TOTALS.fullmatch(fold(text)):
+        if ALL_DEATHS.fullmatch(fold(text)):
             return TOTAL
         if _RESTS.fullmatch(fold(text)):
             return REST
     raise ValueError("is not an ICD-10 code. Write it like C34, C34.1, C341 or I20-I25.")
-
-
-def is_codes(text: str) -> bool:
-    """Return whether `parse_codes` reads `text`."""
-    try:
-        parse_codes(text)
-    except ValueError:
-        return False
-    return True
 
 
 def _listed(text: str) -> Codes:

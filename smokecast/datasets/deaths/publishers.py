@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from smokecast.datasets.deaths.labels import ANY_SEX, UNSTATED_AGE
 from smokecast.errors import InputError
 from smokecast.files.tables import (
     COUNT,
@@ -19,6 +18,8 @@ from smokecast.files.tables import (
     has_columns,
     read_table,
 )
+from smokecast.files.tables.columns import ANY_SEX
+from smokecast.files.tables.labels import UNSTATED_AGE
 
 #: All causes but injuries by their nature, which are no underlying cause.
 _ALL = "A-R_V-Y"

@@ -5,16 +5,7 @@ from dataclasses import replace
 
 from smokecast.datasets.deaths import publishers
 from smokecast.datasets.deaths.causes import parse_cause_or_codes
-from smokecast.datasets.deaths.icd10 import is_codes
-from smokecast.datasets.deaths.labels import (
-    AGE_STANDARDISED,
-    ANY_AGE,
-    ANY_SEX,
-    OPTIONAL_LOCATION,
-    OPTIONAL_YEAR,
-    STANDARDISED,
-    plain_keys,
-)
+from smokecast.datasets.deaths.icd10 import parse_codes
 from smokecast.errors import InputError
 from smokecast.files.tables import (
     BOTH,
@@ -35,8 +26,10 @@ from smokecast.files.tables import (
     tidy_sheet,
     unused_columns,
 )
+from smokecast.files.tables.columns import ANY_AGE, ANY_SEX, OPTIONAL_LOCATION, OPTIONAL_YEAR
 from smokecast.files.tables.header import find_header, spare_columns
-from smokecast.files.tables.labels import reads_as
+from smokecast.files.tables.labels import AGE_STANDARDISED, STANDARDISED, reads_as
+from smokecast.files.tables.reader import plain_keys
 from smokecast.support.notes import Notes, quoted
 from smokecast.support.spelling import fold
 
@@ -137,7 +130,7 @@ def _beside(sheet: Sheet, options: ReadOptions) -> list[Column]:
 def _with_codes_named(sheet: Sheet, options: ReadOptions) -> ReadOptions:
     """Point the reader to a column of codes under any header, unless the names will do."""
     header = find_header(sheet, COLUMNS, options)
-    found = {each.column.name: each.index for each in header.found}
+    found = header.places
     if "icd10" in found or "cause" in options.columns:
         return options
     if "cause" in found:
@@ -155,7 +148,7 @@ def _header_of_codes(sheet: Sheet, options: ReadOptions) -> str | None:
     others = ("age", "edad", "geo", "location", *OPTIONAL_LOCATION.aliases)
     for index, cells in spare_columns(sheet, header).items():
         text = header.cells[index]
-        coded = sum(any(map(str.isdigit, cell)) and is_codes(cell) for cell in cells)
+        coded = sum(any(map(str.isdigit, cell)) and reads_as(parse_codes, cell) for cell in cells)
         if text and not fold(text).startswith(others) and coded > len(cells) / 2:
             return text
     return None

@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import Path
 
 from smokecast.datasets.exposure import top_doses
-from smokecast.datasets.inputs.borrowing import world_stratum
 from smokecast.datasets.inputs.checks import check_rows
 from smokecast.datasets.inputs.completeness import Completeness, Key, strata_in
 from smokecast.datasets.inputs.curves import (
@@ -23,7 +22,7 @@ from smokecast.datasets.inputs.plausibility import compare_deaths
 from smokecast.datasets.inputs.reading import Given, read_given
 from smokecast.datasets.inputs.schema import MAIN_TABLES
 from smokecast.datasets.inputs.strata import Overlay, borrowed_tables, build_strata, rows_by_stratum
-from smokecast.datasets.inputs.stratum_rows import Rows
+from smokecast.datasets.inputs.stratum_inputs import Rows, world_stratum
 from smokecast.datasets.inputs.today import with_status_quos
 from smokecast.datasets.model import Dataset, Source, Stratum
 from smokecast.datasets.world.dataset import load_world
@@ -85,18 +84,18 @@ class _Assembly:
 
     def dataset(self) -> Dataset | None:
         tables, problems, notes = self.tables, self.problems, self.notes
-        geography = place_rows(tables, self.world, problems, notes)
+        geography = place_rows(tables, self.world)
         if survey := tables.get("prevalence"):
             survey.frame = crosswalked(survey.frame, geography.regions(), notes)
-        causes = choose_causes(tables, bool(self.world), problems, notes)
+        causes = choose_causes(tables, bool(self.world), notes)
         for given in tables.values():
-            check_rows(given, problems, notes)
+            check_rows(given)
         lenders = self._lenders(geography)
         nonfatal = nonfatal_causes(tables, bool(self.world), causes)
         self._check_complete(geography, lenders, causes, nonfatal)
         if problems:
             return None
-        curves, borrows_curves = build_curves(tables, causes + nonfatal, problems, notes)
+        curves, borrows_curves = build_curves(tables, causes + nonfatal, notes)
         rows = rows_by_stratum(tables)
         strata, surveys = build_strata(
             rows, lenders, self.lender, self.base_year, causes, problems, notes
@@ -172,7 +171,7 @@ class _Assembly:
             self.problems.add(str(self.folder), words)
         if not causes and "mortality" in tables and "mortality" not in unread:
             self.problems.add(
-                tables["mortality"].where,
+                tables["mortality"].name,
                 "no cause here has a risk curve, so smoking could change nothing. Add deaths by "
                 "cause, or borrow cause shares with 'extends: world' in dataset.yaml.",
             )
@@ -200,9 +199,7 @@ class _Assembly:
         for sex, of_sex in Rows.of(given).by("sex").items() if given else ():
             for measure, rows in of_sex.by("measure").items():
                 if (sex, measure) in doses:
-                    covered = rows.bands.covered
-                    doses[sex, measure] = doses[sex, measure].copy()
-                    doses[sex, measure][covered] = rows.bands.spread(rows["dose"])[covered]
+                    doses[sex, measure] = rows.over(doses[sex, measure], "dose")
         return doses
 
     def _hash(self, borrows: bool) -> str:

@@ -1,6 +1,5 @@
 """A table's own rows: setting aside those that sum up others, and finding mistakes in the rest."""
 
-from collections.abc import Collection
 from functools import cache
 
 import numpy as np
@@ -10,22 +9,22 @@ from smokecast.datasets.inputs.reading import Given
 from smokecast.datasets.inputs.schema import SCHEMAS
 from smokecast.domain.age_and_sex import FIRST_ADULT_AGE, FIRST_FORMER_AGE
 from smokecast.domain.causes import ALL_CAUSES
-from smokecast.domain.totals import Band, is_tiled
-from smokecast.files.tables import BOTH, Problems, band_label, check_bands
+from smokecast.domain.totals import ROUNDING, Band, best_run, is_tiled
+from smokecast.files.tables import BOTH, band_label, check_bands
 from smokecast.files.tables.bands import describe
-from smokecast.support.notes import Notes
-
-# Rows that sum up other rows: both sexes together, and wide age bands beside their parts.
+from smokecast.support.arrays import Floats
 
 _ALL_AGES = (0.0, np.inf)
 #: Few people are older, so an open band is measured up to this age.
 _OLD = 80
+#: No real population dies faster than this, per person-year: under 80, and at any age.
+_HIGHEST_UNDER_80, HIGHEST_RATE = 1.0, 5.0
 
 
-def drop_totals(given: Given, problems: Problems, notes: Notes) -> None:
+def drop_totals(given: Given) -> None:
     """Leave such rows out of the table. Those for age bands are kept in `given.summaries`."""
     if "sex" in given.frame:
-        _drop_both_sexes(given, problems, notes)
+        _drop_both_sexes(given)
     if "age" not in given.frame or given.frame.empty:
         return
     frame = given.frame
@@ -37,21 +36,20 @@ def drop_totals(given: Given, problems: Problems, notes: Notes) -> None:
     spare = np.zeros(len(frame), bool)
     for places in pd.Series(crowded).groupby(series[crowded]).indices.values():
         bands = list(zip(start[crowded[places]], end[crowded[places]], strict=True))
-        unused = _unused(frozenset(bands), given.name == "prevalence", given.coded)
+        unused = _unused(frozenset(bands), given.table == "prevalence", given.coded)
         spare[crowded[places]] = [band in unused for band in bands]
     if spare.any():
         bands = sorted(set(zip(start[spare], end[spare], strict=True)))
         labels = ["all ages" if band == _ALL_AGES else band_label(*band) for band in bands]
-        notes.note(
+        given.note(
             "overlapping-ages",
             "{file}: rows for {ages} overlap other rows, and were set aside.",
-            file=given.where,
             ages=labels,
         )
         given.frame, given.summaries = frame[~spare], frame[spare]
 
 
-def _drop_both_sexes(given: Given, problems: Problems, notes: Notes) -> None:
+def _drop_both_sexes(given: Given) -> None:
     frame = given.frame
     blank = frame["sex"].isna()
     both = blank | (frame["sex"] == BOTH)
@@ -63,27 +61,22 @@ def _drop_both_sexes(given: Given, problems: Problems, notes: Notes) -> None:
         return frame["sex"].mask(both).groupby(groups, observed=True).transform("nunique")
 
     words = "sex has no value. Fill it in, or remove the row."
-    given.blame(blank & (sexes_beside([*given.keys, "age"]) < 2), words, problems)
+    given.blame(blank & (sexes_beside([*given.keys, "age"]) < 2), words)
     alone = both & ~blank & (sexes_beside(given.keys) == 0)
     # A download has whatever was published, and some years were not published by sex.
     if given.coded and not both.all():
         if alone.any():
             places = frame["location"][alone].unique()
-            notes.warn(
+            given.warn(
                 "years-not-by-sex",
                 "{file} has years not given by sex, left out, for {places}.",
-                file=given.where,
                 places=places,
             )
     else:
         words = "this is for both sexes together. Give a row for males and a row for females"
         other = ", or put the figure in a scenario, as `survey: {year: 2024, ages: 15+, both: 29%}`"
-        given.blame(alone, f"{words}{other * (given.name == 'prevalence')}.", problems)
-    notes.note(
-        "both-sexes-left-out",
-        "{file}: rows for both sexes together were left out.",
-        file=given.where,
-    )
+        given.blame(alone, f"{words}{other * (given.table == 'prevalence')}.")
+    given.note("both-sexes-left-out", "{file}: rows for both sexes together were left out.")
     given.frame = frame[~both]
 
 
@@ -98,92 +91,78 @@ def _unused(bands: frozenset[Band], is_survey: bool, is_download: bool) -> froze
     if is_survey and parts and all(inside) and any(end > widest[0] for _, end in parts):
         # Young adults beside all adults say less of a country than the total does.
         kept = parts if 2 * sum(map(_width, parts)) >= _width(widest) else {widest}
-    return bands - set(_best_chain(kept) if is_download else kept)
+    return bands - set(best_run(kept, _merit) if is_download else kept)
+
+
+def _merit(run: list[Band]) -> tuple[float, int]:
+    """The best run covers most ages, in the most bands."""
+    return sum(map(_width, run)), len(run)
 
 
 def _width(band: Band) -> float:
     return max(min(band[1], _OLD) - band[0], 0)
 
 
-def _best_chain(bands: Collection[Band]) -> list[Band]:
-    """Return the run of adjoining bands that covers most ages, in the most bands."""
-
-    def merit(chain: list[Band]) -> tuple[float, int]:
-        return sum(map(_width, chain)), len(chain)
-
-    ending: dict[float, list[Band]] = {}
-    for band in sorted(bands):
-        ending[band[1]] = max(ending.get(band[1], []), [*ending.get(band[0], []), band], key=merit)
-    return max(ending.values(), key=merit)
-
-
-# Mistakes that show in a table's own rows.
-
-#: Sums of rounded figures may pass their limit by this share.
-ROUNDING = 1e-3
-#: No real population dies faster than this, per person-year: under 80, and at any age.
-_HIGHEST_RATES = (1.0, 5.0)
-
-
-def check_rows(given: Given, problems: Problems, notes: Notes) -> None:
+def check_rows(given: Given) -> None:
     """Drop rows of totals, and report all that is wrong within one table."""
-    if given.name == "locations":
+    if given.table == "locations":
         return
-    drop_totals(given, problems, notes)
+    drop_totals(given)
     frame = given.frame
-    if SCHEMAS[given.name].age:
-        check_bands(frame, given.keys, given.where, problems, gaps=not given.partial)
+    if SCHEMAS[given.table].age:
+        check_bands(frame, given.keys, given.name, given.problems, gaps=not given.partial)
     else:
         twice = frame.duplicated(given.keys)
-        given.blame(twice, "duplicate: an earlier row has the same keys. Keep one.", problems)
-    for column in SCHEMAS[given.name].uncertain:
+        given.blame(twice, "duplicate: an earlier row has the same keys. Keep one.")
+    for column in SCHEMAS[given.table].uncertain:
         if column.required:
-            given.blame(frame[column.name].isna(), f"{column.name} has no value.", problems)
-    if given.name == "mortality":
-        _check_mortality(given, problems)
-    if given.name == "prevalence":
-        _check_prevalence(given, problems)
+            given.blame(frame[column.name].isna(), f"{column.name} has no value.")
+    if given.table == "mortality":
+        _check_mortality(given)
+    if given.table == "prevalence":
+        _check_prevalence(given)
 
 
-def _check_prevalence(given: Given, problems: Problems) -> None:
+def _check_prevalence(given: Given) -> None:
     frame = given.frame
     as_given = frame["current"] / frame.get("beta", 1.0)
-    given.blame(as_given > 1 + ROUNDING, "daily and occasional sum to more than 1.", problems)
+    given.blame(as_given > 1 + ROUNDING, "daily and occasional sum to more than 1.")
     given.blame(
         as_given + frame["former"] > 1 + ROUNDING,
         "current and former sum to more than 1. Is 'former' a share of ever-smokers, or 'ever'?",
-        problems,
     )
     blank = frame["former"].isna() & (frame["age_end"] > FIRST_FORMER_AGE)
     some = frame["former"].notna().groupby([frame["location"], frame["sex"]], observed=True)
     words = "former has no value, though other rows have. Give it in all of them or in none."
-    given.blame(blank & some.transform("any"), words, problems)
+    given.blame(blank & some.transform("any"), words)
 
 
-def _check_mortality(given: Given, problems: Problems) -> None:
+def highest_rates(ages: "Floats | pd.Series") -> Floats:
+    return np.where(ages < 80, _HIGHEST_UNDER_80, HIGHEST_RATE)
+
+
+def _check_mortality(given: Given) -> None:
     frame = given.frame
     is_total = frame["cause"] == ALL_CAUSES
     counted = frame["rate"].notna() | frame["deaths"].notna()
-    given.blame(~counted & frame["share"].isna(), "there is no rate, deaths or share.", problems)
+    given.blame(~counted & frame["share"].isna(), "there is no rate, deaths or share.")
     given.blame(
         is_total & ~counted & (frame["share"] < 1),
         f"{ALL_CAUSES} needs a rate or deaths, not a share.",
-        problems,
     )
     given.frame = frame = frame[~is_total | counted | (frame["share"] < 1)]
-    too_high = frame["rate"] > np.where(frame["age"] < 80, *_HIGHEST_RATES)
+    too_high = frame["rate"] > highest_rates(frame["age"])
     if too_high.any():
         given.blame(
             too_high,
             f"a rate of {frame['rate'][too_high].iloc[0]:g} is too high per person-year. "
             f"If rates are per 100,000, {given.options.remedy('rate_per', '100000')}.",
-            problems,
         )
     for name in ("rate", "deaths", "share"):
-        _check_causes(given, frame[frame[name].notna()], name, problems)
+        _check_causes(given, frame[frame[name].notna()], name)
 
 
-def _check_causes(given: Given, frame: pd.DataFrame, name: str, problems: Problems) -> None:
+def _check_causes(given: Given, frame: pd.DataFrame, name: str) -> None:
     """Compare causes with all causes where they share a band and a unit."""
     keys = ["location", "sex", "year", "age", "age_end"]
     frame = frame[~frame.index.isin(given.faulty)].drop_duplicates([*keys, "cause"])
@@ -195,9 +174,9 @@ def _check_causes(given: Given, frame: pd.DataFrame, name: str, problems: Proble
     if single.any():
         which = describe(frame[single].iloc[0], ["cause", "location", "sex", "year"])
         words = f"a cause is above {ALL_CAUSES} ({which}). Check the numbers and their units."
-        given.blame(single, words, problems)
+        given.blame(single, words)
     # Causes without a curve may be nested in one another, and are not used.
     used = ~is_total & frame["has_curve"]
     sums = frame[name].where(used).groupby(cells).transform("sum")
     words = f"these causes sum to more than {ALL_CAUSES}. Check the numbers and their units."
-    given.blame(used & (sums > limit) & ~single.groupby(cells).transform("any"), words, problems)
+    given.blame(used & (sums > limit) & ~single.groupby(cells).transform("any"), words)

@@ -81,7 +81,7 @@ class Completeness:
                 which = describe(row, given.keys)
                 remedy = ", ".join(filter(None, ["Add them", other]))
                 words = f"ages {band_label(*ages)} are missing ({which}). {remedy}."
-                self.problems.add(given.where, words, rows.index[found])
+                self.problems.add(given.name, words, rows.index[found])
 
     def _rows(self, name: str, keys: Sequence[Key], remedy: str) -> pd.DataFrame | None:
         if not keys or name in self.unread:
@@ -90,7 +90,7 @@ class Completeness:
         present = set(strata_in(given)) if given else set()
         if missing := [f"{place} ({sex})" for place, sex in keys if (place, sex) not in present]:
             lack = "there are no rows" if given else f"there is no {name}.csv, and so no rows"
-            where = given.where if given else self.folder
+            where = given.name if given else self.folder
             self.problems.add(where, f"{lack} for {some(missing)}. {remedy}")
         if not given:
             return None
@@ -113,12 +113,12 @@ class Completeness:
             ]
             if lacking:
                 words = f"there are no '{value}' rows for {some(lacking)}. Add them, {_OR_BORROW}."
-                self.problems.add(self.tables[name].where, words)
+                self.problems.add(self.tables[name].name, words)
 
     def _check_filled(self, name: str, rows: pd.DataFrame, column: str) -> None:
         blank = rows[column].isna() if column in rows else pd.Series(True, rows.index)
         words = f"there are no values of '{column}'. Add them, {_OR_BORROW}."
-        self.tables[name].blame(blank, words, self.problems)
+        self.tables[name].blame(blank, words)
 
     def _check_years(self, name: str, rows: pd.DataFrame, must_reach: bool) -> None:
         years = rows.groupby(["location", "sex"], observed=True)["year"].agg(["min", "max"])
@@ -129,7 +129,7 @@ class Completeness:
             (place, sex), (first, last) = wrong.index[0], wrong.iloc[0]
             span = f"starts in {first:.0f}" if first > self.base_year else f"ends in {last:.0f}"
             self.problems.add(
-                self.tables[name].where,
+                self.tables[name].name,
                 f"{place} ({sex}) {span}, but base_year is {self.base_year}. Change base_year in "
                 f"dataset.yaml, add rows for that year, {_OR_BORROW}.",
             )

@@ -8,13 +8,12 @@ import numpy as np
 
 from smokecast.datasets.inputs.reading import Given
 from smokecast.datasets.inputs.regroup import Bands
-from smokecast.datasets.inputs.stratum_rows import Rows
+from smokecast.datasets.inputs.stratum_inputs import Rows
 from smokecast.datasets.model import YEARS_TO_NO_RISK, RiskCurve
 from smokecast.datasets.world.dataset import load_world
 from smokecast.domain.age_and_sex import FIRST_RISK_AGE
 from smokecast.domain.causes import ALL_CAUSES, CAUSE_NAMES, NONFATAL_NAMES, OTHER_CAUSES
 from smokecast.errors import suggest
-from smokecast.files.tables import Problems
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import Notes
 from smokecast.support.spelling import fold
@@ -30,9 +29,7 @@ _WITH_CAUSES = (
 _QUIT_YEARS = np.arange(YEARS_TO_NO_RISK + 1.0)
 
 
-def choose_causes(
-    tables: Mapping[str, Given], extends: bool, problems: Problems, notes: Notes
-) -> tuple[str, ...]:
+def choose_causes(tables: Mapping[str, Given], extends: bool, notes: Notes) -> tuple[str, ...]:
     """Return the causes that have a curve and deaths, and spell each the same in every table."""
     spellings = {fold(OTHER_CAUSES): OTHER_CAUSES}
     named: dict[str, list[str]] = {}
@@ -60,7 +57,7 @@ def choose_causes(
             "smoking's causes. Move {file} out of the folder, and bring it in with 'smokecast data "
             "import', which does.",
             causes=coded,
-            file=tables["mortality"].where,
+            file=tables["mortality"].name,
         )
     used = (*causes, *nonfatal_causes(tables, extends, causes))
     if unused := [cause for cause in named.get("risk_curves", ()) if cause not in used]:
@@ -72,7 +69,7 @@ def choose_causes(
     for name in named.keys() - {"mortality", "risk_curves", "ylds"}:
         for cause in {*named[name]} - {*curved, *CAUSE_NAMES, *NONFATAL_NAMES, OTHER_CAUSES}:
             words = f"'{cause}' has no risk curve.{suggest(cause, curved)}"
-            tables[name].blame(tables[name].frame["cause"] == cause, words, problems)
+            tables[name].blame(tables[name].frame["cause"] == cause, words)
     if "mortality" in tables:
         frame = tables["mortality"].frame
         tables["mortality"].frame = frame.assign(has_curve=frame["cause"].isin(causes))
@@ -97,7 +94,7 @@ def dose_measures(tables: Mapping[str, Given], causes: tuple[str, ...]) -> set[s
 
 
 def build_curves(
-    tables: Mapping[str, Given], causes: tuple[str, ...], problems: Problems, notes: Notes
+    tables: Mapping[str, Given], causes: tuple[str, ...], notes: Notes
 ) -> tuple[tuple[RiskCurve, ...], bool]:
     """Return a curve for each cause, and whether any of them uses the built-in ones."""
     risks, quitting = (
@@ -106,14 +103,14 @@ def build_curves(
     )
     curves = []
     for cause in causes:
-        curve = _risk_curve(cause, risks[cause], problems) if cause in risks else _built_in(cause)
+        curve = _risk_curve(cause, risks[cause]) if cause in risks else _built_in(cause)
         if cause in quitting:
-            curve = replace(curve, excess_left=_excess_left(quitting[cause], problems, notes))
+            curve = replace(curve, excess_left=_excess_left(quitting[cause]))
         elif cause in (*CAUSE_NAMES, *NONFATAL_NAMES):
             curve = replace(curve, excess_left=_built_in(cause).excess_left)
         else:
             words = f"'{cause}' has no quitting curve. Add one to cessation_curves.csv."
-            problems.add(tables["risk_curves"].where, words)
+            tables["risk_curves"].problems.add(tables["risk_curves"].name, words)
         curves.append(curve)
     for what, own in (("risk", risks), ("quitting", quitting)):
         borrowed = [cause for cause in causes if cause not in own]
@@ -132,19 +129,19 @@ def _built_in(cause: str) -> RiskCurve:
     return next(curve for curve in world.curves + world.nonfatal_curves if curve.cause == cause)
 
 
-def _risk_curve(cause: str, rows: Rows, problems: Problems) -> RiskCurve:
+def _risk_curve(cause: str, rows: Rows) -> RiskCurve:
     """Return a curve that still lacks its `excess_left`."""
     if len(measures := rows.by("measure")) > 1:
-        rows.blame(f"'{cause}' has curves for {' and '.join(measures)}. Keep one.", problems)
+        rows.blame(f"'{cause}' has curves for {' and '.join(measures)}. Keep one.")
     doses = np.union1d([0.0], rows["dose"])
     by_age = rows.by("age")
     starts = np.array(list(by_age))
     ends = np.array([part["age_end"][0] for part in by_age.values()])
     if starts[0] > FIRST_RISK_AGE or ends[-1] < 100 or (starts[1:] != ends[:-1]).any():
         words = f"the curve of '{cause}' must cover every age from {FIRST_RISK_AGE} up, once."
-        rows.blame(f"{words} Without an age, it holds for all of them.", problems)
+        rows.blame(f"{words} Without an age, it holds for all of them.")
     if len(doses) < 2 or (abs(rows["rr"] - 1) > 0.01)[rows["dose"] == 0].any():
-        rows.blame(f"the curve of '{cause}' must have rr 1 at dose 0, and a higher dose.", problems)
+        rows.blame(f"the curve of '{cause}' must have rr 1 at dose 0, and a higher dose.")
     lines = np.array([_line(part["dose"], part["rr"], doses) for part in by_age.values()])
     bands = Bands(starts, ends)
     rr = np.where(bands.covered[:, None], bands.spread(lines), 1)
@@ -162,13 +159,13 @@ def _line(given: Floats, values: Floats, points: Floats) -> Floats:
     return np.interp(points, [*start, *given[order]], [*np.add(start, 1), *values[order]])
 
 
-def _excess_left(rows: Rows, problems: Problems, notes: Notes) -> Floats:
+def _excess_left(rows: Rows) -> Floats:
     years, left = rows["years_since_quit"], rows["excess_left"]
     if (wrong := (years == 0) & (abs(left - 1) > 1e-3)).any():
         words = "excess_left must be 1 at 0 years: it is the share of excess risk that is left."
-        rows.blame(words, problems, wrong)
+        rows.blame(words, wrong)
     if left[years.argmax()] > 0:
-        notes.note(
+        rows.given.notes.note(
             "quitting-curves-end",
             "Quitting curves are brought down to 0 at {years} years.",
             years=YEARS_TO_NO_RISK,

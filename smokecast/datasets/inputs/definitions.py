@@ -130,11 +130,10 @@ def _stated(sheet: Sheet, header: Header, heading: str, options: ReadOptions) ->
             return str(meaning(title))
         if not said:
             raise _unusable(sheet, [title], options)
-        sheet.notes.warn(
+        sheet.warn(
             "title-differs",
             "in {file}, '{heading}' was read as current smoking, daily and occasional, though the "
             "title or file name is '{title}'. Check that it is.",
-            file=sheet.name,
             heading=heading,
             title=title[:100],
         )
@@ -148,11 +147,10 @@ def _stated(sheet: Sheet, header: Header, heading: str, options: ReadOptions) ->
         sheet.notes.append(doubt)
     elif sheet.unheaded or (not said and "current" in options.columns):
         remedy = options.remedy("fill.definition", "daily")
-        sheet.notes.note(
+        sheet.note(
             "taken-for-current",
             "{file}: the figures were taken for current smoking, daily and occasional. If they are "
             "for daily smoking, {remedy}.",
-            file=sheet.name,
             remedy=remedy,
         )
     return CURRENT
@@ -179,11 +177,10 @@ def _smoking_rows(sheet: Sheet, header: Header, index: int, options: ReadOptions
     labels = list(label_frame(sheet, header, [index])[index].unique())
     meanings = {label: meaning(label) if label else CURRENT for label in labels}
     if labels and not any(meanings.values()) and "definition" not in options.fill:
-        sheet.notes.warn(
+        sheet.warn(
             "definition-unknown",
             "in {file}, the definition {labels:quoted} is not known, and was read as current "
             "smoking. Write current, daily, cigarettes or daily cigarettes.",
-            file=sheet.name,
             labels=labels,
         )
         return sheet
@@ -199,11 +196,10 @@ def _smoking_rows(sheet: Sheet, header: Header, index: int, options: ReadOptions
     if kept == labels:
         return sheet
     others = [label[:60] for label in labels if label not in kept]
-    sheet.notes.note(
+    sheet.note(
         "rows-not-smoking",
         "{file}: rows with {others:quoted} as {column} are not shares who smoke, and were left "
         "out.",
-        file=sheet.name,
         others=others,
         column=header.cells[index],
     )

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from smokecast.datasets.inputs.borrowing import Demography
+from smokecast.datasets.inputs.checks import highest_rates
 from smokecast.datasets.inputs.regroup import Bands, between_years, ratio
-from smokecast.datasets.inputs.stratum_rows import Job, Rows
+from smokecast.datasets.inputs.stratum_inputs import Demography, Job, Rows
 from smokecast.datasets.model import LAST_YEAR
 from smokecast.domain.age_and_sex import AGES, GROUP_OF_AGE
 from smokecast.domain.causes import ALL_CAUSES
@@ -18,7 +18,6 @@ from smokecast.support.notes import READER
 _WRONG_UNITS = 8
 #: Fewer than this share of people over 95 die in a year in no real population.
 _LOWEST_OPEN_RATE = 0.01
-_HIGHEST_RATE = 5.0
 _YEARS_PAST_100 = 10
 #: Tables that stop younger than this have left the old out, and not pooled them.
 _OLD = 60
@@ -28,8 +27,8 @@ _FAR = 1.15
 
 def build_demography(job: Job) -> tuple[Demography, Floats]:
     """Return people and death rates, and the standard error of log rates from the base year."""
-    people = job.rows["population"].by("year") if "population" in job.rows else {}
-    causes = job.rows["mortality"].by("cause") if "mortality" in job.rows else {}
+    people = job.by("population", "year")
+    causes = job.by("mortality", "cause")
     deaths = causes[ALL_CAUSES].by("year") if ALL_CAUSES in causes else {}
     if job.lender:
         lent = job.lender.demography
@@ -91,9 +90,7 @@ def band_deaths(rows: Rows, people: Floats) -> Floats:
 def _counts(job: Job, rows: Rows, pattern: Floats) -> Floats:
     job.note_bands(rows, "population")
     if not rows["population"].any():
-        rows.blame(
-            "the population is 0 at every age. Remove this sex, or fill it in.", job.problems
-        )
+        rows.blame("the population is 0 at every age. Remove this sex, or fill it in.")
     return rows.bands.share_out(rows["population"], pattern)
 
 
@@ -105,13 +102,12 @@ def _rescaled_population(job: Job, people: dict[int, Rows], lent: Demography) ->
         factors.append(np.where(covered, ratio(counts, theirs), 1))
         size = counts[covered].sum() / theirs[covered].sum()
         if job.is_province and size > 1.5:
-            rows.blame(f"{job.key[0]} has more people than its parent country.", job.problems)
+            rows.blame(f"{job.key[0]} has more people than its parent country.")
         elif not job.is_province and not 1 / _WRONG_UNITS < size < _WRONG_UNITS:
             rows.blame(
                 f"the population of {job.key[0]} is far from the built-in one. If it is in "
                 f"thousands, {rows.given.options.remedy('counts_in', '1000')}; if it is part of "
-                "the country, list it in locations.csv as a province.",
-                job.problems,
+                "the country, list it in locations.csv as a province."
             )
         elif not job.is_province and year <= job.base_year and not 1 / _FAR < size < _FAR:
             job.warn(
@@ -123,10 +119,7 @@ def _rescaled_population(job: Job, people: dict[int, Rows], lent: Demography) ->
             )
         _note_closed_end(job, rows, rows["population"], theirs, "population")
         if not covered.all():
-            job.note(
-                "population-ages-borrowed",
-                "Population in {here} is the built-in one at ages that the table lacks.",
-            )
+            job.note_ages_borrowed("Population")
     return lent.population * between_years(list(people), factors, lent.years)
 
 
@@ -201,24 +194,18 @@ def _rates(job: Job, rows: Rows, counted: Demography, year: int) -> Floats:
     if lent and from_deaths.all():
         _note_closed_end(job, rows, rows["deaths"], people * pattern, "all-cause deaths")
     if not bands.covered.all():
-        job.note(
-            "death-rate-ages-borrowed",
-            "All-cause death rates in {here} are {lent} ones at ages that the table lacks.",
-        )
+        job.note_ages_borrowed("All-cause mortality")
     units = "Check that deaths and population are in persons, and rates per person-year."
-    too_many = from_deaths & (
-        rows["deaths"] > np.where(rows["age"] < 80, 1, _HIGHEST_RATE) * exposed
-    )
+    too_many = from_deaths & (rows["deaths"] > highest_rates(rows["age"]) * exposed)
     level = (people * rates)[bands.covered].sum() / ((people * pattern)[bands.covered].sum() or 1)
     if too_many.any():
-        rows.blame(f"there are more deaths than people. {units}", job.problems, too_many)
+        rows.blame(f"there are more deaths than people. {units}", too_many)
     elif lent and not 1 / _WRONG_UNITS < level < _WRONG_UNITS:
-        rows.blame(f"death rates in {job.key[0]} are far from {job.lent}. {units}", job.problems)
+        rows.blame(f"death rates in {job.key[0]} are far from {job.lent}. {units}")
     elif bands.covered[-1] and rates[-1] < _LOWEST_OPEN_RATE:
         rows.blame(
             f"almost nobody dies at {AGES[-1]}+, so life expectancy would have no end. {units} "
             "In a small population, pool the oldest ages, as 85+.",
-            job.problems,
             slice(-1, None),
         )
     return rates

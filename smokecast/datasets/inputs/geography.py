@@ -6,14 +6,12 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from smokecast.datasets.inputs.reading import Given
-from smokecast.datasets.inputs.schema import MAIN_TABLES
+from smokecast.datasets.inputs.schema import MAIN_TABLES, PLACE_COLUMNS
 from smokecast.datasets.model import Dataset
 from smokecast.datasets.world.locations import world_locations
 from smokecast.domain.places.locations import Location
 from smokecast.domain.places.names import Places, accent_twins, identify
 from smokecast.domain.totals import is_group_code
-from smokecast.files.tables import Problems
-from smokecast.support.notes import Notes
 from smokecast.support.spelling import fold, spelt
 
 
@@ -35,9 +33,7 @@ class Geography:
         return {id_: country.region for id_, country in countries.items() if country}
 
 
-def place_rows(
-    tables: Mapping[str, Given], world: Dataset | None, problems: Problems, notes: Notes
-) -> Geography:
+def place_rows(tables: Mapping[str, Given], world: Dataset | None) -> Geography:
     """Replace each table's location labels with ids, and drop rows whose location is unknown."""
     labels = {
         name: list(given.frame["location"].unique())
@@ -48,7 +44,7 @@ def place_rows(
     countries = Places(world.locations.values(), world.aggregates) if world else Places([])
     geography = Geography()
     if "locations" in tables:
-        _declare(tables["locations"], world, countries, geography, problems)
+        _declare(tables["locations"], world, countries, geography)
     declared = Places(geography.locations.values())
     listed = {*geography.locations, *geography.parents.values()}
     whole = set.intersection(*({*map(fold, labels.get(name, ()))} for name in MAIN_TABLES))
@@ -69,22 +65,18 @@ def place_rows(
     has_new = world and geography.locations.keys() - world.locations.keys()
     for name in labels.keys() - {"locations"}:
         given = tables[name]
-        spare = _beside_countries(
-            given, {label: ids[label] for label in labels[name]}, countries, notes
-        )
+        spare = _beside_countries(given, {label: ids[label] for label in labels[name]}, countries)
         for label in (label for label in labels[name] if label not in spare):
             id_ = ids[label]
             if not id_ or (world and has_new and id_ in world.locations and id_ not in listed):
                 words = _doubtful(label, id_) if id_ else _unknown(label, countries)
-                given.blame(given.frame["location"] == label, words, problems)
+                given.blame(given.frame["location"] == label, words)
         found = given.frame["location"].astype(object).map(ids)
         given.frame = given.frame.assign(location=found)[found.notna()]
     return geography
 
 
-def _beside_countries(
-    given: Given, ids: Mapping[str, str | None], countries: Places, notes: Notes
-) -> list[str]:
+def _beside_countries(given: Given, ids: Mapping[str, str | None], countries: Places) -> list[str]:
     """Return the groups of countries in a table, and a download's unknown places, with a note."""
     unknown = [label for label, id_ in ids.items() if not id_]
     groups = [label for label in unknown if countries.members(label) or is_group_code(label)]
@@ -92,18 +84,16 @@ def _beside_countries(
     if len(unknown) == len(ids):
         return []
     if groups:
-        notes.note(
+        given.note(
             "groups-left-out",
             "{file}: groups of countries were left out ({groups}).",
-            file=given.where,
             groups=groups,
         )
     if others:
-        notes.warn(
+        given.warn(
             "unknown-places-left-out",
             "{file} has rows for {places}, which the built-in world lacks. They were left out. To "
             "run a province, list it in locations.csv.",
-            file=given.where,
             places=others,
         )
     return [*groups, *others]
@@ -126,19 +116,15 @@ def _doubtful(label: str, id_: str) -> str:
     )
 
 
-def _declare(
-    given: Given, world: Dataset | None, countries: Places, geography: Geography, problems: Problems
-) -> None:
-    columns = ["location", "name", "parent", "region", "super_region"]
-    frame = given.frame.reindex(columns=columns).astype(object)
+def _declare(given: Given, world: Dataset | None, countries: Places, geography: Geography) -> None:
+    frame = given.frame.reindex(columns=PLACE_COLUMNS).astype(object)
     for row, label, name, parent, *groups in frame.where(pd.notna(frame), None).itertuples():
         location = Location(label, name or label, *groups)
         country = None if parent else countries.find(label)
         if world and country:
             location = replace(world.locations[country], name=name or world.locations[country].name)
-        fault = _fault(location, parent, world, countries, geography)
-        if fault:
-            problems.add(given.where, fault, [row])
+        if fault := _fault(location, parent, world, countries, geography):
+            given.problems.add(given.name, fault, [row])
         geography.locations.setdefault(location.id, location)
         if parent:
             geography.parents[location.id] = countries.find(parent) or ""
@@ -150,15 +136,15 @@ def _declare(
     everywhere = Places([*(world.locations.values() if world else ()), *new])
     for name, members in _groups(new).items():
         if fold(name) == "global" or countries.members(name) or everywhere.find(name):
-            problems.add(
-                given.where,
+            given.problems.add(
+                given.name,
                 f"the region '{name}' has the name of a location or of a built-in group. Give it "
                 f"its own, such as '{name} (provinces)'.",
             )
         for other, its in geography.aggregates.items():
             if {*members} & {*its} and not ({*members} <= {*its} or {*members} >= {*its}):
-                problems.add(
-                    given.where,
+                given.problems.add(
+                    given.name,
                     f"'{name}' and '{other}' overlap. Each region must lie in one super_region.",
                 )
         geography.aggregates[name] = members

@@ -5,15 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from smokecast.datasets.inputs.borrowing import Demography
-from smokecast.datasets.inputs.checks import ROUNDING
 from smokecast.datasets.inputs.completeness import has_sex
 from smokecast.datasets.inputs.regroup import EVEN, ratio
-from smokecast.datasets.inputs.stratum_rows import Job, Rows
+from smokecast.datasets.inputs.stratum_inputs import Demography, Job, Rows
 from smokecast.datasets.model import Ylds
 from smokecast.datasets.world.illness import typical_illness
 from smokecast.domain.age_and_sex import AGES, FIRST_RISK_AGE
 from smokecast.domain.causes import ALL_CAUSES, NONFATAL_NAMES
+from smokecast.domain.totals import ROUNDING
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import some
 
@@ -51,7 +50,7 @@ def build_illness(job: Job, demography: Demography) -> Mapping[str, Ylds]:
             )
         else:
             words = f"there are no {ALL_CAUSES} rows ({', '.join(job.key)}). Add them."
-            job.problems.add(job.rows["ylds"].given.where, words)
+            job.problems.add(job.rows["ylds"].given.name, words)
     return _within_total(job, own, lent) if ALL_CAUSES in {*own, *lent} else {}
 
 
@@ -70,15 +69,15 @@ def _one_cause(job: Job, rows: Rows, demography: Demography) -> Ylds:
     people = np.maximum(demography.population[:, demography.at(year)], 1e-9)
     means = np.where(np.isnan(rows["rate"]), rows["ylds"] / bands.totals(people), rows["rate"])
     if np.isnan(means).any():
-        rows.blame("there is no rate and no count of ylds.", job.problems, np.isnan(means))
+        rows.blame("there is no rate and no count of ylds.", np.isnan(means))
     if (means > 1).any():
         words = "nobody can live more than one year with disability in a year. If rates are per "
         remedy = rows.given.options.remedy("rate_per", "100000")
-        rows.blame(f"{words}100,000, {remedy}.", job.problems, means > 1)
+        rows.blame(f"{words}100,000, {remedy}.", means > 1)
     usual = (job.lender.stratum.illness if job.lender else typical_illness(job.key[1])).get(cause)
     if not job.lender and not bands.covered[(cause != ALL_CAUSES) * FIRST_RISK_AGE <= AGES].all():
         words = f"{ALL_CAUSES} must cover every age, and others every age from {FIRST_RISK_AGE} up."
-        rows.blame(f"{words} Add the rest, or borrow it with 'extends: world'.", job.problems)
+        rows.blame(f"{words} Add the rest, or borrow it with 'extends: world'.")
     job.note_bands(rows, "YLDs")
     pattern = usual.rates if usual and usual.rates.all() else EVEN
     outside = usual.rates if usual and job.lender else 0
@@ -102,7 +101,7 @@ def _within_total(job: Job, own: dict[str, Ylds], lent: Mapping[str, Ylds]) -> d
     room = total - sum(ylds.rates for cause, ylds in own.items() if cause != ALL_CAUSES)
     if (over := room < -ROUNDING * total).any():
         job.problems.add(
-            job.rows["ylds"].given.where,
+            job.rows["ylds"].given.name,
             f"causes sum to more than {ALL_CAUSES} ({', '.join(job.key)}, age {AGES[over][0]}). "
             f"Check their units, or give {ALL_CAUSES} from the same source.",
         )

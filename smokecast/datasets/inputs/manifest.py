@@ -71,6 +71,10 @@ class TableFile:
     options: ReadOptions
 
 
+def manifests_in(folder: Path) -> list[Path]:
+    return [path for path in folder.glob("*") if path.name.lower() in (MANIFEST, "dataset.yml")]
+
+
 def read_manifest(folder: Path) -> tuple[Manifest, Document]:
     """Read and check a folder's dataset.yaml."""
     settle(folder)
@@ -78,8 +82,7 @@ def read_manifest(folder: Path) -> tuple[Manifest, Document]:
         near = suggest(folder.name, (path.name for path in folder.parent.glob("*/")))
         what = "is a file, not a dataset's folder." if folder.exists() else f"is missing.{near}"
         raise InputError(f"{folder} {what} A dataset is a folder with {MANIFEST} and tables.")
-    found = [path for path in folder.glob("*") if path.name.lower() in (MANIFEST, "dataset.yml")]
-    if not found:
+    if not (found := manifests_in(folder)):
         raise InputError(
             f"{folder} has no {MANIFEST}. To set its tables over the built-in world, make one "
             f"with the two lines 'format: {FORMAT}' and 'extends: {NEWEST}'."
@@ -167,3 +170,29 @@ def _refuse_misspelt(path: Path, absent: list[str], problems: Problems) -> None:
             f"this is not a table's name. If it is the {near[0]} table, rename it "
             f"{near[0]}{path.suffix}; if not, move it out of the folder.",
         )
+
+
+class FolderAsRead:
+    """The sizes and times of a dataset's own files. Other files in its folder may come and go."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder.absolute()
+        self._stamps = _stamps(self._folder)
+
+    def require_unchanged(self) -> None:
+        """Refuse to pass off results from the earlier files as those of the present ones."""
+        if _stamps(self._folder) != self._stamps:
+            raise InputError(
+                f"The dataset in {self._folder} has changed since it was read. To read it again, "
+                "make a new Forecaster, or start 'smokecast explore' again."
+            )
+
+
+def _stamps(folder: Path) -> dict[Path, tuple[int, int]]:
+    try:
+        manifest, document = read_manifest(folder)
+        tables, _ = find_tables(folder, manifest, document, Problems())
+        stats = {path: path.stat() for path in paths_of(document, tables)}
+        return {path: (stat.st_size, stat.st_mtime_ns) for path, stat in stats.items()}
+    except (InputError, OSError):
+        return {}

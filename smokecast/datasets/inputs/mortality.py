@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from smokecast.datasets.inputs.borrowing import Demography
-from smokecast.datasets.inputs.checks import ROUNDING
 from smokecast.datasets.inputs.completeness import has_sex
 from smokecast.datasets.inputs.demography import band_deaths
 from smokecast.datasets.inputs.regroup import EVEN, between_years, ratio
-from smokecast.datasets.inputs.stratum_rows import Job, Rows
+from smokecast.datasets.inputs.stratum_inputs import Demography, Job, Rows
 from smokecast.datasets.model import Mortality
 from smokecast.domain.age_and_sex import AGES
 from smokecast.domain.causes import ALL_CAUSES, DIABETES, OTHER_CAUSES
+from smokecast.domain.totals import ROUNDING
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import some
 
@@ -28,7 +27,7 @@ def build_mortality(job: Job, demography: Demography, log_sd: Floats) -> Mortali
     if rows := job.rows.get("cause_trends"):
         damping = next(iter(rows["damping"][~np.isnan(rows["damping"])]), damping)
         if (abs(rows["damping"] - damping) > 0).any():
-            rows.blame("damping must be the same for all causes and ages.", job.problems)
+            rows.blame("damping must be the same for all causes and ages.")
     names = (*job.causes, OTHER_CAUSES)
     trends = np.zeros((len(names), len(AGES))) if trends is None else trends
     return Mortality(
@@ -58,14 +57,13 @@ def _overlay(values: Floats, names: tuple[str, ...], rows: Rows | None, column: 
     values = values.copy()
     for name, part in rows.by("cause").items() if rows else ():
         if name in names:
-            covered = part.bands.covered
-            values[names.index(name), covered] = part.bands.spread(part[column])[covered]
+            values[names.index(name)] = part.over(values[names.index(name)], column)
     return values
 
 
 def _shares(job: Job, demography: Demography) -> Floats:
     """Return each cause's share of all deaths `[cause, age, year]`, NaN after its last year."""
-    by_cause = job.rows["mortality"].by("cause") if "mortality" in job.rows else {}
+    by_cause = job.by("mortality", "cause")
     totals = by_cause[ALL_CAUSES].by("year") if ALL_CAUSES in by_cause else {}
     given = {cause: by_cause[cause].by("year") for cause in job.causes if cause in by_cause}
     lent = _lent_shares(job)
@@ -103,7 +101,7 @@ def _shares(job: Job, demography: Demography) -> Floats:
     if (over := flat.sum(axis=0) > 1 + ROUNDING).any():
         age, year = np.argwhere(over)[0]
         job.problems.add(
-            job.rows["mortality"].given.where,
+            job.rows["mortality"].given.name,
             f"causes sum to more than {ALL_CAUSES} ({', '.join(job.key)}, {years[year]}, age "
             f"{AGES[age]}). Check their units, or give {ALL_CAUSES} for the same years.",
         )
@@ -128,7 +126,7 @@ def _one_year(
         counted = total.bands.share_out(band_deaths(total, people), deaths)
         deaths = np.where(total.bands.covered, counted, deaths)
     elif year < demography.years[0] and np.isnan(rows["share"]).any():
-        rows.blame(f"there are no {ALL_CAUSES} rows for {year} to set these against.", job.problems)
+        rows.blame(f"there are no {ALL_CAUSES} rows for {year} to set these against.")
     of_all, counts = bands.totals(deaths), band_deaths(rows, people)
     if total is not None and np.array_equal(total["age"], rows["age"]):
         same = np.array_equal(total["age_end"], rows["age_end"])

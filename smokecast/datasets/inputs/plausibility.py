@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from smokecast.datasets.inputs.borrowing import world_stratum
+from smokecast.datasets.inputs.stratum_inputs import world_stratum
 from smokecast.datasets.model import Dataset
 from smokecast.support.notes import Note, note, warning
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from smokecast.datasets.crosswalks import CURRENT
-from smokecast.datasets.inputs.borrowing import Demography
 from smokecast.datasets.inputs.definitions import WORDS
 from smokecast.datasets.inputs.regroup import Bands, between_years, ratio
 from smokecast.datasets.inputs.rescaling import (
@@ -16,7 +15,7 @@ from smokecast.datasets.inputs.rescaling import (
     logit,
     rescaled,
 )
-from smokecast.datasets.inputs.stratum_rows import Job, Rows
+from smokecast.datasets.inputs.stratum_inputs import Demography, Job, Rows
 from smokecast.datasets.model import LAST_YEAR, OwnSurvey, Prevalence
 from smokecast.domain.age_and_sex import (
     AGES,
@@ -64,8 +63,7 @@ def build_prevalence(job: Job, demography: Demography) -> Prevalence:
         if first > job.base_year + RECENT_YEARS or last < lent.first_year:
             job.rows["prevalence"].blame(
                 f"these years are too far from {job.base_year} to rescale {job.lent} history. "
-                f"Add a year between {lent.first_year} and {job.base_year + RECENT_YEARS}.",
-                job.problems,
+                f"Add a year between {lent.first_year} and {job.base_year + RECENT_YEARS}."
             )
         first, last = min(first, lent.first_year), max(last, lent.last_year)
     years = np.arange(first, last + 1)
@@ -200,7 +198,7 @@ def _one_year(
     if (shares[:, 0] > 1).any():
         mend = "Give narrower age bands, and cover all adults."
         words = f"spread over all ages, {status} smoking would pass 100%. {mend}"
-        rows.blame(words, job.problems)
+        rows.blame(words)
     if lent and status == "current":
         _check_units(job, rows, float(people @ shares[:, 0] / (people @ lent.shares or 1)))
     error = rows[f"{status}_error"]
@@ -253,16 +251,11 @@ def _with_young(job: Job, total: Rows, people: Floats) -> tuple[Bands, Floats] |
 def _check_units(job: Job, rows: Rows, level: float) -> None:
     options = rows.given.options
     is_survey = rows["year"][0] <= job.base_year + RECENT_YEARS
-    if (
-        is_survey
-        and options.shares is None
-        and level
-        and not 1 / _WRONG_UNITS < level < _WRONG_UNITS
-    ):
+    is_far = level and not 1 / _WRONG_UNITS < level < _WRONG_UNITS
+    if is_survey and is_far and options.shares is None:
         rows.blame(
             f"current smoking in {job.key[0]} ({job.key[1]}) is far from {job.lent} level. To say "
-            f"what these numbers are, {options.remedy('shares', 'percent', 'fraction')}.",
-            job.problems,
+            f"what these numbers are, {options.remedy('shares', 'percent', 'fraction')}."
         )
 
 
@@ -311,7 +304,7 @@ def _note_steps(job: Job, current: Floats, years: np.ndarray) -> None:
 
 def own_surveys(job: Job, demography: Demography) -> Iterator[OwnSurvey]:
     """Give the stratum's figures for each year of data, and any totals that came with them."""
-    by_year = job.rows["prevalence"].by("year") if "prevalence" in job.rows else {}
+    by_year = job.by("prevalence", "year")
     if max(by_year, default=0) > job.base_year + RECENT_YEARS:
         return  # a forecast, as in an export
     parts = list(by_year.items())
@@ -337,8 +330,7 @@ def build_covariate(job: Job, prevalence: Prevalence) -> Floats | None:
     if given[0] > prevalence.first_year or given[-1] <= prevalence.last_year < LAST_YEAR:
         rows.blame(
             f"the covariate of {job.key[0]} must run from {prevalence.first_year}, when its "
-            "prevalence starts, into the years to be forecast.",
-            job.problems,
+            "prevalence starts, into the years to be forecast."
         )
     years = np.arange(prevalence.first_year, given[-1] + 1)
     return np.interp(years, given, rows["covariate"][order])

@@ -29,6 +29,7 @@ from smokecast.files.tables import (
 )
 from smokecast.files.tables.header import find_header, spare_columns
 from smokecast.files.tables.labels import looks_numeric, parse_age, reads_as
+from smokecast.files.tables.problems import Noted
 from smokecast.files.tables.tidying import filled
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import Notes
@@ -46,23 +47,26 @@ _TITLE_AGES = re.compile(
     r"(\d\d ?(?:(?:[-–]|to) ?\d\d\b|\+|(?:years )?(?:and|or) (?:over|older)))",
     re.IGNORECASE,
 )
+_ALL_AGES = {"age": 0.0, "age_end": np.inf}
 _ROUNDING = 1e-6
 _HIGHEST_BOUND = 1.5
 
 
 @dataclass
-class Given:
+class Given(Noted):
     """A table as the user gave it.
 
     An uncertain column NAME has beside it NAME_error, the standard error of its log (or, for
     prevalence, its logit), which is NaN where unknown; and perhaps NAME_draw_0, NAME_draw_1, ...
     """
 
-    name: str
+    table: str
     #: The file, for messages.
-    where: str
+    name: str
     frame: pd.DataFrame
     options: ReadOptions
+    problems: Problems
+    notes: Notes
     #: Rows already reported. Those whose keys could be read are in `frame`.
     faulty: pd.Index
     #: Whether rows were lost, so that what seems missing may not be.
@@ -74,13 +78,13 @@ class Given:
 
     @property
     def keys(self) -> list[str]:
-        return [column.name for column in SCHEMAS[self.name].keys]
+        return [column.name for column in SCHEMAS[self.table].keys]
 
-    def blame(self, rows: "pd.Series[bool]", text: str, problems: Problems) -> None:
+    def blame(self, rows: "pd.Series[bool]", text: str) -> None:
         """Record a problem in the rows of a mask, unless they have one already."""
         found = rows.index[rows].difference(self.faulty)
         if len(found):
-            problems.add(self.where, text, found)
+            self.problems.add(self.name, text, found)
 
 
 def read_given(name: str, file: TableFile, problems: Problems, notes: Notes) -> Given:
@@ -109,15 +113,16 @@ def read_sheet(
     readable = table.faulty.dropna(subset=needed)
     frame = pd.concat([table.frame, readable]).sort_index() if len(readable) else table.frame
     if schema.age:
-        frame = _with_ages(frame)
+        # A row with no age stands for all ages.
+        frame = frame.fillna(_ALL_AGES) if "age" in frame else frame.assign(**_ALL_AGES)
     if name == "prevalence":
         frame = one_definition(frame, table.name, notes)
-    partial = len(readable) < len(table.faulty)
-    given = Given(name, table.name, frame, options, table.faulty.index, partial, sheet.coded)
+    faulty, partial = table.faulty.index, len(readable) < len(table.faulty)
+    given = Given(name, table.name, frame, options, problems, notes, faulty, partial, sheet.coded)
     if "draw" in frame and frame["draw"].notna().any():
-        _widen(given, [column.name for column in schema.uncertain], problems)
+        _widen(given, [column.name for column in schema.uncertain])
     for column in schema.uncertain:
-        _summarise(given, column.name, problems, notes)
+        _summarise(given, column.name)
     return given
 
 
@@ -129,33 +134,22 @@ def draw_columns(frame: pd.DataFrame, name: str) -> list[str]:
 def _with_adults(sheet: Sheet, keys: list[Column], options: ReadOptions) -> Sheet:
     """Let a survey with no column of ages stand for those in its title, or else for adults."""
     header = find_header(sheet, keys, options)
-    if header.missing or "age" in (
-        *options.columns,
-        *(found.column.name for found in header.found),
-    ):
+    if header.missing or "age" in (*options.columns, *header.places):
         return sheet
     titles = " ".join(cell[:500] for row in sheet.head[: header.row - 1] for cell in row if cell)
     stated = {ages for ages in _TITLE_AGES.findall(titles) if reads_as(parse_age, ages)}
     ages, why = f"{FIRST_ADULT_AGE}+", ""
     if len(stated) == 1:
         ages, why = stated.pop(), ", from its title"
-    sheet.notes.note(
+    sheet.note(
         "ages-assumed",
         "{file} has no ages, and was read as {ages}{why}. If the survey covered other ages, "
         "{remedy}, or whichever they were.",
-        file=sheet.name,
         ages=ages,
         why=why,
         remedy=options.remedy("fill.age", "18+"),
     )
     return filled(sheet, keys, replace(options, fill={"age": ages}))
-
-
-def _with_ages(frame: pd.DataFrame) -> pd.DataFrame:
-    """Let a row with no age stand for all ages."""
-    if "age" not in frame:
-        return frame.assign(age=0.0, age_end=np.inf)
-    return frame.fillna({"age": 0.0, "age_end": np.inf})
 
 
 def _value_columns(
@@ -208,11 +202,11 @@ def _extras(column: Column, bare: bool) -> list[Column]:
     ]
 
 
-def _widen(given: Given, values: list[str], problems: Problems) -> None:
+def _widen(given: Given, values: list[str]) -> None:
     """Turn a row for each draw into a column for each."""
     frame, keys = given.frame, [*given.keys, "age", "age_end"]
     twice = frame.duplicated([*keys, "draw"])
-    given.blame(twice, "duplicate: an earlier row has this draw. Keep one of them.", problems)
+    given.blame(twice, "duplicate: an earlier row has this draw. Keep one of them.")
     frame = frame[~twice]
     cell = frame.groupby(keys, observed=True, dropna=False, sort=False).ngroup().to_numpy()
     labels = frame["draw"].astype(str)
@@ -228,9 +222,9 @@ def _widen(given: Given, values: list[str], problems: Problems) -> None:
     given.frame = pd.concat(parts, axis=1)
 
 
-def _summarise(given: Given, name: str, problems: Problems, notes: Notes) -> None:
+def _summarise(given: Given, name: str) -> None:
     """Fill in `name` from its draws if need be, and add `name`_error."""
-    frame, is_share = given.frame, given.name == "prevalence"
+    frame, is_share = given.frame, given.table == "prevalence"
     value, lower, upper, se = (
         frame.get(name + end, pd.Series(np.nan, frame.index)).astype(float)
         for end in ("", "_lower", "_upper", "_se")
@@ -239,22 +233,21 @@ def _summarise(given: Given, name: str, problems: Problems, notes: Notes) -> Non
     if names := draw_columns(frame, name):
         blank = frame[names].isna()
         words = f"some draws of {name} are missing."
-        given.blame(blank.any(axis=1) & ~blank.all(axis=1), words, problems)
+        given.blame(blank.any(axis=1) & ~blank.all(axis=1), words)
         value = value.fillna(frame[names].mean(axis=1))
         draws = frame[names].to_numpy(float)
         # A draw of 0 has no log, so the spread of the draws themselves serves instead.
         errors.append(np.where(draws.min(axis=1) > 0, _scale(draws, is_share).std(axis=1), np.nan))
         se = se.fillna(frame[names].std(axis=1))
-    given.blame(lower.isna() != upper.isna(), f"{name} has one bound without the other.", problems)
-    given.blame(lower > upper, f"the bounds of {name} are swapped.", problems)
+    given.blame(lower.isna() != upper.isna(), f"{name} has one bound without the other.")
+    given.blame(lower > upper, f"the bounds of {name} are swapped.")
     words = f"the bounds of {name} pass 100%. Give them in the same units as {name}."
-    given.blame((upper > _HIGHEST_BOUND) & is_share, words, problems)
+    given.blame((upper > _HIGHEST_BOUND) & is_share, words)
     if (outside := (lower > value * (1 + _ROUNDING)) | (upper < value * (1 - _ROUNDING))).any():
-        notes.warn(
+        given.warn(
             "outside-bounds",
             "{file} has {column} outside its bounds, first in row {row}. The value is used, and "
             "the bounds give only its spread.",
-            file=given.where,
             column=name,
             row=int(outside.idxmax()),
         )

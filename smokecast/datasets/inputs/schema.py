@@ -148,3 +148,4 @@ SCHEMAS = {
     ),
     "covariates": Schema((LOCATION, YEAR), (Column("covariate", NUMBER, ("sdi",)),), age=None),
 }
+PLACE_COLUMNS = [column.name for column in SCHEMAS["locations"].columns]

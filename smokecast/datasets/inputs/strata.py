@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from smokecast.datasets.inputs.borrowing import Lender, world_lender
 from smokecast.datasets.inputs.completeness import Key
 from smokecast.datasets.inputs.demography import build_demography
 from smokecast.datasets.inputs.illness import build_illness
@@ -19,7 +18,7 @@ from smokecast.datasets.inputs.prevalence import (
 from smokecast.datasets.inputs.reading import Given
 from smokecast.datasets.inputs.regroup import ratio
 from smokecast.datasets.inputs.schema import MAIN_TABLES
-from smokecast.datasets.inputs.stratum_rows import Job, Rows
+from smokecast.datasets.inputs.stratum_inputs import Job, Lender, Rows, world_lender
 from smokecast.datasets.model import (
     CIGARETTES_PER_DAY,
     YEARS_SINCE_QUIT,
@@ -36,18 +35,19 @@ from smokecast.files.tables import Problems
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import Notes, some
 
-# How much smokers smoke, and how long ago former smokers quit.
-
 #: No population's mean reaches these.
 _HIGHEST_MEANS = {CIGARETTES_PER_DAY: 100, YEARS_SINCE_QUIT: 80}
 _HIGHEST_PACK_YEARS = 300
+#: An amount this many times the lender's, or this much smaller, gets a warning.
+_FAR = 5
+_USUAL_END_YEAR = 2050
 
 
 def build_exposure(job: Job, people: Floats, prevalence: Prevalence) -> dict[str, Exposure]:
     """Return the base year's distributions by measure. `people` is `[age]`."""
     exposure = dict(job.lender.stratum.exposure) if job.lender else {}
     year = min(job.base_year, prevalence.last_year) - prevalence.first_year
-    given = job.rows["exposure"].by("measure") if "exposure" in job.rows else {}
+    given = job.by("exposure", "measure")
     for measure, rows in given.items():
         shares = prevalence.former if measure == YEARS_SINCE_QUIT else prevalence.current
         exposure[measure] = _one(
@@ -59,16 +59,16 @@ def build_exposure(job: Job, people: Floats, prevalence: Prevalence) -> dict[str
             "In {here}, {lent} estimates are used for {measures:and}.",
             measures=borrowed,
         )
-    weights = job.rows["ensemble_weights"].by("measure") if "ensemble_weights" in job.rows else {}
+    weights = job.by("ensemble_weights", "measure")
     for measure in weights.keys() & exposure.keys():
-        exposure[measure] = replace(exposure[measure], ensemble=_ensemble(job, weights[measure]))
+        exposure[measure] = replace(exposure[measure], ensemble=_ensemble(weights[measure]))
     return exposure
 
 
 def _one(job: Job, rows: Rows, measure: str, exposed: Floats, lent: Exposure | None) -> Exposure:
     bands = rows.bands
     if (too_high := rows["mean"] > _HIGHEST_MEANS.get(measure, _HIGHEST_PACK_YEARS)).any():
-        rows.blame(f"this mean is too high for {measure}. Check its unit.", job.problems, too_high)
+        rows.blame(f"this mean is too high for {measure}. Check its unit.", too_high)
     pattern = lent.mean if lent else job.pattern(rows).smoking[measure]
     mean, sd = bands.spread(np.nan_to_num([rows["mean"], rows["sd"]]).T, exposed, pattern).T
     job.note_bands(rows, "exposure")
@@ -83,28 +83,19 @@ def _one(job: Job, rows: Rows, measure: str, exposed: Floats, lent: Exposure | N
         )
         sd = np.where(unknown, mean * ratio(lent.sd, lent.mean), sd)
     if (~bands.covered & (lent.mean > 0)).any():
-        job.note(
-            "exposure-ages-borrowed",
-            "Exposure in {here} is {lent} estimate at ages that the table lacks.",
-        )
+        job.note_ages_borrowed("Exposure")
     covered = bands.covered
     return Exposure(np.where(covered, mean, lent.mean), np.where(covered, sd, lent.sd), log_sd)
 
 
-def _ensemble(job: Job, rows: Rows) -> dict[str, Floats]:
+def _ensemble(rows: Rows) -> dict[str, Floats]:
     parts = rows.by("distribution")
     weights = {name: part.bands.spread(part["weight"]) for name, part in parts.items()}
     total = np.sum(list(weights.values()), axis=0)
     if (abs(total - 1) > 0.02).any():
         words = "a measure's weights must sum to 1 at each age. Give 0 where one is not used."
-        rows.blame(words, job.problems)
+        rows.blame(words)
     return {name: ratio(weight, total) for name, weight in weights.items()}
-
-
-# A stratum's health spending, output and participation, from its rows and its lender.
-
-#: An amount this many times the lender's, or this much smaller, gets a warning.
-_FAR = 5
 
 
 def build_economy(job: Job, people: Floats) -> Economy:
@@ -167,11 +158,6 @@ def _warn_if_far(
             column=column,
             per=per,
         )
-
-
-# Building each location and sex from its rows and its lender.
-
-_USUAL_END_YEAR = 2050
 
 
 @dataclass(frozen=True)

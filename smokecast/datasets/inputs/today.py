@@ -32,7 +32,7 @@ def with_status_quos(
             currency, id_ = currency_of(figures), figures["location"]
             own = restate(status_quos[id_], figures, currency)
         except KeyProblemError as error:
-            problems.add(given.where, ": ".join(map(str, (*error.path, error))), [row])
+            problems.add(given.name, ": ".join(map(str, (*error.path, error))), [row])
             continue
         notes += doubts(status_quos[id_], own, dataset.locations[id_].name)
         status_quos[id_] = own

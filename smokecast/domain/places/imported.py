@@ -68,7 +68,7 @@ class ImportedPlaces:
         self.names.setdefault(
             id_, self._world.locations[id_].name if self.is_country(id_) else name
         )
-        if self.wanted and not any(self._answers(text, id_) for text in self.wanted):
+        if self.wanted and not any(self._is_among(text, [id_]) for text in self.wanted):
             return None, UNASKED
         self.met[id_] = None
         return id_, ""
@@ -85,23 +85,16 @@ class ImportedPlaces:
         if not self.wanted:
             return [self.names[id_] for id_ in self.met if id_ not in used]
         spelling = {fold(name): f" (there is '{name}')" for name in self.names.values()}
-        return [
-            text
-            + (
-                ""
-                if any(self._answers(text, id_) for id_ in self.met)
-                else spelling.get(fold(text), "")
-            )
-            for text in self.wanted
-            if not any(self._answers(text, id_) for id_ in used)
-        ]
+        unused = (text for text in self.wanted if not self._is_among(text, used))
+        return [t if self._is_among(t, self.met) else t + spelling.get(fold(t), "") for t in unused]
 
     def _is_group(self, name: str) -> bool:
         is_built_in = self._countries.members(name) and not self._countries.find(name)
         return bool(is_built_in or is_all_places(name) or is_group_name(name))
 
-    def _answers(self, text: str, id_: str) -> bool:
-        return spelt(text) in self._spellings(id_) or id_ in self._countries.members(text)
+    def _is_among(self, text: str, ids: Collection[str]) -> bool:
+        members = self._countries.members(text)
+        return any(spelt(text) in self._spellings(id_) or id_ in members for id_ in ids)
 
     def _spellings(self, id_: str) -> tuple[str, str]:
         return spelt(id_), spelt(self.names[id_])

@@ -4,10 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
-from smokecast.domain.places.countries import country_code, country_name
+from smokecast.domain.places.countries import (
+    as_a_province,
+    country_code,
+    country_name,
+    nearest,
+    part_of,
+)
 from smokecast.domain.places.groups import Group, find_group, groups
 from smokecast.domain.places.locations import HasPlaces, Location
-from smokecast.domain.places.suggestions import as_a_province, nearest, part_of
 from smokecast.errors import SEE_LIMITS, InputError
 from smokecast.support.notes import READER, Note, note
 from smokecast.support.spelling import fold, spelt
@@ -82,6 +87,10 @@ class Places:
         is_own = id_ in self._locations or id_ in self._aggregates
         return None if id_ is None or is_own else find_group(id_)
 
+    def groups(self) -> list[Group]:
+        """Return the groups whose members are all here."""
+        return [group for group in groups() if self.group(group.id)]
+
     def members(self, text: str) -> tuple[str, ...]:
         """Return the ids that `text` stands for: one, several, or none if it is unknown."""
         if (id_ := self.identity(text)) is None:
@@ -114,7 +123,7 @@ class Places:
         code = country_code(text)
         names = {place.id: place.name for place in self._locations.values()}
         names |= {name: name for name in self._aggregates}
-        names |= {group.id: group.id for group in groups() if self.group(group.id)}
+        names |= {group.id: group.id for group in self.groups()}
         if code:
             return f" {country_name(code)} is not among its locations.{self._choices()}"
         if (whole := part_of(text)) and whole in self._locations:
@@ -187,7 +196,7 @@ class Selector:
     def groups(self, within: Iterable[str]) -> tuple[Group, ...]:
         """Return the groups that were named and lie `within` these locations, largest first."""
         covered = set(within)
-        named = (g for g in groups() if g.id in self._named and self._places.group(g.id))
+        named = (group for group in self._places.groups() if group.id in self._named)
         whole = (group for group in named if covered.issuperset(group.members))
         return tuple(sorted(whole, key=lambda group: -len(group.members)))
 

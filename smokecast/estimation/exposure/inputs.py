@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.datasets.inputs.borrowing import world_lender, world_pattern
+from smokecast.datasets.inputs.stratum_inputs import world_lender, world_pattern
 from smokecast.datasets.model import MEASURES, YEARS_SINCE_QUIT, Dataset
 from smokecast.datasets.world.dataset import load_world
 from smokecast.datasets.world.editions import NEWEST

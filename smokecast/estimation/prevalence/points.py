@@ -7,14 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smokecast.datasets.inputs.checks import ROUNDING
 from smokecast.datasets.inputs.schema import SCHEMAS
 from smokecast.datasets.world.dataset import load_world
 from smokecast.datasets.world.editions import NEWEST
 from smokecast.domain.age_and_sex import FIRST_FORMER_AGE, FIRST_SMOKING_AGE
 from smokecast.domain.places.locations import Location
 from smokecast.domain.places.names import Places
-from smokecast.domain.totals import is_all_ages
+from smokecast.domain.totals import ROUNDING, is_all_ages
 from smokecast.estimation.prevalence.crosswalk import STANDARD, parse_definition
 from smokecast.files.tables import (
     AGE,

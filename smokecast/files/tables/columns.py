@@ -5,14 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from smokecast.files.tables.labels import (
-    parse_age,
-    parse_cause,
-    parse_sex,
-    parse_survey_age,
-    parse_year,
-    survey_age_note,
-)
+from smokecast.files.tables import labels
 from smokecast.support.notes import Note
 
 
@@ -89,20 +82,36 @@ LOCATION = Column(
      "geo", "ref area", "entity"),
 )  # fmt: skip
 #: "male", "female" or `BOTH`.
-SEX = Column("sex", Label(parse_sex, strict=True), ("sex name", "gender", "sex id", "sexo"))
+SEX = Column("sex", Label(labels.parse_sex, strict=True), ("sex name", "gender", "sex id", "sexo"))
 AGE = Column(
     "age",
-    Label(parse_age, "band", strict=True),
+    Label(labels.parse_age, "band", strict=True),
     ("age group", "age name", "age group name", "age band", "agegrp", "ages", "edad"),
 )
 #: In a survey of smoking, a total is of adults, and a lone bare age is refused as ambiguous.
-SURVEY_AGE = replace(AGE, kind=Label(parse_survey_age, "band", strict=True, note=survey_age_note))
+SURVEY_AGE = replace(
+    AGE, kind=Label(labels.parse_survey_age, "band", strict=True, note=labels.survey_age_note)
+)
 YEAR = Column(
     "year",
-    Label(parse_year, "whole", strict=True),
+    Label(labels.parse_year, "whole", strict=True),
     ("year id", "time period", "period", "time", "survey year"),
 )
 #: One of `causes.CAUSE_NAMES`, `causes.ALL_CAUSES`, or else the file's own text.
 CAUSE = Column(
-    "cause", Label(parse_cause, merge=True), ("cause name", "cause of death", "cause id")
+    "cause", Label(labels.parse_cause, merge=True), ("cause name", "cause of death", "cause id")
+)
+_REGION = ("region", "region name", "district", "county", "comunidad autonoma", "provincia", "pais")
+#: In tables of deaths, which may have rows that are standardised, or of no stated age or sex.
+ANY_AGE = replace(
+    AGE,
+    kind=Label(labels.parse_any_age, "band", strict=True),
+    aliases=(*AGE.aliases, "single year ages", "five year age groups", "ten year age groups"),
+)
+ANY_SEX = replace(
+    SEX, kind=Label(labels.parse_any_sex, strict=True), aliases=(*SEX.aliases, "sexe")
+)
+OPTIONAL_LOCATION = replace(LOCATION, aliases=(*LOCATION.aliases, *_REGION), required=False)
+OPTIONAL_YEAR = replace(
+    YEAR, aliases=(*YEAR.aliases, "periodo", "ano", "year of death"), required=False
 )

@@ -6,18 +6,25 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import islice
 
 import pyarrow as pa
 import pyarrow.csv
 
 from smokecast.errors import SEE_LIMITS, InputError
-from smokecast.files.tables.limits import LONGEST_LINE, WIDE_COLUMNS, check_area, check_width
 from smokecast.files.tables.options import ReadOptions
-from smokecast.files.tables.sheets import HEAD_ROWS, Cells, Sheet, cells_from_rows
+from smokecast.files.tables.sheets import (
+    HEAD_ROWS,
+    LONGEST_LINE,
+    WIDE_COLUMNS,
+    Cells,
+    Sheet,
+    cells_from_rows,
+    check_area,
+    check_width,
+)
 from smokecast.support.notes import Notes, note
-
-# From bytes to text.
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,6 +36,9 @@ _MARKS = (
 # Western European words hold an accent or two; other scripts are all high bytes.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|(?:[\x80-\xff][\x40-\x7e]){4}|[\x81\x8d\x8f\x90\x9d]")
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
+_DELIMITERS = "\t;|,"
+_HEAD_CHARACTERS = 2**19
+_ALIGNED = re.compile(r"[ \t]*\S+(?: {2,}\S+){2,}[ \t]*")
 
 
 def decode(blocks: Iterator[bytes], name: str, options: ReadOptions, notes: Notes) -> Iterator[str]:
@@ -86,13 +96,6 @@ def _undecodable(where: str, encoding: str, options: ReadOptions) -> InputError:
         f"CSV UTF-8, or name its encoding: {options.remedy('encoding', 'cp1251')} for Cyrillic "
         "(cp1252 for Western European, gbk for Chinese, cp932 for Japanese, cp949 for Korean)."
     )
-
-
-# CSV and its kin, read in blocks.
-
-_DELIMITERS = "\t;|,"
-_HEAD_CHARACTERS = 2**19
-_ALIGNED = re.compile(r"[ \t]*\S+(?: {2,}\S+){2,}[ \t]*")
 
 
 def text_sheet(
@@ -187,10 +190,8 @@ def _rows(lines: io.StringIO, delimiter: str) -> Iterator[list[str]]:
 
 def _head(text: str, delimiter: str) -> list[list[str]]:
     rows: list[list[str]] = []
-    try:
+    with suppress(csv.Error):
         rows.extend(islice(_rows(io.StringIO(text), delimiter), HEAD_ROWS))
-    except csv.Error:
-        return rows
     return rows
 
 

@@ -10,9 +10,8 @@ from functools import lru_cache
 from smokecast.errors import InputError
 from smokecast.files.tables.columns import Column, Label, Number
 from smokecast.files.tables.labels import as_typed, clean, looks_numeric, reads_as
-from smokecast.files.tables.limits import WIDE_COLUMNS, WIDE_ROWS
 from smokecast.files.tables.options import ReadOptions
-from smokecast.files.tables.sheets import HEAD_ROWS, Sheet, first_rows
+from smokecast.files.tables.sheets import HEAD_ROWS, WIDE_COLUMNS, WIDE_ROWS, Sheet, first_rows
 from smokecast.support.spelling import fold
 
 #: What heads figures that have no name of their own, as those under "Male" and "Female".
@@ -57,6 +56,11 @@ class Header:
     found: list[Found]
     missing: list[Column]
 
+    @property
+    def places(self) -> dict[str, int]:
+        """The index of each declared column that was found, by its name."""
+        return {found.column.name: found.index for found in self.found}
+
 
 def has_columns(
     sheet: Sheet, columns: Sequence[Column], options: ReadOptions | None = None
@@ -94,7 +98,7 @@ def _likeness(header: Header) -> tuple[int, int]:
 
 def spare_columns(sheet: Sheet, header: Header) -> dict[int, list[str]]:
     """Return the first filled cells of each column that was not declared, by its index."""
-    used = {found.index for found in header.found}
+    used = set(header.places.values())
     rows = [row for row in sheet.head[header.row :] if sum(map(bool, row)) > 1]
     spare: dict[int, list[str]] = {i: [] for i in range(len(header.cells)) if i not in used}
     for row in rows:
@@ -123,9 +127,9 @@ def check_header(
             if name not in [column.name for column in columns]
         ),
     ]
-    used = {found.index for found in header.found}
+    present = header.places
+    used = set(present.values())
     spare = {_key(cell): cell for index, cell in enumerate(header.cells) if index not in used}
-    present = {found.column.name for found in header.found}
     for column in columns:
         if column.name not in present and not column.numbered:
             faults += _absence(column, column in header.missing, spare, options)
@@ -155,7 +159,7 @@ def _limit_met(header: Header, sheet: Sheet) -> list[str]:
 
 def _wanted_rows(sheet: Sheet, header: Header, columns: Sequence[Column]) -> str:
     """Show the table that is wanted, with the user's own cells where they can be placed."""
-    places = {found.column.name: found.index for found in header.found}
+    places = header.places
     shown = [column for column in columns if column.required or column.name in places]
     if UNNAMED in header.cells:
         places[UNNAMED] = header.cells.index(UNNAMED)

@@ -7,8 +7,10 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date, timedelta
 from difflib import get_close_matches
+from typing import TypeVar
 
 from smokecast.domain.age_and_sex import BOTH, FIRST_ADULT_AGE
 from smokecast.domain.causes import ALL_CAUSES, ALL_CAUSES_ID, CAUSES, NONFATAL_CAUSES
@@ -16,6 +18,7 @@ from smokecast.files.csv_writer import unguard
 from smokecast.support.notes import Note, note
 from smokecast.support.spelling import fold
 
+Value = TypeVar("Value")
 OLDEST = 130
 _SEXES = {
     word: sex
@@ -66,6 +69,14 @@ _NAMED_AGES = {
     "6 11 months": (0.5, 1.0),
     **dict.fromkeys(("12 23 months", "12 to 23 months"), (1.0, 2.0)),
 }
+#: Bands before birth stand for rows that have no age group.
+UNSTATED_AGE, STANDARDISED = (-2.0, -1.0), (-5.0, -4.0)
+UNSTATED_SEX = "unstated"
+AGE_STANDARDISED = "age-standardised figures"
+_UNSTATED = re.compile(
+    r"ns|unk|no consta|desconocid[oa]|ignorado|(age |sex )?(not (stated|specified|known)|unknown|"
+    r"unspecified|missing)( age| sex)?"
+)
 _ADULTS = ("adults", "adult", "all adults", "overall", "adult population", "total adults")
 _NUMERIC = re.compile(r"[-+]?[\d.,'’ ]*\d(?:[eE][-+]?\d+)?[%. ]*")
 _AGE_WORDS = re.compile(
@@ -107,11 +118,14 @@ def looks_numeric(text: str) -> bool:
 
 
 def reads_as(parse: Callable[[str], object], text: str) -> bool:
-    try:
-        parse(text)
-    except ValueError:
-        return False
-    return True
+    return or_none(parse, text) is not None
+
+
+def or_none(parse: Callable[[str], Value], text: str) -> Value | None:
+    """Return what `parse` makes of a cell, or None if it refuses it."""
+    with suppress(ValueError):
+        return parse(text)
+    return None
 
 
 def parse_sex(text: str) -> str:
@@ -156,6 +170,20 @@ def parse_age(text: str) -> tuple[float, float]:
         raise ValueError("is age-standardised. Give figures by age group, or crude ones for 15+.")
     _refuse_date(plain)
     raise ValueError("is not an age. Write it like 35-39, 85+, <1 or 35.")
+
+
+def parse_any_age(text: str) -> tuple[float, float]:
+    """Parse an age, `STANDARDISED` or `UNSTATED_AGE`."""
+    if re.search("standardi|adjusted", text, re.IGNORECASE):
+        return STANDARDISED
+    text = re.sub(r"^\[(\D+)\]$", r"\1", text)  # WHO's [All] and [Unknown]
+    return UNSTATED_AGE if _UNSTATED.fullmatch(fold(text)) else parse_age(text)
+
+
+def parse_any_sex(text: str) -> str:
+    """Parse a sex, or `UNSTATED_SEX`."""
+    is_unstated = _UNSTATED.fullmatch(fold(text)) or text.upper() in ("9", "U")
+    return UNSTATED_SEX if is_unstated else parse_sex(text)
 
 
 def parse_survey_age(text: str) -> tuple[float, float]:

@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 from smokecast.files.tables.columns import Number
 from smokecast.files.tables.header import Found
 from smokecast.files.tables.labels import clean
-from smokecast.files.tables.limits import LARGEST_NUMBER
 from smokecast.files.tables.options import ReadOptions
 from smokecast.files.tables.parsed import Parsed
+from smokecast.files.tables.sheets import LARGEST_NUMBER
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import Notes
 
@@ -116,16 +116,15 @@ class NumberReader:
         percent = np.array([kind.unit == "share" and text.endswith("%") for text in texts], bool)
         empty = np.array([text.casefold() in _EMPTY for text in texts], bool)
         hidden = np.array([bool(_SUPPRESSED.fullmatch(text.casefold())) for text in texts], bool)
-        faults: dict[str, list[int]] = {}
+        errors = {}
         for code in np.flatnonzero(~empty & ~hidden).tolist():
             try:
                 values[code] = self._number(texts[code][: -1 if percent[code] else None], kind)
             except ValueError as error:
-                faults.setdefault(str(error), []).append(code)
+                errors[code] = error
         numeric = np.array([bool(_LIKE_A_NUMBER.fullmatch(text[:99])) for text in texts], bool)
         parsed = Parsed(values[codes], empty[codes], (numeric | ~np.isnan(values))[codes])
-        for words, faulty in faults.items():
-            parsed.fault(np.isin(codes, faulty), words)
+        parsed.refuse(codes, errors)
         self._suppressed(found, kind, parsed, hidden[codes])
         return parsed, percent[codes]
 

@@ -19,9 +19,15 @@ from smokecast.errors import InputError, suggest
 from smokecast.files.tables.columns import YEAR
 from smokecast.files.tables.delimited import text_sheet
 from smokecast.files.tables.labels import looks_numeric
-from smokecast.files.tables.limits import check_area, check_width
 from smokecast.files.tables.options import ReadOptions
-from smokecast.files.tables.sheets import HEAD_ROWS, Cells, Sheet, cells_from_rows
+from smokecast.files.tables.sheets import (
+    HEAD_ROWS,
+    Cells,
+    Sheet,
+    cells_from_rows,
+    check_area,
+    check_width,
+)
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".gz", ".zip")
 #: An archive may unpack to this many bytes; a workbook, which is held whole, to fewer.

@@ -1,5 +1,6 @@
 """One column of cells, once parsed."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,8 +10,8 @@ import pyarrow as pa
 
 from smokecast.files.tables.columns import Label
 from smokecast.files.tables.labels import DateForAgeError, clean
-from smokecast.files.tables.limits import LONGEST_LABEL
 from smokecast.files.tables.options import ReadOptions
+from smokecast.files.tables.sheets import LONGEST_LABEL
 from smokecast.support.notes import Notes
 from smokecast.support.spelling import spelt
 
@@ -33,6 +34,14 @@ class Parsed:
                 where = where & ~earlier
             self.faults[words] = where | self.faults.get(words, False)
 
+    def refuse(self, codes: np.ndarray, errors: Mapping[int, ValueError]) -> None:
+        """Mark the cells whose distinct text, by its number in `codes`, could not be parsed."""
+        faults: dict[str, list[int]] = {}
+        for code, error in errors.items():
+            faults.setdefault(str(error), []).append(code)
+        for words, faulty in faults.items():
+            self.fault(np.isin(codes, faulty), words)
+
 
 @dataclass
 class LabelReader:
@@ -53,12 +62,8 @@ class LabelReader:
         empty = np.array([result is None for result in results], bool)
         valid = np.array([value is not None for value in values], bool)
         parsed = Parsed(self._spread(values, codes), empty[codes], valid[codes])
-        faults: dict[str, list[int]] = {}
-        for code, result in enumerate(results):
-            if isinstance(result, ValueError):
-                faults.setdefault(str(result), []).append(code)
-        for words, faulty in faults.items():
-            parsed.faults[words] = np.isin(codes, faulty)
+        errors = {code: each for code, each in enumerate(results) if isinstance(each, ValueError)}
+        parsed.refuse(codes, errors)
         return parsed
 
     def _result(self, cell: str) -> Any:

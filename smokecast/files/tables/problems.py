@@ -2,13 +2,28 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 import pandas as pd
 
 from smokecast.errors import InputError
+from smokecast.support.notes import Notes, note, warning
 
 _ROWS_SHOWN = 3
 _PROBLEMS_SHOWN = 60
+
+
+class Noted:
+    """A file, or what is made of one, that has notes. Their templates may use `{file}`."""
+
+    name: str
+    notes: Notes
+
+    def note(self, code: str, template: str, /, **values: Any) -> None:
+        self.notes.append(note(code, template, file=self.name, **values))
+
+    def warn(self, code: str, template: str, /, **values: Any) -> None:
+        self.notes.append(warning(code, template, file=self.name, **values))
 
 
 class Problems:

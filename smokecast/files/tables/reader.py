@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from smokecast.domain.totals import TOTAL_LINE
 from smokecast.errors import InputError
 from smokecast.files.tables.bands import close_ages, refuse_lone_ages
 from smokecast.files.tables.columns import COUNT, SURVEY_AGE, Column, Label
@@ -26,7 +27,6 @@ _FOOTNOTE = re.compile(
     rf"(?!{SPREADSHEET_ERROR.pattern})#|\*|†|©|---|```|(sources?|notes?|fuente|notas?)\s*:",
     re.IGNORECASE,
 )
-_TOTAL = re.compile(r"(grand )?totals?\b|sum\b", re.IGNORECASE)
 _THOUSANDS = re.compile(r"\b(thousands|millions|miles de|milliers)\b|['(]000s?\b", re.IGNORECASE)
 _MOST_REMARKS = 1000
 
@@ -114,6 +114,18 @@ def stream_table(
     reading.finish()
     if problems is None:
         found.raise_if_any()
+
+
+def plain_keys(table: Table) -> Table:
+    """Index by whole rows. Drop a column of locations or years that is empty, or refuse a gap."""
+    frame = table.frame.set_axis(table.frame.index.astype(int))
+    for name in ("location", "year"):
+        if name in frame and (is_empty := frame[name].isna()).any():
+            if not is_empty.all():
+                row = is_empty.idxmax()
+                raise InputError(f"{table.name}, row {row}: the {name} is empty. Fill it in.")
+            frame = frame.drop(columns=name)
+    return replace(table, frame=frame)
 
 
 def choose_sheet(path: Path | str, columns: Sequence[Column], options: ReadOptions) -> Sheet:
@@ -229,7 +241,7 @@ class _Reading:
                 continue
             text = cells.text(position)
             if doubtful[position] or totals[position]:
-                marked = _TOTAL.match(text) if totals[position] else _FOOTNOTE.match(text)
+                marked = TOTAL_LINE.match(text) if totals[position] else _FOOTNOTE.match(text)
                 data[position] = bool(text) and not (marked and text.count(", ") < len(parsed) + 2)
             if text and not data[position]:
                 self._skip(text, rows[position])

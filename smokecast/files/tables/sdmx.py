@@ -11,7 +11,7 @@ import pyarrow as pa
 from smokecast.domain.totals import is_group_code
 from smokecast.files.tables.labels import clean
 from smokecast.files.tables.sheets import Cells, Sheet, restated
-from smokecast.support.notes import Note, note
+from smokecast.support.notes import Names, Note, note
 
 PERIOD, VALUE = "TIME_PERIOD", "OBS_VALUE"
 _TSV_CORNER = re.compile(r"([\w,]+)\\(?:TIME_PERIOD|time)")
@@ -24,7 +24,15 @@ _UNUSED = (*_TITLES, *_FLAGS, "STRUCTURE", "ACTION", "FREQ", "DECIMALS", "CONF_S
 _COUNTRIES = {"EL": "GR", "UK": "GB"}
 _PERCENT = r"PC(?:_\w+)?|PT(?:_\w+)?|Percentage.*"
 _THOUSANDS = r"THS(?:_\w+)?|Thousand.*"
-_MOST_NAMED = 6
+_GROUPS = note(
+    "sdmx-groups", "{file}: groups of countries were left out ({codes:commas}).", file="", codes=()
+)
+_FLAGGED = note(
+    "sdmx-flags",
+    "{file}: some figures carry the publisher's flags, and are used as they are ({codes:commas}).",
+    file="",
+    codes=(),
+)
 
 
 def is_sdmx(sheet: Sheet) -> bool:
@@ -42,10 +50,9 @@ def sdmx_sheet(sheet: Sheet) -> Sheet:
     header = [clean(cell) for cell in sheet.head[row - 1]]
     ids, observations = _csv(header) if VALUE in map(_id, header) else _tsv(header)
     kept = [id_ for id_ in ids if id_.upper() not in _UNUSED]
-    remarks = _Remarks(sheet)
 
     def convert(cells: Cells) -> Cells:
-        frame = _plain(observations(cells.frame()), remarks)
+        frame = _plain(observations(cells.frame()), sheet)
         columns = [pa.array(frame[id_].tolist(), pa.string()) for id_ in kept]
         return Cells(cells.first_row, columns, numbers=frame.index.to_numpy())
 
@@ -103,7 +110,7 @@ def _tsv(header: list[str]) -> Layout:
     return [*dimensions, PERIOD, VALUE], observations
 
 
-def _plain(frame: pd.DataFrame, remarks: "_Remarks") -> pd.DataFrame:
+def _plain(frame: pd.DataFrame, sheet: Sheet) -> pd.DataFrame:
     def column(*names: str) -> pd.Series:
         found = (frame[id_] for id_ in frame if id_.upper() in names)
         return next(found, pd.Series("", frame.index, dtype=object))
@@ -111,24 +118,11 @@ def _plain(frame: pd.DataFrame, remarks: "_Remarks") -> pd.DataFrame:
     frame = frame.astype(object)[~frame[VALUE].isin(["", ":"])]
     place = column("GEO", "REF_AREA")
     is_group = place.isin([*filter(is_group_code, place.dropna().unique())])
-    if groups := remarks.seen("groups", place[is_group]):
-        remarks.keep(
-            note(
-                "sdmx-groups", "{here}: groups of countries were left out ({codes}).", codes=groups
-            )
-        )
+    _remark(sheet, _GROUPS, place[is_group])
     frame = frame[~is_group].replace({place.name: _COUNTRIES} if place.name else {})
     flags = column(*_FLAGS)
     # The OECD's "A" is a normal value.
-    if flagged := remarks.seen("flags", flags[flags != "A"]):
-        remarks.keep(
-            note(
-                "sdmx-flags",
-                "{here}: some figures carry the publisher's flags, and are used as they are "
-                "({codes}).",
-                codes=flagged,
-            )
-        )
+    _remark(sheet, _FLAGGED, flags[flags != "A"])
     unit, power = column("UNIT", "UNIT_MEASURE"), column("UNIT_MULT")
     ending = np.select(
         [unit.str.fullmatch(pattern).astype(bool) for pattern in (_PERCENT, _THOUSANDS)],
@@ -138,19 +132,9 @@ def _plain(frame: pd.DataFrame, remarks: "_Remarks") -> pd.DataFrame:
     return frame.assign(**{VALUE: frame[VALUE] + ending.astype(object)})
 
 
-class _Remarks:
-    """Keeps one note on a sheet for each kind of remark, however many pieces it is read in."""
-
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet
-        self._seen: dict[str, set[str]] = {}
-
-    def seen(self, kind: str, codes: pd.Series) -> str:
-        """Return words for these codes and the earlier ones of their kind."""
-        seen = self._seen.setdefault(kind, set())
-        seen.update(filter(None, codes.unique()))
-        return ", ".join(sorted(seen)[:_MOST_NAMED]) + ", ..." * (len(seen) > _MOST_NAMED)
-
-    def keep(self, said: Note) -> None:
-        others = [other for other in self.sheet.notes if other.code != said.code]
-        self.sheet.notes[:] = [*others, said.at(self.sheet.name)]
+def _remark(sheet: Sheet, said: Note, codes: pd.Series) -> None:
+    """Keep one such note on a sheet, with all its codes, however many pieces it is read in."""
+    earlier = [c for other in sheet.notes if other.code == said.code for c in other.values["codes"]]
+    if seen := sorted({*earlier, *filter(None, codes.unique())}):
+        sheet.notes[:] = [other for other in sheet.notes if other.code != said.code]
+        sheet.notes.append(replace(said, values={"file": sheet.name, "codes": Names(seen)}))

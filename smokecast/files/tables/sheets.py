@@ -1,4 +1,7 @@
-"""A grid of cells, whatever kind of file it came from."""
+"""A grid of cells, whatever kind of file it came from, and how large it may be.
+
+docs/reference/limits.md lists these limits for users.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,11 +11,23 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from smokecast.errors import SEE_LIMITS, InputError
+from smokecast.files.tables.problems import Noted
 from smokecast.support.notes import Notes
 
 #: The header must be among this many first rows.
 HEAD_ROWS = 200
 _PARTS_OF_A_ROW = 100_000
+MOST_COLUMNS = 30_000
+#: A header with sexes, ages or years across it lies within so many rows and columns.
+WIDE_ROWS, WIDE_COLUMNS = 30, 2_000
+#: In characters.
+LONGEST_LINE = 2_000_000
+LONGEST_LABEL = 2_000
+#: Rows times columns, filled or not, in a workbook's sheet or a stretch of mostly empty text.
+MOST_CELLS = 20_000_000
+#: No count, rate or price comes near this, and sums of such numbers cannot overflow.
+LARGEST_NUMBER = 1e15
 
 
 @dataclass(frozen=True)
@@ -73,7 +88,7 @@ class Cells:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Sheet(Noted):
     """A text file, a Parquet file, a workbook's sheet or an archive's member."""
 
     #: How messages name it.
@@ -138,3 +153,20 @@ def cells_from_rows(rows: Sequence[Sequence[str]], first_row: int, width: int) -
         if len(row) > width and "".join(row[width:]).strip()
     }
     return Cells(first_row, columns, overflow)
+
+
+def check_width(name: str, columns: int) -> None:
+    if columns > MOST_COLUMNS:
+        raise InputError(
+            f"{name} has more columns than the limit of {MOST_COLUMNS:,}. Give a row for each "
+            f"figure, or only the columns that are needed. {SEE_LIMITS}"
+        )
+
+
+def check_area(name: str, rows: int, columns: int) -> None:
+    if rows * columns > MOST_CELLS:
+        raise InputError(
+            f"{name} spans {rows:,} rows by {columns:,} columns, past the limit of "
+            f"{MOST_CELLS:,} cells, empty ones included. Copy just the table into a new file, and "
+            f"save that as CSV. {SEE_LIMITS}"
+        )

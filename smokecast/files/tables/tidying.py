@@ -50,8 +50,7 @@ def tidy_sheet(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) ->
 def _named(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) -> Sheet:
     """Name figures that have no heading of their own, and sexes and ages under an unknown one."""
     header = find_header(sheet, columns, options)
-    present = {found.column.name for found in header.found}
-    absent = [c for c in columns if c.name not in {*present, *options.columns}]
+    absent = [c for c in columns if c.name not in {*header.places, *options.columns}]
     numbers = [column for column in absent if isinstance(column.kind, Number)]
     main = next((c for c in numbers if c.required), numbers[0] if len(numbers) == 1 else None)
     names = list(header.cells)
@@ -65,10 +64,9 @@ def _named(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) -> She
         ):
             names[index] = column.name
             absent.remove(column)
-            sheet.notes.note(
+            sheet.note(
                 "column-recognised",
                 "{file}: column {number}, which holds '{cell}', was read as {meaning}.",
-                file=sheet.name,
                 number=index + 1,
                 cell=cells[0],
                 meaning=column.name,
@@ -115,7 +113,7 @@ def filled(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) -> She
     for name in options.fill:
         if name not in known:
             raise InputError(f"{sheet.name}: there is no '{name}' to fill: use {listed(known)}.")
-        if name in (found.column.name for found in header.found):
+        if name in header.places:
             raise InputError(
                 f"{sheet.name} has its own column for {name}. Remove that, or the option 'fill'."
             )
@@ -125,11 +123,8 @@ def filled(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) -> She
         added = [pa.array(np.where(is_data, value, "")) for value in options.fill.values()]
         return replace(cells, columns=[*cells.columns, *added])
 
-    return (
-        restated(sheet, header.row, [*header.cells, *options.fill], convert)
-        if header.cells
-        else sheet
-    )
+    names = [*header.cells, *options.fill]
+    return restated(sheet, header.row, names, convert) if header.cells else sheet
 
 
 def keep_rows(sheet: Sheet, header: Header, index: int, values: Collection[str]) -> Sheet:
@@ -178,11 +173,10 @@ def narrow_sheet(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) 
         if len(totals) == 1 and splits(index):
             sheet, frame = keep_rows(sheet, header, index, totals), frame[frame[index] == totals[0]]
             values.remove(totals[0])
-            sheet.notes.note(
+            sheet.note(
                 "total-rows-used",
                 "{file}: rows with '{total}' as {column} were used, and its parts ({parts}) left "
                 "out.",
-                file=sheet.name,
                 total=totals[0],
                 column=header.cells[index],
                 parts=listed(values),

@@ -9,13 +9,20 @@ from functools import lru_cache
 import numpy as np
 import pyarrow as pa
 
-from smokecast.domain.totals import is_total
+from smokecast.domain.totals import TOTAL_HEADING, is_total
 from smokecast.files.tables.columns import SEX, YEAR, Column, Label, Number
 from smokecast.files.tables.header import UNNAMED, Header, find_header
 from smokecast.files.tables.labels import clean, looks_numeric, reads_as
-from smokecast.files.tables.limits import WIDE_COLUMNS, WIDE_ROWS
 from smokecast.files.tables.options import ReadOptions
-from smokecast.files.tables.sheets import Cells, Sheet, first_rows, restated, texts
+from smokecast.files.tables.sheets import (
+    WIDE_COLUMNS,
+    WIDE_ROWS,
+    Cells,
+    Sheet,
+    first_rows,
+    restated,
+    texts,
+)
 from smokecast.support.spelling import fold
 
 _MOST_HEADER_ROWS = 3
@@ -77,10 +84,9 @@ def unstacked(
         return sheet
     firsts = [labels for labels in best.figures if not any(map(is_total, labels))] or best.figures
     shown = "; ".join(" ".join(labels) for labels in list(firsts)[:2])
-    sheet.notes.note(
+    sheet.note(
         "wide-table",
         "{file}: {columns:and} run{s} across the header ({shown}{more}).",
-        file=sheet.name,
         columns=best.across,
         s="s" * (len(best.across) == 1),
         shown=shown,
@@ -182,7 +188,7 @@ def _parse(cells: list[str], absent: Sequence[Column]) -> tuple[dict[str, str], 
                 labels[column.name], text = found
         words = re.sub(r"\(\s*\)|\[\s*\]|_", " ", text)
         words = " ".join(re.sub(r"\s*,\s*(?=\(|$)", " ", words).split()).strip(",:;-. ")
-        total = re.match(r"(?i)(all (ages|persons)|total|all|persons)\b[\s,:-]*", words)
+        total = TOTAL_HEADING.match(words)
         has_total = has_total or bool(total)
         rest.append(words[total.end() :] if total else words)
     in_order = {column.name: labels[column.name] for column in absent if column.name in labels}

@@ -2,18 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from smokecast.datasets.deaths.labels import (
-    AGE_STANDARDISED,
-    UNSTATED_AGE,
-    parse_any_age,
-    parse_any_sex,
-)
+from smokecast.datasets.inputs.checks import HIGHEST_RATE
 from smokecast.datasets.world.locations import gbd_location_ids
 from smokecast.datasets.world.stored import FIRST_YEAR
 from smokecast.domain.age_and_sex import AGES, age_label
@@ -22,6 +16,13 @@ from smokecast.domain.places.imported import NO_COUNTRY
 from smokecast.errors import InputError
 from smokecast.files import tables
 from smokecast.files.tables import TEXT, Column, Label, Number
+from smokecast.files.tables.labels import (
+    AGE_STANDARDISED,
+    UNSTATED_AGE,
+    or_none,
+    parse_any_age,
+    parse_any_sex,
+)
 from smokecast.importers.intake import NOT_OUR_CAUSES, Intake
 from smokecast.importers.tidy import (
     COUNT,
@@ -73,8 +74,6 @@ _AGE_IDS = {
     **{5 + rank: age_label(age) for rank, age in enumerate(AGES[1:17].tolist())},
 }  # fmt: skip
 _UNKNOWN_AGE = (-3.0, -3.0)
-#: No death rate per person-year is above this.
-_HIGHEST_RATE = 5
 
 
 def recognises(header: dict[str, str]) -> bool:
@@ -101,7 +100,7 @@ def read(intake: Intake) -> Iterator[pd.DataFrame]:
         frame = _usable(intake, _described(intake, _with_value(piece)))
         is_rate = (frame["unit"] == RATE).to_numpy()
         if per is None and is_rate.any():
-            per = 1e5 if frame["value"][is_rate].max() > _HIGHEST_RATE else 1
+            per = 1e5 if frame["value"][is_rate].max() > HIGHEST_RATE else 1
             intake.entry.notes.note(
                 "rates-per",
                 "{file}: rates were read as per {per:,.0f}. If they are not, {remedy}.",
@@ -180,11 +179,9 @@ def _measure(text: str) -> str:
 def _cause(text: str) -> str:
     if fold(text) in (fold(TYPE_2), str(TYPE_2_DIABETES.gbd_id), "type 2 diabetes"):
         return TYPE_2
-    with suppress(ValueError):
-        name = tables.parse_cause(re.sub("(?i)peripheral vascular", "Peripheral artery", text))
-        return name if name in DEATH_SUBJECTS or name in YLD_SUBJECTS else _OTHER
     # GBD's list has names that differ from ours by a word.
-    return _OTHER
+    name = or_none(tables.parse_cause, re.sub("(?i)peripheral vascular", "Peripheral artery", text))
+    return name if name and name in (*DEATH_SUBJECTS, *YLD_SUBJECTS) else _OTHER
 
 
 def _age_by_id(text: str) -> tuple[float, float]:
@@ -202,10 +199,8 @@ def _age_by_name(text: str) -> tuple[float, float]:
 
 
 def _age_if_known(text: str) -> tuple[float, float]:
-    with suppress(ValueError):
-        start, end = parse_any_age(text)
-        return start, start + 1 if np.isnan(end) else end
-    return _UNKNOWN_AGE
+    start, end = or_none(parse_any_age, text) or _UNKNOWN_AGE
+    return start, start + 1 if np.isnan(end) else end
 
 
 def _with_value(frame: pd.DataFrame) -> pd.DataFrame:

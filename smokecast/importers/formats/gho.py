@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from smokecast.datasets.deaths.labels import AGE_STANDARDISED
 from smokecast.domain.age_and_sex import FIRST_ADULT_AGE
 from smokecast.files.tables import BOTH, NUMBER, TEXT, Column, Label, parse_sex
-from smokecast.files.tables.labels import parse_year
+from smokecast.files.tables.labels import AGE_STANDARDISED, or_none, parse_year
 from smokecast.importers.intake import Intake
 from smokecast.importers.tidy import CURRENT, SHARE, as_figures
 from smokecast.support.spelling import fold
@@ -39,6 +39,8 @@ _MARKS = {
     "factvaluenumeric", "spatialdim", "ghocode", "ghodisplay", "gho", "dimgeocodem49",
     "firsttooltip",
 }  # fmt: skip
+#: Other indicators in the same file have periods, and dimensions other than sex.
+ANY_PERIOD = Label(partial(or_none, parse_year), "whole")
 _SMOKING = ("m est smk curr", "estimate of current tobacco smoking prevalence %")
 _OTHER = "indicators other than current tobacco smoking, such as any tobacco use or daily smoking"
 
@@ -77,13 +79,13 @@ def _columns(intake: Intake) -> list[Column]:
     keys = [
         *intake.column("indicator", Label(_indicator, strict=True), *INDICATOR),
         *intake.column("location", TEXT, *LOCATION, blank=True),
-        *intake.column("year", Label(year_or_none, "whole", strict=True), *YEAR, blank=True),
+        *intake.column("year", replace(ANY_PERIOD, strict=True), *YEAR, blank=True),
     ]
     if len(keys) < 3:
         raise intake.refusal("it lacks a column for the indicator, the country or the year.")
     return [
         *keys,
-        *intake.column("sex", Label(_sex), *_SEX, blank=True),
+        *intake.column("sex", Label(partial(or_none, parse_sex)), *_SEX, blank=True),
         *(
             column
             for name, headers in VALUES.items()
@@ -96,16 +98,3 @@ def _indicator(text: str) -> str:
     if fold(text) in _SMOKING:
         return CURRENT
     return AGE_STANDARDISED if re.search(r"(?<!non )age standardi|\bstd$", fold(text)) else _OTHER
-
-
-def year_or_none(text: str) -> int | None:
-    # Other indicators in the same file have periods, and dimensions other than sex.
-    with suppress(ValueError):
-        return parse_year(text)
-    return None
-
-
-def _sex(text: str) -> str | None:
-    with suppress(ValueError):
-        return parse_sex(text)
-    return None

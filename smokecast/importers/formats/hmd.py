@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from smokecast.datasets.deaths.labels import plain_keys
+from smokecast.datasets.inputs.checks import HIGHEST_RATE
 from smokecast.domain.causes import ALL_CAUSES
 from smokecast.files import tables
 from smokecast.files.tables import Column, Label, Number, ReadOptions, Sheet
 from smokecast.files.tables.labels import clean, parse_year
+from smokecast.files.tables.reader import plain_keys
 from smokecast.importers.intake import JANUARY_COUNTS, Intake
 from smokecast.importers.tidy import COUNT, POPULATION, RATE, as_figures
 
@@ -36,7 +37,6 @@ _TITLE = re.compile(
 _HEADER = ["year", "age", "female", "male", "total"]
 #: Rates from this age rest on a handful of people, and have no weight in the model's 95+.
 _TOO_OLD = 105
-_HIGHEST_RATE = 5
 
 
 def fits(sheet: Sheet, options: ReadOptions, holds: str | None) -> bool:
@@ -57,7 +57,7 @@ def read(intake: Intake) -> Iterator[pd.DataFrame]:
     frame = intake.drop(frame, frame["year"].isna(), "counts before a change of borders")
     frame = intake.drop(frame, frame["value"].isna(), "rows with no value")
     if unit == RATE:
-        is_wild = (frame["age"] >= 100) & (frame["value"] > _HIGHEST_RATE)
+        is_wild = (frame["age"] >= 100) & (frame["value"] > HIGHEST_RATE)
         why = "rates of the very oldest, who are too few to matter"
         frame = intake.drop(frame, (frame["age"] >= _TOO_OLD) | is_wild, why)
     if holds == "population size":

@@ -48,11 +48,10 @@ def _is_bare_share(sheet: Sheet) -> bool:
 
 def read(intake: Intake) -> Iterator[pd.DataFrame]:
     if not (intake.holds or _says_smoking(intake.sheet)):
-        intake.entry.notes.warn(
+        intake.entry.warn(
             "taken-for-smoking",
             "{file} does not say what its percentages are of. They were taken for smoking: check "
             "that, and add --holds current to say so.",
-            file=intake.entry.name,
         )
     problems = Problems()
     given = read_sheet("prevalence", intake.sheet, _options(intake), problems, intake.entry.notes)
@@ -83,7 +82,7 @@ def _options(intake: Intake) -> ReadOptions:
     """Let --locations, --sex and --year stand for the columns that the table lacks."""
     columns, options = SCHEMAS["prevalence"].columns, intake.options
     trial = tidy_sheet(replace(intake.sheet, notes=Notes()), columns, replace(options, where={}))
-    found = {each.column.name for each in find_header(trial, columns, options).found}
+    found = find_header(trial, columns, options).places
     if "sex" in found:
         intake.require({*found, *options.fill})
     absent = {key: str(value) for key, value in intake.given.items() if key not in found}

@@ -53,7 +53,7 @@ def read(intake: Intake) -> pd.DataFrame:
     """Return rows of `location`, `year`, `figure` and `value`, with their accounts."""
     keys = [
         *intake.column("location", TEXT, *_LOCATION, blank=True),
-        *intake.column("year", Label(gho.year_or_none, "whole"), *gho.YEAR, blank=True),
+        *intake.column("year", gho.ANY_PERIOD, *gho.YEAR, blank=True),
     ]
     frame = (_long if gho.recognises(intake.header) else _wide)(intake, keys)
     is_unknown = frame["figure"].isin(MEASURES) & ~frame["value"].between(WEAKEST_LEVEL, 5)

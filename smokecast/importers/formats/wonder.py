@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from smokecast.datasets.deaths.icd10 import parse_codes
-from smokecast.datasets.deaths.labels import ANY_AGE, ANY_SEX
 from smokecast.domain.age_and_sex import FIRST_RISK_AGE, SEXES
 from smokecast.domain.places.imported import NO_COUNTRY
 from smokecast.files import tables
 from smokecast.files.tables import TEXT, Column, Label
+from smokecast.files.tables.columns import ANY_AGE, ANY_SEX
 from smokecast.files.tables.labels import clean, parse_year
-from smokecast.importers.coded import CodedDeaths
+from smokecast.importers.formats.registry import CodedDeaths
 from smokecast.importers.intake import Intake
 from smokecast.importers.tidy import relabel
 from smokecast.support.spelling import fold
@@ -192,11 +192,10 @@ def _with_query(intake: Intake, frame: pd.DataFrame, query: _Query) -> tuple[pd.
     if not query.dataset:
         if "icd10" not in frame:
             raise intake.refusal("without its footer, it does not say which causes it counts.")
-        intake.entry.notes.warn(
+        intake.entry.warn(
             "wonder-footer-lost",
             "{file} has lost its footer, so its query is not known. It is taken to cover all "
             "people, and one year at a time.",
-            file=intake.entry.name,
         )
     if "icd10" not in frame:
         frame = frame.assign(icd10=_chosen_codes(intake, query.causes))

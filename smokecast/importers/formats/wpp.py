@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from smokecast.datasets.deaths.labels import ANY_SEX
 from smokecast.datasets.model import LAST_YEAR
 from smokecast.domain.age_and_sex import SEXES
 from smokecast.domain.causes import ALL_CAUSES
 from smokecast.domain.places.imported import GROUPS
 from smokecast.files import tables
 from smokecast.files.tables import NUMBER, POSITIVE, TEXT, Column, Label
+from smokecast.files.tables.columns import ANY_SEX
 from smokecast.files.tables.labels import parse_year
 from smokecast.importers.intake import JANUARY_COUNTS, Intake
 from smokecast.importers.tidy import COUNT, POPULATION, RATE, as_figures

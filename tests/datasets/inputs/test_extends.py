@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from smokecast.datasets.inputs.borrowing import world_lender
 from smokecast.datasets.inputs.regroup import Bands
 from smokecast.datasets.inputs.rescaling import logit
+from smokecast.datasets.inputs.stratum_inputs import world_lender
 from smokecast.datasets.load import check_dataset, load_dataset
 from smokecast.domain.age_and_sex import AGES
 from smokecast.domain.places.names import select

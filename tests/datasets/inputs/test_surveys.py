@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from smokecast.datasets.crosswalks import DAILY, published_crosswalk
-from smokecast.datasets.inputs.borrowing import world_lender
+from smokecast.datasets.inputs.stratum_inputs import world_lender
 from smokecast.datasets.load import check_dataset, load_dataset
 
 KEYS = "Country,Sex,Year,Age"

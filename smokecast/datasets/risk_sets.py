@@ -13,7 +13,7 @@ from smokecast.datasets.published import PUBLISHED
 from smokecast.datasets.world.dataset import load_world
 from smokecast.datasets.world.editions import NEWEST
 from smokecast.domain.age_and_sex import AGES, SEXES
-from smokecast.domain.causes import CAUSE_NAMES, DIABETES
+from smokecast.domain.causes import CAUSE_NAMES
 from smokecast.errors import InputError, suggest
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import READER, note
@@ -21,31 +21,6 @@ from smokecast.support.notes import READER, note
 DEFAULT, COHORT_STUDIES = RISK_SETS = ("default", "cohort_studies")
 
 _INFECTIONS = "Influenza, pneumonia, tuberculosis"
-#: Our causes in each row of the Surgeon General's table.
-ROWS = {
-    "Lung cancer": ("Tracheal, bronchus, and lung cancer",),
-    "Other cancers": (
-        "Lip and oral cavity cancer",
-        "Nasopharynx cancer",
-        "Other pharynx cancer",
-        "Esophageal cancer",
-        "Stomach cancer",
-        "Colon and rectum cancer",
-        "Liver cancer",
-        "Pancreatic cancer",
-        "Larynx cancer",
-        "Cervical cancer",
-        "Kidney cancer",
-        "Bladder cancer",
-    ),
-    "Ischemic heart disease": ("Ischemic heart disease",),
-    "Other heart disease": ("Atrial fibrillation and flutter",),
-    "Cerebrovascular disease": ("Stroke",),
-    "Other vascular disease": ("Aortic aneurysm", "Peripheral artery disease"),
-    "Diabetes mellitus": (DIABETES,),
-    _INFECTIONS: ("Tuberculosis", "Lower respiratory infections"),
-    "COPD": ("Chronic obstructive pulmonary disease",),
-}
 #: The first ages of the table's bands. Younger ages take the scale of the first.
 _BANDS = {"35-54": 35, "55-64": 55, "65-74": 65, "75+": 75}
 _BAND_OF_AGE = np.searchsorted([*_BANDS.values()], AGES, side="right") - 1
@@ -101,7 +76,10 @@ def _scales(curves: Sequence[RiskCurve], americans: Stratum) -> Iterator[tuple[s
 
     The causes of a row share one, so that the larynx stays more at risk than the colon.
     """
-    for row, causes in ROWS.items():
+    from smokecast.datasets.deaths.causes import NINE_CAUSES, forecast_causes  # slow to import
+
+    for row in NINE_CAUSES:
+        causes = forecast_causes(row)
         members = [curve for curve in curves if curve.cause in causes]
         if not members:
             continue

@@ -31,9 +31,8 @@ from smokecast.domain.places.locations import Location
 from smokecast.domain.places.names import Places
 from smokecast.errors import InputError
 from smokecast.files.csv_writer import write_csv
-from smokecast.files.folders import check_writable, publish
+from smokecast.files.folders import check_writable, publish, vacant
 from smokecast.files.kinds import Kind
-from smokecast.files.moving import vacant
 from smokecast.files.tables import Problems
 from smokecast.files.yaml_reader import Document
 from smokecast.support.notes import Notes, some

@@ -18,16 +18,18 @@ from smokecast.files.tables import ReadOptions, Sheet, open_sheets, parse_sex
 from smokecast.importers.destination import Destination, caveat
 from smokecast.importers.formats import recognise, who_policy
 from smokecast.importers.formats.gbd import HOLDS
-from smokecast.importers.intake import Entry, FileAccount, Intake, Ledger
-from smokecast.importers.notes import on_nested_provinces, on_pandemic, on_past_totals, on_unused
+from smokecast.importers.intake import CURRENT, Entry, FileAccount, Intake, Ledger, as_figures, join
 from smokecast.importers.output import (
     SUBJECTS,
     dataset_tables,
+    on_nested_provinces,
+    on_pandemic,
+    on_past_totals,
+    on_unused,
     with_parents_children,
     with_provinces_people,
 )
 from smokecast.importers.selection import select, with_type_2_as_diabetes, without_earlier_causes
-from smokecast.importers.tidy import CURRENT, as_figures, join
 from smokecast.support.notes import NOTE, WARNING, Note, Notes, as_text, from_text, some
 
 #: Outdated years are shed whenever this many new figures have gathered, which bounds memory.

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from smokecast.datasets.inputs.completeness import has_sex
+from smokecast.datasets.inputs.checks import has_sex
 from smokecast.domain.age_and_sex import AGES, FIRST_RISK_AGE, SEXES
 from smokecast.domain.causes import ALL_CAUSES, CAUSE_NAMES, DIABETES
 from smokecast.domain.totals import Band, best_run
 from smokecast.errors import InputError
 from smokecast.files.tables import band_label
-from smokecast.importers.intake import Ledger
-from smokecast.importers.tidy import (
+from smokecast.importers.intake import (
     BAND,
     CELL,
     COUNT,
@@ -21,6 +20,7 @@ from smokecast.importers.tidy import (
     SHARE,
     TYPE_2,
     YLD_SUBJECTS,
+    Ledger,
     numbered,
 )
 

@@ -7,8 +7,9 @@ import pytest
 
 import smokecast
 from smokecast.attribution.causes import group_of
+from smokecast.datasets.deaths.causes import NINE_CAUSES, forecast_causes
 from smokecast.datasets.published import PUBLISHED
-from smokecast.datasets.risk_sets import ROWS, with_risks
+from smokecast.datasets.risk_sets import with_risks
 from smokecast.domain.age_and_sex import AGES
 from smokecast.domain.causes import CAUSE_NAMES
 from smokecast.errors import InputError
@@ -36,7 +37,7 @@ def test_american_smokers_have_the_surgeon_generals_risk(scaled, sex):
     risks = smokers_risk(scaled, sex)
     for band, ages in (("55-64", (55, 60)), ("65-74", (65, 70))):
         for row in ("Lung cancer", "COPD", "Ischemic heart disease", "Cerebrovascular disease"):
-            ours = risks[CAUSE_NAMES.index(*ROWS[row]), np.isin(AGES, ages)]
+            ours = risks[CAUSE_NAMES.index(*forecast_causes(row)), np.isin(AGES, ages)]
             assert ours.min() <= table["rr_current"][sex, band, row] <= ours.max()
 
 
@@ -48,13 +49,13 @@ def test_what_the_table_does_not_give_is_left_alone(world, scaled):
 
 
 def test_causes_are_grouped_as_attribution_groups_them():
-    rows = {cause: row for row, causes in ROWS.items() for cause in causes}
+    rows = {cause: row for row in NINE_CAUSES for cause in forecast_causes(row)}
     assert rows == {cause: group_of(cause) for cause in CAUSE_NAMES if group_of(cause)}
 
 
 def test_a_datasets_own_curves_are_scaled_to_the_same_risks(world, scaled):
     own = replace(world, curves=tuple(replace(c, rr=c.rr**1.3) for c in world.curves))
-    lung = CAUSE_NAMES.index(*ROWS["Lung cancer"])
+    lung = CAUSE_NAMES.index(*forecast_causes("Lung cancer"))
     ours = smokers_risk(with_risks(own, "cohort_studies"), "female")[lung]
     assert ours == pytest.approx(smokers_risk(scaled, "female")[lung], rel=0.002)
     harmless = replace(world, curves=tuple(replace(c, rr=c.rr**0) for c in world.curves))

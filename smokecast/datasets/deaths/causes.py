@@ -21,11 +21,14 @@ class CauseCodes:
     main: Codes
     #: `codes`, and neighbours with few deaths that may share a row with the main ones.
     widest: Codes
+    #: The first range of `codes`, as written.
+    first: str
 
     @classmethod
     def of(cls, codes: str, main: str = "", near: str = "") -> "CauseCodes":
         own = parse_codes(codes)
-        return cls(own, parse_codes(main or codes), own | parse_codes(near or codes))
+        widest = own | parse_codes(near or codes)
+        return cls(own, parse_codes(main or codes), widest, codes.split(",")[0])
 
 
 #: The codes are those of IHME's "GBD 2021 Causes of Death and Nonfatal Causes Mapped to ICD
@@ -98,41 +101,18 @@ NINE_CAUSES = {
     "COPD": "J40-J44",
 }
 # Where the forecast's causes stand among those ranges. Each lies wholly inside one of the
-# nine or outside them all, so these are not GBD's full definitions.
-_FORECAST_CODES = {
-    "Tuberculosis": "A15-A19",
+# nine or outside them all, so these are not GBD's full definitions: most are its first range.
+_FORECAST_CODES = {name: group.first for name, group in CAUSE_GROUPS.items()} | {
     "Lower respiratory infections": "J09-J18",
-    "Lip and oral cavity cancer": "C00-C08",
-    "Nasopharynx cancer": "C11",
     "Other pharynx cancer": "C09-C10, C12-C14",
-    "Esophageal cancer": "C15",
-    "Stomach cancer": "C16",
     "Colon and rectum cancer": "C18-C20",
-    "Liver cancer": "C22",
-    "Pancreatic cancer": "C25",
-    "Larynx cancer": "C32",
-    "Tracheal, bronchus, and lung cancer": "C33-C34",
-    "Breast cancer": "C50",
-    "Cervical cancer": "C53",
-    "Prostate cancer": "C61",
-    "Kidney cancer": "C64-C65",
-    "Bladder cancer": "C67",
     # The paper takes only the acute myeloid form, which this cause does not set apart.
     "Leukemia": "C91, C92.1-C95",
-    "Ischemic heart disease": "I20-I25",
     "Stroke": "I60-I69",
-    "Atrial fibrillation and flutter": "I48",
-    "Aortic aneurysm": "I71",
     "Peripheral artery disease": "I73",
     "Chronic obstructive pulmonary disease": "J40-J44",
-    "Asthma": "J45-J46",
-    "Peptic ulcer disease": "K25-K28",
-    "Gallbladder and biliary diseases": "K80-K83",
     "Alzheimer's disease and other dementias": "F00-F03, G30",
     "Parkinson's disease": "G20",
-    "Multiple sclerosis": "G35",
-    "Diabetes mellitus": "E10-E14",
-    "Rheumatoid arthritis": "M05-M06",
 }
 _NAMED_CODES = (
     _FORECAST_CODES
@@ -181,3 +161,8 @@ def codes_of(label: str, groups: Mapping[str, CauseCodes] | None = None) -> Code
     codes = parse_codes(_NAMED_CODES.get(label, label))
     group = (groups or {}).get(label)
     return (codes | group.main) & group.widest if group else codes
+
+
+def forecast_causes(row: str) -> list[str]:
+    """Return the forecast's causes that lie in one of `NINE_CAUSES`."""
+    return [name for name in CAUSE_GROUPS if codes_of(name) <= codes_of(row)]

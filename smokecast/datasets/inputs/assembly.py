@@ -7,8 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from smokecast.datasets.exposure import top_doses
-from smokecast.datasets.inputs.checks import check_rows
-from smokecast.datasets.inputs.completeness import Completeness, Key, strata_in
+from smokecast.datasets.inputs.checks import Completeness, Key, check_rows, strata_in
 from smokecast.datasets.inputs.curves import (
     build_curves,
     choose_causes,

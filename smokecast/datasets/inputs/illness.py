@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from smokecast.datasets.inputs.completeness import has_sex
+from smokecast.datasets.inputs.checks import has_sex
 from smokecast.datasets.inputs.regroup import EVEN, ratio
 from smokecast.datasets.inputs.stratum_inputs import Demography, Job, Rows
 from smokecast.datasets.model import Ylds

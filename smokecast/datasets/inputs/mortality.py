@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from smokecast.datasets.inputs.completeness import has_sex
+from smokecast.datasets.inputs.checks import has_sex
 from smokecast.datasets.inputs.demography import band_deaths
 from smokecast.datasets.inputs.regroup import EVEN, between_years, ratio
 from smokecast.datasets.inputs.stratum_inputs import Demography, Job, Rows

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from smokecast.datasets.inputs.completeness import Key
+from smokecast.datasets.inputs.checks import Key
 from smokecast.datasets.inputs.demography import build_demography
 from smokecast.datasets.inputs.illness import build_illness
 from smokecast.datasets.inputs.mortality import build_affected, build_mortality

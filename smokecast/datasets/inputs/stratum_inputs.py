@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from smokecast.datasets.inputs.completeness import has_sex
+from smokecast.datasets.inputs.checks import has_sex
 from smokecast.datasets.inputs.reading import Given, draw_columns
 from smokecast.datasets.inputs.regroup import EVEN, Bands, ratio
 from smokecast.datasets.model import MEASURES, Dataset, Stratum

@@ -22,7 +22,7 @@ one, and both readers take one in place of a path. A kind of your own is `Label(
 """
 
 from smokecast.domain.age_and_sex import BOTH
-from smokecast.files.tables.bands import band_label, check_bands, close_ages
+from smokecast.files.tables.bands import band_label, check_bands
 from smokecast.files.tables.columns import (
     AGE,
     CAUSE,
@@ -54,7 +54,7 @@ from smokecast.files.tables.tidying import narrow_sheet, tidy_sheet, unused_colu
 __all__ = [
     "AGE", "BOTH", "CAUSE", "COUNT", "LOCATION", "NUMBER", "POSITIVE", "RATE", "SEX", "SHARE",
     "SURVEY_AGE", "TEXT", "YEAR", "Column", "Label", "Number", "Problems", "ReadOptions", "Sheet",
-    "Table", "band_label", "check_bands", "choose_sheet", "close_ages", "has_columns", "is_sdmx",
+    "Table", "band_label", "check_bands", "choose_sheet", "has_columns", "is_sdmx",
     "narrow_sheet", "open_sheets", "optional", "parse_age", "parse_cause", "parse_sex",
     "read_table", "read_tidied", "sdmx_sheet", "stream_table", "tidy_sheet", "unused_columns",
 ]  # fmt: skip

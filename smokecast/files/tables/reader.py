@@ -14,10 +14,9 @@ from smokecast.files.tables.bands import close_ages, refuse_lone_ages
 from smokecast.files.tables.columns import COUNT, SURVEY_AGE, Column, Label
 from smokecast.files.tables.header import Found, check_header, find_header
 from smokecast.files.tables.labels import as_typed
-from smokecast.files.tables.numbers import SPREADSHEET_ERROR, NumberReader
 from smokecast.files.tables.opening import open_sheets
 from smokecast.files.tables.options import ReadOptions
-from smokecast.files.tables.parsed import LabelReader, Parsed
+from smokecast.files.tables.parsing import SPREADSHEET_ERROR, LabelReader, NumberReader, Parsed
 from smokecast.files.tables.problems import Problems, located
 from smokecast.files.tables.sheets import Cells, Sheet
 from smokecast.files.tables.tidying import narrow_sheet, tidy_sheet, unused_columns

@@ -23,17 +23,18 @@ from smokecast.files.tables.labels import (
     parse_any_age,
     parse_any_sex,
 )
-from smokecast.importers.intake import NOT_OUR_CAUSES, Intake
-from smokecast.importers.tidy import (
+from smokecast.importers.intake import (
     COUNT,
     CURRENT,
     DEATH_SUBJECTS,
     FORMER,
+    NOT_OUR_CAUSES,
     POPULATION,
     RATE,
     SHARE,
     TYPE_2,
     YLD_SUBJECTS,
+    Intake,
     as_figures,
     draw_names,
     relabel,

@@ -11,8 +11,7 @@ import pandas as pd
 from smokecast.domain.age_and_sex import FIRST_ADULT_AGE
 from smokecast.files.tables import BOTH, NUMBER, TEXT, Column, Label, parse_sex
 from smokecast.files.tables.labels import AGE_STANDARDISED, or_none, parse_year
-from smokecast.importers.intake import Intake
-from smokecast.importers.tidy import CURRENT, SHARE, as_figures
+from smokecast.importers.intake import CURRENT, SHARE, Intake, as_figures
 from smokecast.support.spelling import fold
 
 KIND = "WHO GHO export"

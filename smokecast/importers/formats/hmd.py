@@ -13,8 +13,7 @@ from smokecast.files import tables
 from smokecast.files.tables import Column, Label, Number, ReadOptions, Sheet
 from smokecast.files.tables.labels import clean, parse_year
 from smokecast.files.tables.reader import plain_keys
-from smokecast.importers.intake import JANUARY_COUNTS, Intake
-from smokecast.importers.tidy import COUNT, POPULATION, RATE, as_figures
+from smokecast.importers.intake import COUNT, JANUARY_COUNTS, POPULATION, RATE, Intake, as_figures
 
 KIND = "HMD file"
 CITATION = "Human Mortality Database, www.mortality.org"

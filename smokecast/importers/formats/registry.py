@@ -9,23 +9,24 @@ from smokecast.datasets.deaths import publishers
 from smokecast.datasets.deaths.causes import CAUSE_GROUPS
 from smokecast.datasets.deaths.counting import count_deaths
 from smokecast.datasets.deaths.table import holds_deaths, read_deaths
-from smokecast.datasets.inputs.completeness import has_sex
+from smokecast.datasets.inputs.checks import has_sex
 from smokecast.domain.age_and_sex import SEXES
 from smokecast.domain.causes import ALL_CAUSES, DIABETES
 from smokecast.files.tables import ReadOptions, Sheet, band_label
-from smokecast.importers.intake import NOT_OUR_CAUSES, Intake
-from smokecast.importers.selection import EARLIER_YEARS, before_latest
-from smokecast.importers.tidy import (
+from smokecast.importers.intake import (
     BAND,
     CELL,
     COUNT,
     CURRENT,
     FORMER,
+    NOT_OUR_CAUSES,
     SERIES,
     TYPE_2,
+    Intake,
     as_figures,
     numbered,
 )
+from smokecast.importers.selection import EARLIER_YEARS, before_latest
 
 KIND = "deaths by cause"
 CITATION = "Deaths by ICD-10 code"

@@ -12,8 +12,7 @@ from smokecast.datasets.inputs.schema import SCHEMAS
 from smokecast.domain.age_and_sex import BOTH
 from smokecast.files.tables import Problems, ReadOptions, Sheet, is_sdmx, sdmx_sheet, tidy_sheet
 from smokecast.files.tables.header import find_header
-from smokecast.importers.intake import Intake
-from smokecast.importers.tidy import CURRENT, FORMER, SHARE, as_figures
+from smokecast.importers.intake import CURRENT, FORMER, SHARE, Intake, as_figures
 from smokecast.support.notes import Notes
 
 KIND = "table of smoking"

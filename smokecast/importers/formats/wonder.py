@@ -17,8 +17,7 @@ from smokecast.files.tables import TEXT, Column, Label
 from smokecast.files.tables.columns import ANY_AGE, ANY_SEX
 from smokecast.files.tables.labels import clean, parse_year
 from smokecast.importers.formats.registry import CodedDeaths
-from smokecast.importers.intake import Intake
-from smokecast.importers.tidy import relabel
+from smokecast.importers.intake import Intake, relabel
 from smokecast.support.spelling import fold
 
 KIND = "CDC WONDER export"

@@ -14,8 +14,7 @@ from smokecast.files import tables
 from smokecast.files.tables import NUMBER, POSITIVE, TEXT, Column, Label
 from smokecast.files.tables.columns import ANY_SEX
 from smokecast.files.tables.labels import parse_year
-from smokecast.importers.intake import JANUARY_COUNTS, Intake
-from smokecast.importers.tidy import COUNT, POPULATION, RATE, as_figures
+from smokecast.importers.intake import COUNT, JANUARY_COUNTS, POPULATION, RATE, Intake, as_figures
 from smokecast.support.spelling import fold
 
 KIND = "UN WPP file"

@@ -1,5 +1,6 @@
 """The built-in world's deaths, prevalence and population for one year."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -15,6 +16,7 @@ from smokecast.attribution.inputs import (
     Inputs,
 )
 from smokecast.datasets.model import Dataset, Stratum
+from smokecast.datasets.risk_sets import COHORT_STUDIES, DEFAULT, both_sets
 from smokecast.datasets.world.editions import EDITIONS, NEWEST
 from smokecast.datasets.world.naming import named_world
 from smokecast.datasets.world.past import PastYear, past_year
@@ -23,9 +25,10 @@ from smokecast.domain.age_and_sex import AGES, SEXES
 from smokecast.domain.causes import OTHER_CAUSES
 from smokecast.domain.places.names import select
 from smokecast.errors import InputError
+from smokecast.forecast.reference.by_risks import RiskSets
 from smokecast.forecast.reference.ensemble import fit_ensemble, point_prevalence
 from smokecast.support.arrays import Floats
-from smokecast.support.notes import READER, Notes, warning
+from smokecast.support.notes import READER, Note, Notes, note, warning
 
 _CAVEATS = (
     warning(
@@ -76,6 +79,7 @@ def world_inputs(
     counted, left_out = _sort_deaths(keys, deaths * people[:, None], world)
     current, former = _smoking(world, strata, year)
     by_age = keys.merge(pd.DataFrame(_BANDS), how="cross")
+    notes.append(_beside_a_forecast(world, strata, years, current, former))
     notes += _CAVEATS
     _note_borrowing(world, ids, notes)
     notes += world.notes
@@ -99,6 +103,30 @@ def world_inputs(
                 "locations": list(ids),
             }
         },
+    )
+
+
+def _beside_a_forecast(
+    world: Dataset,
+    strata: Sequence[Stratum],
+    years: Sequence[PastYear],
+    current: Floats,
+    former: Floats,
+) -> Note:
+    """Say what `smokecast run` counts for the same places and year, which is another number."""
+    sets, totals = RiskSets(both_sets(world)), Counter[str]()
+    for stratum, year, *shares in zip(strata, years, current, former, strict=True):
+        deaths = year.causes * year.population
+        totals.update(sets.attributable(sets.smokers(stratum), stratum.sex, *shares, deaths))
+    return note(
+        "forecast-counts-otherwise",
+        "A forecast's method gives about {default:,.0f} deaths from smoking in the same places and "
+        "year, or {cohort_studies:,.0f} with --risks cohort_studies. It counts 32 causes from age "
+        "30, with risks that follow the dose and the years since quitting. This counts nine "
+        "groups of causes from 35, with one risk for all smokers of an age and sex.",
+        audience=READER,
+        default=float(f"{totals[DEFAULT]:.3g}"),
+        cohort_studies=float(f"{totals[COHORT_STUDIES]:.3g}"),
     )
 
 

@@ -2,7 +2,7 @@
 
 import csv
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -69,6 +69,24 @@ def with_risks(dataset: Dataset, risks: str | None) -> Dataset:
         notes=(_NOTE, *dataset.notes),
         risks=name,
     )
+
+
+def both_sets(dataset: Dataset) -> Mapping[str, tuple[RiskCurve, ...]]:
+    """Return the curves of each of `RISK_SETS`, or none for a dataset with curves of its own."""
+    if dataset.edition is None:
+        return {}
+    sets = _built_in_sets(dataset.edition)
+    pairs = zip(dataset.curves, sets[DEFAULT], strict=False)
+    is_built_in = len(dataset.curves) == len(sets[DEFAULT]) and all(
+        np.array_equal(ours.rr, theirs.rr) and np.array_equal(ours.doses, theirs.doses)
+        for ours, theirs in pairs
+    )
+    return sets if is_built_in else {}
+
+
+@cache
+def _built_in_sets(edition: str) -> Mapping[str, tuple[RiskCurve, ...]]:
+    return {name: with_risks(load_world(edition), name).curves for name in RISK_SETS}
 
 
 def _scales(curves: Sequence[RiskCurve], americans: Stratum) -> Iterator[tuple[str, Floats]]:

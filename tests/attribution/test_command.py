@@ -5,6 +5,7 @@ import json
 import pandas as pd
 import pytest
 
+import smokecast
 from smokecast.attribution.plot import plot_change
 from smokecast.attribution.run import attribute
 from smokecast.datasets.world import load_world
@@ -101,3 +102,12 @@ def test_the_plot_ranks_the_largest_locations_under_their_total(monkeypatch):
     assert changes[1:] == sorted(changes[1:], reverse=True)
     japan = comparison.query("location == 'Japan'")["change_percent"].iloc[0]
     assert changes[labels.index("Japan")] == pytest.approx(japan / 100)
+
+
+@pytest.mark.parametrize("risks", ["default", "cohort_studies"])
+def test_the_built_in_world_says_what_a_forecast_would_count(risks):
+    details = attribute(locations="Korea, Rep.,Peru").info["note_details"]
+    (said,) = (note["values"] for note in details if note["code"] == "forecast-counts-otherwise")
+    rows = smokecast.run("elimination2050.yaml", locations="KOR,PER", risks=risks, draws=0).summary
+    rows = rows.query("measure == 'attributable_deaths' and sex == 'both' and year == 2022")
+    assert said[risks] == pytest.approx(rows.query("scenario == 'Reference'")["mean"].sum(), 0.006)

@@ -1,6 +1,7 @@
 """Risk curves and exposures, brought to the engine's axes."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -80,6 +81,12 @@ class Smokers:
             curves.points, *(np.ascontiguousarray(p, np.float32) for p in parts)
         )
         self._left_before = _left_before(exposure[YEARS_SINCE_QUIT], curves.left_later)
+
+    def against(self, curves: Curves) -> "Smokers":
+        """Return the same smokers against curves that have the same causes and points of dose."""
+        other = copy(self)
+        other.curves = curves
+        return other
 
     def risks(self, dose_error: Floats, draws: slice) -> Risks:
         """Return the risks in some draws. `dose_error[draw]` is standard normal.

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from smokecast.datasets.model import Dataset
 from smokecast.datasets.own_surveys import say_back
+from smokecast.datasets.world.dataset import load_world
 from smokecast.datasets.world.naming import named_world
 from smokecast.support.notes import Note, as_text, note
 
@@ -23,20 +24,21 @@ class DatasetCheck:
     locations: tuple[str, ...] = ()
 
 
-def load_dataset(folder: Path | str | None) -> Dataset:
+def load_dataset(folder: Path | str | None, edition: str | None = None) -> Dataset:
     """Return the dataset in `folder`, or the edition of the world that it names; None is `world`.
 
-    Raises one `InputError` that lists every problem found.
+    An `edition` takes the place of the one that is named or extended. Raises one `InputError` that
+    lists every problem found.
     """
     if world := named_world(folder):
-        return world
+        return load_world(edition) if edition else world
     assert folder is not None
     # The built-in world has no need of the table reader, which is slow to import.
     from smokecast.datasets.inputs.assembly import assemble
     from smokecast.files.tables import Problems
 
     problems = Problems()
-    dataset = assemble(Path(folder), problems)
+    dataset = assemble(Path(folder), problems, edition)
     problems.raise_if_any()
     assert dataset is not None
     return dataset

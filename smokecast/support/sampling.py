@@ -42,6 +42,10 @@ class Sampler:
         """The length of the draw axis."""
         return max(self.draws, 1)
 
+    def varies(self, *name: str) -> bool:
+        """Return whether an input differs between draws. In a sensitivity analysis few do."""
+        return self.draws > 0
+
     def uniform(self, *name: str) -> Floats:
         """Return `[draw]` values between 0 and 1."""
         return (_ranks(self, name) + 0.5) / self.size

@@ -37,10 +37,12 @@ from smokecast.support.arrays import Floats
 from smokecast.support.notes import Notes, from_text, some
 
 
-def assemble(folder: Path, problems: Problems) -> Dataset | None:
+def assemble(folder: Path, problems: Problems, edition: str | None = None) -> Dataset | None:
     """Return the dataset in `folder`, or None after adding to `problems` all that can be found."""
     with problems.gather():
-        return _Assembly(folder, *read_manifest(folder), problems).dataset()
+        manifest, document = read_manifest(folder)
+        manifest.extends = edition or manifest.extends
+        return _Assembly(folder, manifest, document, problems).dataset()
     return None
 
 

@@ -65,14 +65,18 @@ def _logits(
     status, last = forecast.status, forecast.standard_errors.shape[1] - 1
     given_years, ahead = np.minimum(columns, last), np.maximum(columns - last, 0)
     point = forecast.point[:, columns]
+    # What is held still must not shift the centre either.
+    level_varies = sampler.varies("prevalence", status, "level")
+    ahead = ahead * sampler.varies("prevalence", status, "trend")
     level_sd = forecast.standard_errors[:, given_years] * (forecast.own_draws is None)
+    level_sd *= level_varies
     trend_sd = errors.trend * _TREND_ERROR_SHARE[status] * DAMPING[status].years(ahead)
     departures = np.zeros((*point.shape, len(forecast.weights)))
     departures[:, ahead > 0] = forecast.departures[..., ahead[ahead > 0] - 1].transpose(1, 2, 0)
     variance = level_sd**2 + trend_sd**2 + (departures**2 * forecast.weights).sum(axis=-1)
     paths = -_centre(point, variance)[..., None] - departures
     own, own_years = constant(0, len(point), 1), np.zeros_like(given_years)
-    if forecast.own_draws is not None:
+    if forecast.own_draws is not None and level_varies:
         own = tiled(_own_offsets(forecast.point, forecast.own_draws, given_years, sampler.size))
         own_years = given_years - given_years[0]
 

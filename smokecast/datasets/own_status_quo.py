@@ -3,17 +3,14 @@
 Figures come by the names of the columns of today.csv, which are also a scenario's keys.
 """
 
-from collections.abc import Mapping
 from dataclasses import replace
 from math import isclose
-from typing import Any
 
-from smokecast.datasets.world.status_quo import dollars_in
-from smokecast.domain.status_quo import DOLLARS, MEASURES, USD, Currency, Market, StatusQuo
+from smokecast.datasets.own_currency import Figures, currency_of
+from smokecast.domain.money import USD, Currency, dollars_in
+from smokecast.domain.status_quo import MEASURES, Market, StatusQuo
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.support.notes import READER, Note, Notes
-
-Figures = Mapping[str, Any]
 
 _TAXES = ("excise_share", "other_tax_share", "vat_rate")
 MARKET_KEYS = ("price", *_TAXES, "packs", "taxed_share")
@@ -22,27 +19,6 @@ MARKET_KEYS = ("price", *_TAXES, "packs", "taxed_share")
 _OFF_SCALE = (5, 50)
 #: A price, and sales, this many times off the estimate get a warning.
 _ODD_PRICE, _ODD_SALES = 3, 8
-
-
-def currency_of(figures: Figures, usual: Currency = DOLLARS) -> Currency:
-    """Return the money that `figures` are in. `usual` stands in if they name none."""
-    code, rate = figures.get("currency", usual.code), figures.get("exchange_rate")
-    dated = [name for name in ("price", "packs", "exchange_rate") if name in figures]
-    if dated and "year" not in figures:
-        raise KeyProblemError("needs its year. Add 'year'.", dated[0])
-    for name in dated:
-        if figures[name] <= 0:
-            raise KeyProblemError("must be more than 0.", name)
-    if rate is None and code == usual.code and (code != USD or "price" not in figures):
-        return usual
-    if code == USD and rate not in (None, 1):
-        raise KeyProblemError("needs its currency. Add 'currency', such as EUR.", "exchange_rate")
-    if code != USD and rate is None:
-        raise KeyProblemError(
-            f"needs 'exchange_rate': what one US dollar costs in {code}.", "currency"
-        )
-    year = int(figures.get("year", DOLLARS.year))
-    return Currency(code, year, (rate or 1) * dollars_in(year))
 
 
 def restate(status_quo: StatusQuo, figures: Figures, currency: Currency) -> StatusQuo:
@@ -54,7 +30,7 @@ def restate(status_quo: StatusQuo, figures: Figures, currency: Currency) -> Stat
     in_force = {name: figures[name] for name in MEASURES if name in figures}
     given = {name for name, share in in_force.items() if share != status_quo.in_force.get(name)}
     market = old
-    if any(name in figures for name in (*MARKET_KEYS, "tax_share")):
+    if any(name in figures for name in (*MARKET_KEYS, "tax_share", "revenue")):
         market = _market(old, figures, currency)
         changed = {name for name in MARKET_KEYS if not (old and _same(old, market, name))}
         given |= {"tax" if name in _TAXES else name for name in changed}
@@ -63,6 +39,11 @@ def restate(status_quo: StatusQuo, figures: Figures, currency: Currency) -> Stat
             price_error=0 if "price" in changed else market.price_error,
             packs_error=0 if "packs" in changed else market.packs_error,
         )
+    if market and "inflation" in figures:
+        market = replace(market, inflation=currency.inflation)
+    elif market and not old:
+        market = replace(market, inflation=(status_quo.money or currency).inflation)
+    given |= {"inflation", "revenue"} & set(figures)
     years = {name: year for name, year in status_quo.years.items() if name not in given}
     if "year" in figures:
         years |= dict.fromkeys(given, int(figures["year"]))
@@ -118,7 +99,9 @@ def figures_of(status_quo: StatusQuo) -> Figures:
     code, per_dollar = market.currency.code, market.currency.per_dollar
     rate = 1 if code == USD else per_dollar / dollars_in(market.year)
     money = {"year": market.year, "currency": code, "exchange_rate": rate}
-    market = market.converted(currency_of(money))
+    market = market.converted(currency_of(money, StatusQuo()))
+    if "inflation" in status_quo.given:
+        money["inflation"] = market.inflation.rates[0]
     return {**money, **{name: getattr(market, name) for name in MARKET_KEYS}, **status_quo.in_force}
 
 
@@ -128,11 +111,17 @@ def _same(old: Market, new: Market, name: str) -> bool:
 
 def _market(old: Market | None, figures: Figures, currency: Currency) -> Market:
     own = {name: figures[name] for name in MARKET_KEYS if name in figures}
+    if "revenue" in figures:
+        if "packs" in own:
+            raise KeyProblemError("give this or 'packs', not both.", "revenue")
+        own["packs"] = 0  # until the excise on a pack is known
     if "packs" in own:
         own["year"] = int(figures["year"])
     if old is None:
         excise = "tax_share" if "tax_share" in figures else "excise_share"
-        if lacking := [n for n in ("price", excise, "vat_rate", "packs") if n not in figures]:
+        if lacking := [
+            n for n in ("price", excise, "vat_rate", "packs") if n not in {*figures, *own}
+        ]:
             raise KeyProblemError(
                 f"there is no estimate for this location, so give {' and '.join(lacking)} too."
             )
@@ -147,7 +136,17 @@ def _market(old: Market | None, figures: Figures, currency: Currency) -> Market:
             f"taxes would be {market.tax_share:.0%} of the price, with VAT at "
             f"{market.vat_rate:.0%}. Give excise and other taxes as shares of the retail price."
         )
-    return market
+    return _with_revenue(market, figures["revenue"]) if "revenue" in figures else market
+
+
+def _with_revenue(market: Market, revenue: float) -> Market:
+    if not market.excise_share:
+        raise KeyProblemError(
+            "is the excise that was collected, but there is no excise on a pack. Give "
+            "'excise_share' too, or give 'packs' in place of this.",
+            "revenue",
+        )
+    return replace(market, packs=revenue / (market.price * market.excise_share))
 
 
 def _check_scale(market: Market, old: Market, named: bool) -> None:

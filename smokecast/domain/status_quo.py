@@ -3,28 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-#: Built-in money is in US dollars at this year's prices and exchange rates.
-MONEY_YEAR = 2022
-USD = "USD"
-
-
-@dataclass(frozen=True)
-class Currency:
-    """A currency at the constant prices of one year."""
-
-    code: str = USD
-    year: int = MONEY_YEAR
-    #: What one built-in dollar is in this money.
-    per_dollar: float = 1.0
-
-    @property
-    def label(self) -> str:
-        """The unit in words: "2022 US$"."""
-        return f"{self.year} {'US$' if self.code == USD else self.code}"
-
-
-DOLLARS = Currency()
-
+from smokecast.domain.money import DOLLARS as DOLLARS
+from smokecast.domain.money import MONEY_YEAR as MONEY_YEAR
+from smokecast.domain.money import US_INFLATION, Inflation, Money
+from smokecast.domain.money import USD as USD
+from smokecast.domain.money import Currency as Currency
 
 #: The MPOWER measures other than tax, by their names in files.
 MEASURES = {
@@ -68,6 +51,12 @@ class Market:
     price_error: float = 0.0
     packs_error: float = 0.0
     currency: Currency = DOLLARS
+    #: The place's own, whatever the currency. It erodes an excise that is not uprated.
+    inflation: Inflation = US_INFLATION
+    #: The share of the excise that is a rate, and the price that it is a rate on: "retail" or
+    #: "producer". None where that is not known.
+    ad_valorem_part: float | None = None
+    ad_valorem_base: str | None = None
 
     @property
     def tax_share(self) -> float:
@@ -99,6 +88,9 @@ class StatusQuo:
     years: Mapping[str, int] = field(default_factory=dict)
     #: Those of the same names that the user gave. The others are smokecast's estimates.
     given: frozenset[str] = frozenset()
+    #: Its country's money, and whether built-in sums stay in that whatever the exchange rate.
+    money: Money | None = None
+    in_local_money: bool = False
 
     @property
     def stood_in(self) -> tuple[str, ...]:

@@ -6,9 +6,20 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from smokecast.domain.age_and_sex import BOTH, FIRST_SMOKING_AGE, SEXES, SINGLE_AGES
+from smokecast.domain.money import currency_code
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.scenarios.keys import key
-from smokecast.scenarios.values import Ages, Amount, Share, Strict, Year
+from smokecast.scenarios.values import (
+    Ages,
+    Amount,
+    Share,
+    Strict,
+    Year,
+    is_percentage,
+    number,
+    number_schema,
+    percent_hint,
+)
 
 
 def _some(share: float) -> float:
@@ -60,8 +71,21 @@ class Survey(Strict):
         return first, math.inf if last == SINGLE_AGES - 1 else last + 1
 
 
-def _upper(value: Any) -> Any:
-    return value.strip().upper() if isinstance(value, str) else value
+def _code(value: Any) -> Any:
+    return currency_code(value) if isinstance(value, str) else value
+
+
+def _yearly(least: float, most: float) -> BeforeValidator:
+    def check(value: Any) -> float:
+        if not least <= (change := number(value)) <= most:
+            hint = "" if is_percentage(value) else f" {percent_hint(change)}"
+            raise ValueError(f"must be from {least:.0%} to {most:.0%} a year, not {value}.{hint}")
+        return change
+
+    return BeforeValidator(check)
+
+
+_Inflation = Annotated[float, _yearly(-0.1, 0.99), number_schema(-0.1, 0.99)]
 
 
 def _in_force(title: str) -> Any:
@@ -72,15 +96,19 @@ class Today(Strict):
     """Figures that replace the dataset's, for one location. What is left out stays as it is."""
 
     year: Year | None = key(
-        None, "Year", "The year of the price, packs and exchange rate.", "year", main=True
+        None, "Year", "The year of the price, sales and exchange rate.", "year", main=True
     )
-    currency: Annotated[str, BeforeValidator(_upper)] | None = key(
+    currency: Annotated[str, BeforeValidator(_code)] | None = key(
         None, "Currency", "The code of the currency, for all results. The default is USD.",
         main=True,
     )  # fmt: skip
     exchange_rate: Amount | None = key(
-        None, "Exchange rate", "What one US dollar costs in that currency.", main=True
+        None, "Exchange rate", "What one US dollar costs in that currency. A rough one is built in."
     )
+    inflation: _Inflation | None = key(
+        None, "Inflation", "The yearly rise in prices from that year on. A rough one is built in.",
+        "change", (0, 0.3, 0.005), example=0.04,
+    )  # fmt: skip
     price: Amount | None = key(
         None, "Price", "The retail price of 20 of the most sold cigarettes.", "money", main=True
     )
@@ -97,6 +125,12 @@ class Today(Strict):
         None, "VAT", "The rate of VAT or sales tax, on the price before it.", "share", main=True
     )
     packs: Amount | None = key(None, "Packs sold", "Taxed packs of 20 sold in the year.")
+    revenue: Amount | None = key(
+        None,
+        "Excise collected",
+        "The year's excise on cigarettes. Give this or the packs.",
+        "money",
+    )
     taxed_share: Share | None = key(
         None, "Taxed smoking", "The share of smoking that taxes on cigarettes reach.", "share"
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from smokecast.datasets.exposure import DISTRIBUTIONS
 from smokecast.datasets.inputs.definitions import DEFINITION
 from smokecast.datasets.model import DOSES, MEASURES
+from smokecast.domain.money import currency_code
 from smokecast.domain.status_quo import MEASURES as POLICY_MEASURES
 from smokecast.errors import suggest
 from smokecast.files.tables import (
@@ -138,10 +139,12 @@ SCHEMAS = {
         (LOCATION,),
         (
             replace(YEAR, required=False),
-            optional("currency", Label(str.upper)),
+            optional("currency", Label(currency_code)),
             optional("exchange_rate", POSITIVE),
             optional("price", POSITIVE),
             optional("packs", COUNT, "packs sold"),
+            optional("revenue", COUNT),
+            optional("inflation", Number("share", -0.1, 1)),
             *(optional(name, SHARE) for name in (*_TAX_SHARES, *POLICY_MEASURES)),
         ),
         age=None,

@@ -69,8 +69,19 @@ _SOURCES = {
             "WHO reports on the global tobacco epidemic, 2008-2023 (CC BY-NC-SA 3.0 IGO for its "
             "tax table), and the Tobacco Atlas"
         ),
-        "taxed sales": "Revenue from the Tobacco Atlas, and the supply of tobacco from GBD 2019",
-        "exchange rates and inflation": "World Bank, World Development Indicators",
+        "taxed sales": "Volumes from the Tobacco Atlas, and the supply of tobacco from GBD 2019",
+        "income and US inflation": "World Bank, World Development Indicators",
+    },
+    "policy_2026": {
+        "excise receipts": (
+            "WHO reports on the global tobacco epidemic, 2015 and 2025 (the latter "
+            "model-transcribed)"
+        ),
+    },
+    "currencies": {
+        "currencies, exchange rates and inflation": (
+            "IMF, World Economic Outlook, October 2025; the World Bank; and Unicode's CLDR"
+        ),
     },
 }
 

@@ -28,7 +28,7 @@ INPUTS = {
         ("demography", "risks", "past_causes", "causes", "turnover", "smoking",
          "smoking_2025", "causes_2025",
          "illness", "economy",
-         "policy"),
+         "policy", "policy_2026"),
         surveys=("national_surveys.csv",),
     ),
     WORLD_2025: Inputs(
@@ -46,7 +46,7 @@ EDITIONS = tuple(INPUTS)
 
 #: Parts of a kind that no released edition had, such as exchange rates. They serve every edition,
 #: are no part of its digest, and are read with `read_part`.
-SHARED_PARTS: tuple[str, ...] = ()
+SHARED_PARTS: tuple[str, ...] = ("currencies", "taxation")
 
 
 def edition_named(name: str) -> str | None:

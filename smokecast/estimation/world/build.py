@@ -23,7 +23,8 @@ from smokecast.estimation.world.economy import fit_economy
 from smokecast.estimation.world.illness import fit_illness
 from smokecast.estimation.world.mortality import fit_mortality
 from smokecast.estimation.world.numerics import Fit, half
-from smokecast.estimation.world.policy.fit import fit_policy
+from smokecast.estimation.world.policy.currencies import fit_currencies
+from smokecast.estimation.world.policy.fit import fit_policy, fit_policy_2026, fit_taxation
 from smokecast.estimation.world.population import fit_population
 from smokecast.estimation.world.risks import fit_risks
 from smokecast.estimation.world.smoking import SmokingHistory, fit_pooled_smoking, fit_smoking
@@ -44,6 +45,7 @@ _SUBFOLDERS = (
     "risks",
     "smoking",
     "surveys",
+    "tax",
 )
 
 
@@ -125,6 +127,9 @@ _FITS: dict[str, Callable[[Refit], Fit]] = {
     "illness": lambda refit: fit_illness(refit.data, refit.population),
     "economy": lambda refit: fit_economy(refit.data, refit.arrays, refit.population),
     "policy": lambda refit: fit_policy(refit.data, refit.population),
+    "policy_2026": lambda refit: fit_policy_2026(refit.data, refit.arrays, refit.population),
+    "currencies": lambda refit: fit_currencies(refit.data),
+    "taxation": lambda refit: fit_taxation(refit.data, refit.population),
 }
 
 
@@ -153,7 +158,7 @@ def write_world(fits: dict[str, Fit], folder: Path) -> None:
     for fit in fits.values():
         for name, array in fit.arrays.items():
             # Dose-response points are padded with NaN.
-            if name != "dose_response" and not np.isfinite(array).all():
+            if name != "dose_response" and array.dtype.kind == "f" and not np.isfinite(array).all():
                 raise ArithmeticError(f"The fit of {name} is not finite. Nothing was written.")
     folder.mkdir(parents=True, exist_ok=True)
     for part, fit in fits.items():

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from smokecast.datasets.model import Dataset
-from smokecast.datasets.own_status_quo import currency_of, doubts, restate
+from smokecast.datasets.own_currency import currency_notes, currency_of
+from smokecast.datasets.own_status_quo import doubts, restate
 from smokecast.datasets.own_surveys import with_survey
 from smokecast.errors import InputError
 from smokecast.files.key_problems import KeyProblemError
@@ -70,9 +71,11 @@ def with_today(dataset: Dataset, scenarios: Sequence[Scenario], ids: Sequence[st
                 f"describes one location, but the scenario covers {len(places)}. Name one under "
                 "'locations', or put the figures for several in a dataset's today.csv."
             )
-        currency = currency_of(figures, dataset.currency)
-        status_quo = restate(dataset.status_quo(places[0]), figures, currency)
-    odd = doubts(dataset.status_quo(places[0]), status_quo, dataset.locations[places[0]].name)
+        estimated = dataset.status_quo(places[0])
+        currency = currency_of(figures, estimated, dataset.currency)
+        status_quo = restate(estimated, figures, currency)
+    odd = doubts(estimated, status_quo, dataset.locations[places[0]].name)
+    odd += currency_notes(figures, estimated, currency)
     without = [
         note(
             "today-shared",

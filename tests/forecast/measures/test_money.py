@@ -151,7 +151,7 @@ def test_a_users_own_figures_give_results_in_their_currency(tmp_path):
         ("IDN", {"tax_share": 0.9, "pass_through": 2}, None, "rise too fast"),
         ("IDN", {"excise": 1}, {"year": 2026, "price": 40000}, "today.price: .*its 'currency'"),
         ("IDN", {"excise": 1}, {"price": 2}, "needs its year"),
-        ("IDN", {"excise": 1}, {"currency": "IDR"}, "needs 'exchange_rate'"),
+        ("IDN", {"excise": 1}, {"currency": "RP"}, "own is IDR.*add 'exchange_rate'"),
         ("IDN", {"excise": 1}, {"excise_share": "95%"}, "taxes would be 1"),
         ("IDN,GBR", {"excise": 1}, {"warnings": 1}, "describes one location"),
     ],

@@ -34,6 +34,12 @@ def world_bank(data: Path, indicator: str) -> pd.DataFrame:
     return _by_year(table[table["indicator"] == indicator], "iso3", "year", "value")
 
 
+def imf(data: Path, column: str) -> pd.DataFrame:
+    """Return a series of the World Economic Outlook, with its projections."""
+    table = pd.read_csv(data / "tax/imf_weo_2025_10.csv.gz").replace({"iso3": {"WBG": "PSE"}})
+    return _by_year(table, "iso3", "year", column)
+
+
 def us_prices(data: Path) -> "pd.Series[float]":
     """Return the US consumer price index by year, at 1 in the year of built-in money."""
     index = (1 + world_bank(data, "FP.CPI.TOTL.ZG").loc["USA"].dropna() / 100).cumprod()
@@ -41,11 +47,19 @@ def us_prices(data: Path) -> "pd.Series[float]":
 
 
 def prices(data: Path, unit: str) -> pd.DataFrame:
-    """Return the nominal price of the most sold brand, in "USD" or "PPP" dollars."""
+    """Return the nominal price of the most sold brand, in "USD", "PPP" or its "CURRENCY"."""
     table = pd.read_csv(data / "policy/who_price_2008_2022.csv.gz")
     rows = table[(table["Dim2ValueCode"] == f"PRICE_PRICE_IN_{unit}")]
     wide = _by_year(rows, "SpatialDimValueCode", "Period", "FactValueNumeric")
     return wide.where(wide > 0)
+
+
+def price_currencies(data: Path) -> pd.DataFrame:
+    """Return the code of the currency that each price was reported in."""
+    table = pd.read_csv(data / "policy/who_price_2008_2022.csv.gz")
+    rows = table[table["Dim2ValueCode"] == "PRICE_CURRENCY"]
+    codes = rows.set_index(["SpatialDimValueCode", "Period"])["Value"].str.upper()
+    return codes.unstack().reindex(IDS)
 
 
 def observatory(data: Path, *indicators: str) -> pd.DataFrame:
@@ -57,14 +71,25 @@ def observatory(data: Path, *indicators: str) -> pd.DataFrame:
     return sum(others, first)
 
 
+def observatory_receipts(data: Path) -> pd.DataFrame:
+    """Return the excise receipts of about 2013, with the columns of WHO's table of 2025."""
+    table = pd.read_csv(data / "policy/who_gho_2018_tax_revenue_compliance.csv")
+    names = {"Rev_year": "year", "Rev_curr": "currency", "Rev_type": "products"}
+    rows = table[table["GHO"].str.startswith("Rev_")]
+    wide = rows.set_index(["COUNTRY", "GHO"])["Display Value"].unstack().rename(columns=names)
+    wide["excise"] = pd.to_numeric(wide["Rev_excise"], errors="coerce")
+    return wide.reset_index(names="iso3")
+
+
 def tax_shares(data: Path) -> dict[str, pd.DataFrame]:
-    """Return the "total", "excise", "vat" and "other" taxes, as shares of the price."""
+    """Return the "total", "excise", "ad_valorem", "vat" and "other" taxes, over the price."""
     latest = by_country(data, "who_tax_structure_2020.csv")
     parts = {
         "excise": (
             ["R_Sp_excise_estimate", "R_Ad_val_estimate"],
             ["specific_excise", "ad_valorem_excise"],
         ),
+        "ad_valorem": (["R_Ad_val_estimate"], ["ad_valorem_excise"]),
         "vat": (["R_VAT_estimate"], ["vat"]),
         "other": (["R_imp_duty_estimate", "R_Other_estimate"], ["import_duties", "other_taxes"]),
     }

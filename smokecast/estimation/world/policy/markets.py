@@ -3,11 +3,13 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from smokecast.estimation.world.alignment import LOCATIONS
 from smokecast.estimation.world.numerics import Fit, figure, in_steps
 from smokecast.estimation.world.policy import files
 from smokecast.estimation.world.policy.smoothing import (
+    Prediction,
     filled,
     from_others,
     last_years,
@@ -15,15 +17,15 @@ from smokecast.estimation.world.policy.smoothing import (
     recent_mean,
     two_figures,
 )
-from smokecast.support.arrays import Floats
+from smokecast.support.arrays import Flags, Floats
 from smokecast.support.sampling import Z95
 
 #: The standard error of the log of a reported revenue (an assumption). Reports differ in their
 #: year, and in the products and taxes that they cover.
 _REPORT_ERROR = 0.2
 #: Shrinking a reported revenue can be undone, so packs that rest on one are rounded, in logs.
-_PACKS_STEP = 0.1
-_VAT_STEP = 0.05
+PACKS_STEP = 0.1
+_VAT_STEP = _SPLIT_STEP = 0.05
 _PACK = 20
 
 
@@ -36,10 +38,8 @@ def fit_prices(data: Path, income: Floats) -> Fit:
     # Hyperinflation can part the two by any amount.
     local = local.clip(dollars / 2, dollars * 2)
     real = np.log(local / inflation[local.columns])
-    trend = np.nanmedian(real.diff(axis=1)) / 2
-    own = recent_mean(real + trend * (real.columns.max() - real.columns.to_numpy()))
-    others, known = from_others(own, [income]), ~np.isnan(own)
-    price = two_figures(np.exp(np.where(known, own, others.values)))
+    smoothed, others, known = smoothed_prices(real, income)
+    price = two_figures(smoothed)
     misses = np.log(price / latest(dollars))[known]
     error = np.quantile(abs(misses), 0.95) / Z95
     decade = inflation.iloc[-11:]
@@ -52,6 +52,25 @@ def fit_prices(data: Path, income: Floats) -> Fit:
         },
         {"Price within 15% of WHO's latest": figure(np.mean(abs(np.expm1(misses)) <= 0.15))},
     )
+
+
+def smoothed_prices(real: pd.DataFrame, income: Floats) -> tuple[Floats, Prediction, Flags]:
+    """Return the latest prices, what other countries say of them, and which were reported.
+
+    `real` is the logs of WHO's prices, in built-in dollars.
+    """
+    trend = np.nanmedian(real.diff(axis=1)) / 2
+    own = recent_mean(real + trend * (real.columns.max() - real.columns.to_numpy()))
+    others, known = from_others(own, [income]), ~np.isnan(own)
+    return np.exp(np.where(known, own, others.values)), others, known
+
+
+def supply_of(data: Path, adults: Floats) -> tuple[Floats, list[Floats]]:
+    """Return the supply of tobacco in packs, and what smoking says of how much of it is taxed."""
+    per_adult = files.gbd_2019(data, "SMOKING_TOB_1990_2019_CIG_PC.CSV").to_numpy()
+    smokers = files.gbd_2019(data, "SMOKING_TOB_1990_2019_NUM_SMOKERS.CSV").to_numpy()
+    supply = per_adult * adults / _PACK
+    return supply, [*np.log([supply / smokers, smokers / adults])]
 
 
 def fit_taxes(data: Path, income: Floats) -> Fit:
@@ -74,6 +93,19 @@ def fit_taxes(data: Path, income: Floats) -> Fit:
     )
 
 
+def fit_excise_split(data: Path) -> Fit:
+    """Return `ad_valorem_part`, the share of the excise that is a rate on some price.
+
+    No other country stands in for one that reports nothing: a law cannot be guessed. It gets -1.
+    """
+    shares = files.tax_shares(data)
+    parts = (shares["ad_valorem"] / shares["excise"]).mask(shares["excise"] == 0, 0)
+    # An excise that has come to be of one kind has nothing left of the other.
+    last = latest(parts)
+    part = np.where(np.isin(last, (0, 1)), last, in_steps(recent_mean(parts), _SPLIT_STEP))
+    return Fit({"ad_valorem_part": np.nan_to_num(part, nan=-1).round(2)})
+
+
 def _vat_class(vat: Floats, total: Floats) -> Floats:
     """Return the nearest round rate of VAT that fits in the total. Both are shares of the price.
 
@@ -89,19 +121,20 @@ def tax_share(arrays: dict[str, Floats]) -> Floats:
 
 
 def fit_sales(data: Path, arrays: dict[str, Floats], income: Floats, adults: Floats) -> Fit:
-    """Fit taxed packs as a share of the supply of tobacco, to the revenue that is reported."""
-    per_adult = files.gbd_2019(data, "SMOKING_TOB_1990_2019_CIG_PC.CSV").to_numpy()
-    smokers = files.gbd_2019(data, "SMOKING_TOB_1990_2019_NUM_SMOKERS.CSV").to_numpy()
+    """Fit taxed packs as a share of the supply of tobacco, to the Tobacco Atlas's revenue.
+
+    That is a volume of sales times the tax on the most sold brand, and not what was collected.
+    """
     atlas = files.by_country(data, "tobacco_atlas_corre_2022_baseline.csv")
-    supply = per_adult * adults / _PACK
+    supply, smoking = supply_of(data, adults)
     if_all_taxed = supply * arrays["price"] * tax_share(arrays)
     reported = np.log(atlas["tax_revenue_million_usd"].to_numpy() * 1e6 / if_all_taxed)
-    predictors = [*np.log([supply / smokers, smokers / adults, arrays["price"]]), income]
+    predictors = [*smoking, np.log(arrays["price"]), income]
     others, known = from_others(reported, predictors), ~np.isnan(reported)
     trust = known * (1 - (_REPORT_ERROR / others.error) ** 2)
     misses = np.where(known, reported - others.values, 0)
     taxed = np.exp(others.values + trust * misses)
-    packs = np.where(known, np.exp(in_steps(np.log(taxed * supply), _PACKS_STEP)), taxed * supply)
+    packs = np.where(known, np.exp(in_steps(np.log(taxed * supply), PACKS_STEP)), taxed * supply)
     held_out = abs(misses[known])
     # Draws have their mean on the estimate, so their middle is a little lower.
     inside = abs(misses[known] + others.error**2 / 2) <= Z95 * others.error

@@ -63,4 +63,4 @@ def filled(values: Floats, predictors: Sequence[Floats]) -> Floats:
 
 
 def two_figures(values: Floats) -> Floats:
-    return np.array([float(f"{value:.2g}") for value in values])
+    return np.reshape([float(f"{value:.2g}") for value in np.ravel(values)], np.shape(values))

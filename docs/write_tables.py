@@ -38,6 +38,7 @@ from smokecast.forecast.plan import MAX_KEPT_VALUES
 from smokecast.scenarios.policies.age_of_sale import _MINIMUM_AGE_EFFECTS
 from smokecast.scenarios.policies.base import CISNET, SIMSMOKE, Policy
 from smokecast.scenarios.policies.catalogue import AnyPolicy
+from smokecast.scenarios.policies.price_path import MOST_TIMES
 from smokecast.scenarios.policies.programmes import _BAN_EFFECTS, _CAMPAIGN_EFFECTS
 from smokecast.scenarios.values import LAST_YEAR
 from smokecast.support.sampling import MAX_DRAWS
@@ -53,6 +54,7 @@ LIMITS = {
     "runs": {
         "The last year of a forecast": str(LAST_YEAR),
         "Draws": MAX_DRAWS,
+        "A scenario's price over the reference's, or the reverse": MOST_TIMES,
         "Places in one list": MOST_PLACES,
         "Values kept by `keep_draws=True` or a sweep's `solve`, at 4 bytes each": MAX_KEPT_VALUES,
     },

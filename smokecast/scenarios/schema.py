@@ -1,6 +1,7 @@
 """A scenario: what a file may say, and what the run asks of it."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -136,6 +137,9 @@ class Scenario(Strict):
                 for index, part in enumerate(parts):
                     with self.blaming(name, index):
                         update[name] += (part.resolve(base_year, select),)
+        if policies := update.get("policies"):
+            entries = Counter(policy.type for policy in policies)
+            update["policies"] = tuple(p.alone() if entries[p.type] == 1 else p for p in policies)
         resolved = self.model_copy(update=update)
         with self.blaming():
             resolved._check_resolved(np.arange(base_year, self.end_year + 1))

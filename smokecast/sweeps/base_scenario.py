@@ -26,6 +26,8 @@ _FIXED = {
     "end_year": "cannot be varied: a sweep compares its scenarios in one year. Set it in the "
     "base, or use 'smokecast run', which reports every year.",
     "survey": "cannot be varied: a sweep's scenarios share one reference. Set it in the base.",
+    "today": "cannot be varied: it sets the reference, which a sweep's scenarios share. Set it in "
+    "the base, and run one sweep for each set of figures.",
     "locations": "cannot be varied: a sweep runs all its scenarios in the same places, and "
     "reports each place. List them all in the base, or in --locations.",
 }

@@ -20,7 +20,7 @@ from smokecast.explorer.workbench import AbandonedError
 from smokecast.report import numbers
 from smokecast.scenarios import schema
 from smokecast.scenarios.keys import key
-from smokecast.scenarios.policies.base import Changes, Policy
+from smokecast.scenarios.policies.base import Change, Policy
 from smokecast.scenarios.policies.tax import Tax
 from smokecast.scenarios.values import Share
 from tests.promises.conftest import RELEASES
@@ -363,8 +363,8 @@ def test_a_new_type_of_policy_needs_no_work_here(visit, saved, monkeypatch):
         type: Literal["posters"] = "posters"
         reach: Share = key(0.4, "Reach", "Who sees them.", "share", source="A guess", main=True)
 
-        def changes(self, years):
-            return Changes(quitting=self.reach * self.strength(years))
+        def changes(self, scene):
+            return [Change("quitting", self.reach, self.type)]
 
     class Extended(schema.Scenario):
         policies: tuple[Annotated[Tax | Posters, Field(discriminator="type")], ...] | None = None

@@ -26,6 +26,8 @@ _PACK = 20
 #: Those who quit younger than the first quit age have no risk for a dose to change.
 _QUIT_AGE = np.maximum(GROUP_OF_AGE - FORMER, 0)
 _FEW = 1e-9
+#: Until this age most of a cohort's smokers are new, and have not met last year's policy.
+_SETTLED_AGE = 20
 #: Higher death rates could kill all of a cohort's smokers, and no residual flow could follow that.
 _HIGHEST_RATE = 0.3
 #: At least this share of smokers quit each year (an assumption), so that help to quit has
@@ -99,6 +101,40 @@ def _multipliers(recruits: Floats, never: Floats) -> Floats:
     return multipliers
 
 
+def with_overlaps(effects: Effects, quit_rates: Draws, draws: slice) -> Draws:
+    """Return the share who quit at once, with the quitting of measures that two policies bring."""
+
+    def block(values: Floats) -> Floats:
+        """Return `[year, single age, draw]`."""
+        return (values[..., draws] if values.shape[2] > 1 else values).swapaxes(0, 1)
+
+    rates = untiled(quit_rates, draws.stop - draws.start) * block(effects.quitting)
+    staying = 1 - block(effects.quit_once)
+    for overlap in effects.overlaps:
+        usual, rates = np.maximum(1 - rates, _FEW), rates * block(overlap.quitting)
+        by_rates = np.maximum(1 - rates, _FEW) / usual * block(overlap.staying)
+        staying = staying * _deeper(block(overlap.outright), by_rates)
+    return tiled(1 - staying)
+
+
+def _deeper(*accounts: Floats) -> Floats:
+    """Return the yearly steps that leave each cohort as few smokers as any one account does.
+
+    All are shares of smokers who stay, `[year, single age, draw]`.
+    """
+    steps = np.maximum(np.stack(np.broadcast_arrays(*accounts), axis=1), _FEW)
+    staying = np.empty_like(steps[:, 0])
+    # The smokers that each account would leave, over those who are left.
+    behind = np.ones_like(steps[0], np.float64)
+    for year, step in enumerate(steps):
+        behind = np.roll(behind, 1, axis=1)
+        behind[:, :_SETTLED_AGE] = 1
+        behind *= step
+        staying[year] = np.minimum(behind.min(axis=0), 1)
+        behind /= staying[year]
+    return staying
+
+
 class Levers:
     """What policies do to one location and sex, made ready once for all blocks of draws."""
 
@@ -113,16 +149,22 @@ class Levers:
         if effects.recruits is not None:
             self._recruits = tiled(effects.recruits[:INITIATION_ENDS].swapaxes(0, 1))
             self._reached |= _reached([effects.recruits, *compact[1:]], effects.dose)
+        for overlap in effects.overlaps:
+            self._reached |= _reached(
+                [overlap.outright, overlap.quitting, 1 - overlap.staying], effects.dose
+            )
         self._dose: DoseEffect | None = None
 
-    def block(self, reference: Reference) -> Multipliers:
+    def block(self, reference: Reference, quit_rates: Draws) -> Multipliers:
         if self._dose is None:
             self._dose = self._find_dose(reference)
-        initiation, *others = (tiles_of(rate, reference.draws) for rate in self._rates)
+        initiation, quitting, once = (tiles_of(rate, reference.draws) for rate in self._rates)
+        if self.effects.overlaps:
+            once = with_overlaps(self.effects, quit_rates, reference.draws)
         if self._recruits is not None:
             recruits = tiles_of(self._recruits, reference.draws)
             initiation = with_recruits(initiation, recruits, reference.period)
-        return Multipliers._make([initiation, *others, self._dose, self._reached])
+        return Multipliers(initiation, quitting, once, self._dose, self._reached)
 
     def _find_dose(self, reference: Reference) -> DoseEffect:
         if (self._cigarettes == 1).all():
@@ -155,7 +197,7 @@ class Baseline:
 
     def with_policy(self, levers: Levers) -> Trajectory:
         """Return the reference plus the difference that a policy makes."""
-        run, spread = self.runs.with_policy(levers.block(self._reference))
+        run, spread = self.runs.with_policy(levers.block(self._reference, self.runs.rates.quitting))
         return self._trajectory(run, MeanRisks(self._reference.period, given=run.excess), spread)
 
     def _trajectory(self, run: Run, risks: MeanRisks, spread: Draws | None = None) -> Trajectory:

@@ -86,5 +86,5 @@ def _cost(model: Model, strata: Sequence[Stratum], scenario: Scenario) -> Floats
     for policy in costed if location in (scenario.locations or [location]) else ():
         if any(policy.applies(location, stratum.sex) for stratum in strata):
             yearly = (policy.cost or 0) + (policy.cost_per_head or 0) * people
-            total += yearly * (policy.strength(years) > 0)
+            total += yearly * policy.in_force(years)
     return total

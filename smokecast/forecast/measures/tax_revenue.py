@@ -10,7 +10,7 @@ from smokecast.forecast.measures.counts import Counts, Tally
 from smokecast.forecast.measures.intervals import Tallies
 from smokecast.forecast.model import Model
 from smokecast.scenarios.policies.combining import Effects
-from smokecast.scenarios.policies.price_and_demand import Pack
+from smokecast.scenarios.policies.pack import Pack
 from smokecast.support.arrays import Floats
 from smokecast.support.sampling import with_mean_one
 
@@ -30,7 +30,7 @@ def count_sales(
     if market is None:
         return
     reference = Counts(tallies[0])
-    usual = Pack.today(market, model.n_years).sold(np.ones((1, 1)))
+    usual = Pack.today(market, model.base_year + np.arange(model.n_years)).sold(np.ones((1, 1)))
     for tally, effect in zip(tallies, (None, *effects), strict=True):
         counts = reference if tally.is_reference else Counts(tally, reference)
         sales = (effect and effect.sales) or usual

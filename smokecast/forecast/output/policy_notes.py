@@ -7,10 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from smokecast.datasets.model import Dataset
+from smokecast.domain.status_quo import StatusQuo
 from smokecast.files.key_problems import KeyProblemError
-from smokecast.scenarios.policies.base import Policy
+from smokecast.forecast.output.price_notes import price_notes
+from smokecast.scenarios.policies.base import Policy, Scene
+from smokecast.scenarios.policies.price_and_demand import Demand
 from smokecast.scenarios.schema import Scenario
 from smokecast.support.notes import READER, Note, Notes, note, routine, warning
+from smokecast.support.sampling import Sampler
 
 _ON_ILLNESS = routine(
     "illness-is-rough",
@@ -51,7 +55,9 @@ def advice(
             words = f"in {name}, {obstacle.reason}. {obstacle.remedy}"
             with use.scenario.blaming("policies", use.position):
                 raise KeyProblemError(words, obstacle.key)
-    return [*_on_places(uses, dataset, ids), *_on_past_starts(uses), *_on_future(scenarios)]
+    notes = [*_on_places(uses, dataset, ids), *price_notes(scenarios, dataset, ids)]
+    notes += [*_on_repeals(scenarios), *_on_overlaps(scenarios)]
+    return [*notes, *_on_past_starts(uses), *_on_future(scenarios)]
 
 
 def _on_places(uses: Sequence[_Use], dataset: Dataset, ids: Sequence[str]) -> list[Note]:
@@ -102,6 +108,52 @@ def _uses(scenarios: Sequence[Scenario], ids: Sequence[str]) -> Iterator[_Use]:
             limits = [set(part.locations or ids) for part in (scenario, policy)]
             if places := [id_ for id_ in ids if all(id_ in limit for limit in limits)]:
                 yield _Use(scenario, position, policy, places)
+
+
+def _on_repeals(scenarios: Sequence[Scenario]) -> list[Note]:
+    """`end` is easily taken for the year of the last rise, which it is only with `yearly`."""
+    years = set()
+    for scenario in scenarios:
+        rises = [policy for policy in scenario.policies or () if isinstance(policy, Demand)]
+        starts = {policy.first_year for policy in rises}
+        ends = {policy.end for policy in rises if policy.end and policy.is_repealed}
+        years |= {end for end in ends if end < scenario.end_year and end + 1 not in starts}
+    said = note(
+        "tax-repealed",
+        "A change in tax or price ends in {years}, so it is repealed, and the price goes back in "
+        "the next year. To keep it, remove 'end'. To repeat it each year until then, add "
+        "'yearly: true'.",
+        audience=READER,
+        years=sorted(years),
+    )
+    return [said] if years else []
+
+
+def _on_overlaps(scenarios: Sequence[Scenario]) -> list[Note]:
+    """Say so where a user may expect two entries to add up."""
+    types = dict.fromkeys(kind for scenario in scenarios for kind in _overlapping(scenario))
+    said = note(
+        "strongest-entry-counts",
+        "Where entries of {policies:quoted} cover the same people in the same year, the strongest "
+        "counts. To widen a measure in steps, give each entry the whole level that it reaches.",
+        policies=types,
+    )
+    return [said] if types else []
+
+
+def _overlapping(scenario: Scenario) -> Iterator[str]:
+    """Yield the type of each entry that starts while another moves its measure, in its limits."""
+    levels = [policy for policy in scenario.policies or () if not policy.multiplies]
+    if len({policy.type for policy in levels}) == len(levels):
+        return
+    anywhere = Scene(np.array([scenario.end_year]), Sampler(0, 0), StatusQuo(), levels)
+    ends: dict[object, int] = {}
+    for policy in sorted(levels, key=lambda policy: policy.first_year):
+        for moved in {(change.measure, change.part) for change in policy.changes(anywhere)}:
+            same = moved, policy.type, policy.locations, policy.sex, policy.ages
+            if policy.first_year <= ends.get(same, 0):
+                yield policy.type
+            ends[same] = max(ends.get(same, 0), policy.end or scenario.end_year)
 
 
 def _on_past_starts(uses: Sequence[_Use]) -> list[Note]:

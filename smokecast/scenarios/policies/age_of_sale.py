@@ -9,9 +9,9 @@ from pydantic import ConfigDict, model_validator
 from smokecast.domain.age_and_sex import SINGLE_AGES
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.scenarios.keys import key
-from smokecast.scenarios.policies.base import CISNET, Changes, Uncertain, initiation_key
+from smokecast.scenarios.policies.base import CISNET, Change, Scene, Uncertain, initiation_key
 from smokecast.scenarios.values import FallByAge, Share, Whole, Year, on_ages
-from smokecast.support.arrays import Floats, Ints
+from smokecast.support.arrays import Floats
 
 _ADULT = 18
 _AGE: dict[str, Any] = {"unit": "age", "slider": (_ADULT, 25, 1), "ge": _ADULT, "le": 25}
@@ -33,7 +33,7 @@ class SmokeFreeGeneration(Uncertain):
     born_from: Year | None = key(
         None, "Born from",
         "The first birth year that may never be sold tobacco. The default is those who turn 18 "
-        "at the start.",
+        "in the law's first year.",
         "year", (2000, 2030, 1), example=2009, main=True,
     )  # fmt: skip
     compliance: Share = key(
@@ -41,13 +41,17 @@ class SmokeFreeGeneration(Uncertain):
         source="An upper bound, not an estimate", main=True,
     )  # fmt: skip
 
-    def defaults(self) -> dict[str, Any]:
-        return {"born_from": self.first_year - _ADULT}
+    def alone(self) -> Self:
+        return self.model_copy(update={"born_from": self.born_from or self.first_year - _ADULT})
 
-    def changes(self, years: Ints) -> Changes:
-        assert self.born_from is not None
-        covered = years - np.arange(SINGLE_AGES)[:, None] >= self.born_from
-        return Changes(initiation=-self.compliance * self.strength(years) * covered)
+    def changes(self, scene: Scene) -> list[Change]:
+        return [Change("initiation", -self.compliance, self.type)]
+
+    def drawn(self, change: Change, strength: Floats, scene: Scene) -> Floats:
+        first_year = min(entry.first_year for entry in scene.policies if entry.type == self.type)
+        births = scene.years - np.arange(SINGLE_AGES)[:, None]
+        covered = births >= (self.born_from or first_year - _ADULT)
+        return super().drawn(change, strength * covered, scene)
 
 
 class MinimumAge(Uncertain):
@@ -75,8 +79,10 @@ class MinimumAge(Uncertain):
                 bands[f"{ages[0]}-{ages[-1]}"] = effect
         return {"initiation_effect": bands}
 
-    def changes(self, years: Ints) -> Changes:
-        return Changes(initiation=on_ages(self.initiation_effect or 0) * self.strength(years))
+    def changes(self, scene: Scene) -> list[Change]:
+        # A rise from 19 to 21 adds to one from 18 to 19, while one from 18 to 21 replaces it.
+        measure = f"age of sale above {self.current_age}"
+        return [Change("initiation", on_ages(self.initiation_effect or 0), measure)]
 
 
 def _initiation_left(limit: int) -> Floats:

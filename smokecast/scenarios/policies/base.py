@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -11,6 +11,7 @@ from smokecast.domain.status_quo import MEASURES, StatusQuo
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.scenarios.keys import ASSUMED, key
 from smokecast.scenarios.values import (
+    LAST_YEAR,
     Ages,
     Amount,
     Limited,
@@ -20,7 +21,7 @@ from smokecast.scenarios.values import (
     Year,
     require_future,
 )
-from smokecast.support.arrays import Floats, Ints
+from smokecast.support.arrays import Flags, Floats, Ints
 from smokecast.support.notes import READER, Note, warning
 from smokecast.support.sampling import Z95, Sampler
 
@@ -55,16 +56,26 @@ def fade_key(default: float | None) -> Any:
     return key(default, "Fade", words, "share", source=CISNET)
 
 
-@dataclass(frozen=True)
-class Changes:
-    """One policy's central effects, as relative changes that broadcast to `[age, year]`."""
+#: What a policy can move: two rates, cigarettes a day, and the number of smokers in two ways.
+#: Under `prevalence`, as in SimSmoke, that share of smokers quits at once, initiation falls by it,
+#: and quitting rises by it. Under `outright`, that share quits at once, and that share of those
+#: who would have started never do.
+Lever = Literal["initiation", "quitting", "dose", "prevalence", "outright"]
 
-    initiation: Floats | float = 0.0
-    quitting: Floats | float = 0.0
-    dose: Floats | float = 0.0
-    #: A change in prevalence `[year]`, applied as in SimSmoke: that share of smokers quits at
-    #: once, initiation falls by it, and quitting rises by it.
-    prevalence: Floats | float = 0.0
+
+@dataclass(frozen=True)
+class Change:
+    """What one entry does to one lever, at full strength."""
+
+    lever: Lever
+    #: The central relative change: one number, or `[age, 1]`.
+    size: Floats | float
+    #: Entries that move the same measure share its level and its clocks.
+    measure: str
+    #: What it is multiplied by after 0, 1, 2... years in force, if it fades or grows.
+    with_time: Floats | None = None
+    #: The part of the measure that it moves, such as a venue, and that part's share of the whole.
+    part: tuple[str, float] = ("", 1.0)
 
 
 @dataclass(frozen=True)
@@ -104,7 +115,10 @@ class Obstacle:
 
 
 class Policy(Limited):
-    """A policy on top of today's. A type names itself, and defines `changes` or `factors`."""
+    """A policy on top of today's. A type names itself, and defines `changes`."""
+
+    #: Whether entries that are in force together multiply. Otherwise the strongest counts.
+    multiplies: ClassVar[bool] = False
 
     type: str
     end: Year | None = key(
@@ -141,27 +155,21 @@ class Policy(Limited):
     def has_cost(self) -> bool:
         return self.cost is not None or self.cost_per_head is not None
 
-    def changes(self, years: Ints) -> Changes:
-        """Return the central effects in each of `years`, before the limit on ages."""
-        return Changes()
+    def changes(self, scene: Scene) -> list[Change]:
+        """Return the central effects at full strength, before the limits on years and ages."""
+        return []
 
-    def factors(self, scene: Scene) -> list[Factors]:
-        """Return the drawn effects, before the limit on ages."""
-        changes = self.changes(scene.years)
-
-        def draw(name: str) -> Floats | None:
-            change = getattr(changes, name)
-            return drawn(change, self.errors(scene.sampler, name)) if np.any(change) else None
-
-        dose = drawn(changes.dose, None) if np.any(changes.dose) else None
-        factors = [Factors(draw("initiation"), draw("quitting"), dose)]
-        if (left := draw("prevalence")) is not None:
-            factors.append(Factors(initiation=left, quitting=2 - left, smokers=left))
-        return factors
+    def drawn(self, change: Change, strength: Floats, scene: Scene) -> Floats:
+        """Return the multiplier `[age, year, draw]` of a change at a strength `[age, year]`."""
+        return drawn(change.size * strength, self.errors(scene.sampler, change.lever))
 
     def defaults(self) -> dict[str, Any]:
         """Return the defaults that depend on other keys. The start is known by now."""
         return {}
+
+    def alone(self) -> Self:
+        """Return it as its type's only entry, whose start is the measure's first everywhere."""
+        return self
 
     def check(self, years: Ints) -> None:
         """Refuse, with KeyProblemError, what only shows once the years are known."""
@@ -206,10 +214,19 @@ class Policy(Limited):
         }
         return dated.model_copy(update=unset)
 
-    def strength(self, years: Ints) -> Floats:
-        """Return `[year]`: 0 before the start, rising to 1 over the phase-in, 0 after the end."""
-        ramp = np.clip((years - self.first_year + 1) / max(self.phase_in, 1), 0, 1)
-        return ramp if self.end is None else ramp * (years <= self.end)
+    def in_force(self, years: Ints) -> Flags:
+        return (years >= self.first_year) & (years <= (self.end or years[-1]))
+
+    def phasing(self, n_years: int) -> Floats | None:
+        """Return its strength after 0, 1, 2... years in force, or None if that is full at once."""
+        if self.phase_in <= 1:
+            return None
+        return np.minimum(np.arange(1, n_years + 1) / self.phase_in, 1)
+
+    @property
+    def last_step(self) -> int:
+        """The year in which it reaches full strength, unless it ends first."""
+        return min(self.first_year + max(self.phase_in, 1) - 1, self.end or LAST_YEAR)
 
 
 class Uncertain(Policy):
@@ -241,16 +258,3 @@ def drawn(change: Floats | float, errors: Floats | None) -> Floats:
     draws = np.maximum(central, -1 - central).astype(np.float32) * errors
     draws += factor
     return draws
-
-
-def aged(level: Floats, by_age_of_step: Floats) -> Floats:
-    """Return `[year]`: the sum of the steps in `level`, each scaled for the years since it came.
-
-    When the level is back at 0 the policy has ended, and nothing is left.
-    """
-    return np.convolve(np.diff(level, prepend=0), by_age_of_step)[: len(level)] * (level != 0)
-
-
-def fading(level: Floats, fade: float) -> Floats:
-    """Return `[year]`: what is left of each step in `level`, if it loses `fade` a year."""
-    return aged(level, (1 - fade) ** np.arange(len(level)))

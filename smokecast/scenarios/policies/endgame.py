@@ -11,21 +11,25 @@ from pydantic import ConfigDict
 
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import (
-    Factors,
+    Change,
     Scene,
     Uncertain,
-    drawn,
     phase_in_key,
     uncertainty_key,
 )
 from smokecast.scenarios.values import Fall, Share, Whole
+from smokecast.support.arrays import Floats
 from smokecast.support.notes import READER, Note, note
+from smokecast.support.sampling import Sampler
 
 _NEW_ZEALAND = "Expert judgement, in New Zealand's model (Ait Ouakrim et al. 2023)"
 _MODELLED_CUT = 0.95
 
 
 class _Endgame(Uncertain):
+    def errors(self, sampler: Sampler, parameter: str) -> Floats | None:
+        return super().errors(sampler, "prevalence")
+
     def remarks(self) -> list[Note]:
         return [
             note(
@@ -53,11 +57,13 @@ class LowNicotine(_Endgame):
     phase_in: Whole = phase_in_key(5, _NEW_ZEALAND)
     uncertainty: Share = uncertainty_key(1.0, "Near the experts' own range of 66% to 97%")
 
-    def factors(self, scene: Scene) -> list[Factors]:
-        final = drawn(self.prevalence_effect, self.errors(scene.sampler, "prevalence"))
+    def changes(self, scene: Scene) -> list[Change]:
+        return [Change("outright", self.prevalence_effect, self.type)]
+
+    def drawn(self, change: Change, strength: Floats, scene: Scene) -> Floats:
         # The same share of those who are left quits in each year.
-        left = final ** self.strength(scene.years)[:, None].astype(np.float32)
-        return [Factors(smokers=left, recruits=left)]
+        final = super().drawn(change, np.ones((1, 1)), scene)
+        return final ** strength[..., None].astype(np.float32)
 
 
 class FewerOutlets(_Endgame):
@@ -76,11 +82,9 @@ class FewerOutlets(_Endgame):
         "change", (-0.5, 0, 0.002), source=_NEW_ZEALAND,
     )  # fmt: skip
 
-    def factors(self, scene: Scene) -> list[Factors]:
+    def changes(self, scene: Scene) -> list[Change]:
         share = _further(min(self.cut, _MODELLED_CUT)) / _further(_MODELLED_CUT)
-        change = self.prevalence_effect * share * self.strength(scene.years)
-        left = drawn(change, self.errors(scene.sampler, "prevalence"))
-        return [Factors(smokers=left, recruits=left)]
+        return [Change("outright", self.prevalence_effect * share, self.type)]
 
 
 def _further(cut: float) -> float:

@@ -9,12 +9,10 @@ from smokecast.domain.status_quo import BEST_TAX_SHARE, MEASURES, StatusQuo
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import (
     SIMSMOKE,
-    Factors,
+    Change,
     Obstacle,
-    Policy,
     Scene,
     Uncertain,
-    aged,
     drawn,
     uncertainty_key,
 )
@@ -69,40 +67,25 @@ class Mpower(Uncertain):
             tax_share=BEST_TAX_SHARE, uncertainty=self.uncertainty / 2, **shared
         )
 
-    def factors(self, scene: Scene) -> list[Factors]:
+    def changes(self, scene: Scene) -> list[Change]:
         """Set each cohort's smokers outright, so that the long-term effect is SimSmoke's.
 
         Multiplying the rates would give whatever a country's rates happen to make of it.
         """
         progress = np.minimum(np.arange(len(scene.years)) / (LONG_TERM_YEARS - 1), 1)
-        factors = []
-        for name, (short_term, multiplier) in BEST_PRACTICE.items():
-            level = self._left(name, scene) * (name in self.measures)
-            if level.any():
-                fall = short_term * aged(level, 1 + (multiplier - 1) * progress)
-                left = drawn(-fall, self.errors(scene.sampler, name))
-                factors.append(Factors(smokers=left, recruits=left))
-        return factors
+        return [
+            Change(
+                "outright",
+                -short_term * (1 - scene.status_quo.in_force.get(name, 1)),
+                name,
+                with_time=1 + (multiplier - 1) * progress,
+            )
+            for name, (short_term, multiplier) in BEST_PRACTICE.items()
+            if name in self.measures
+        ]
 
-    def _left(self, name: str, scene: Scene) -> Floats:
-        """Return `[year]`: the share of a measure that neither today nor other policies bring."""
-        years = scene.years
-        missing = np.full(len(years), 1 - scene.status_quo.in_force.get(name, 1))
-        strength = self.strength(years)
-        for other in scene.policies:
-            if other.ages in (None, self.ages):
-                # From the first, even if it starts later: smokers can only be made to quit once.
-                missing -= other.provides().get(name, 0) * (years <= (other.end or years[-1]))
-        earlier = [other.strength(years) for other in self._earlier(name, scene)]
-        beyond = strength - np.max([0 * strength, *earlier], axis=0)
-        return np.maximum(missing, 0) * np.maximum(beyond, 0)
-
-    def _earlier(self, name: str, scene: Scene) -> list[Policy]:
-        """Return the other `mpower` entries that see to a measure first."""
-        entries = [p for p in scene.policies if isinstance(p, Mpower) and name in p.measures]
-        entries.sort(key=lambda entry: entry.first_year)
-        place = next((n for n, entry in enumerate(entries) if entry is self), 0)
-        return [entry for entry in entries[:place] if entry.ages in (None, self.ages)]
+    def drawn(self, change: Change, strength: Floats, scene: Scene) -> Floats:
+        return drawn(change.size * strength, self.errors(scene.sampler, change.measure))
 
     def _unknown(self, status_quo: StatusQuo) -> list[str]:
         """Return the chosen measures that a place has no figures for."""

@@ -1,5 +1,6 @@
 """A change in the retail price of cigarettes."""
 
+from math import log1p
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -8,10 +9,12 @@ from pydantic import ConfigDict, model_validator
 from smokecast.domain.status_quo import StatusQuo
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.scenarios.keys import key
-from smokecast.scenarios.policies.base import CISNET, Changes, fade_key, fading
-from smokecast.scenarios.policies.price_and_demand import Demand, Increase, Pack, arc, between
+from smokecast.scenarios.policies.base import CISNET, Factors, Scene, drawn, fade_key
+from smokecast.scenarios.policies.clocks import clocked, fading
+from smokecast.scenarios.policies.pack import Pack
+from smokecast.scenarios.policies.price_and_demand import Demand, Increase, arc, between
 from smokecast.scenarios.values import ByAge, Share, by_age, on_ages
-from smokecast.support.arrays import Ints
+from smokecast.support.arrays import Floats, Ints
 from smokecast.support.notes import READER, Note, note
 
 #: The keys of CISNET's rule, with its values. Giving any of them selects that rule.
@@ -97,24 +100,37 @@ class Price(Demand):
         )
         return [*super().caveats(status_quo, years), money]
 
-    def move(self, pack: Pack, years: Ints) -> Pack:
+    def size(self, today: Pack) -> float:
+        return log1p(self.increase)
+
+    def move(self, pack: Pack, rises: Floats, years: Ints) -> Pack:
         """Bring the price about through the excise. A cut deeper than that comes off the rest."""
-        more = pack.price * ((1 + self.increase) ** self.rises(years) - 1) / (1 + pack.vat_rate)
+        more = pack.price * ((1 + self.increase) ** rises - 1) / (1 + pack.vat_rate)
         excise = np.maximum(more, -pack.excise)
         return pack.with_more(excise, more - excise)
 
-    def changes(self, years: Ints) -> Changes:
-        if not self._follows_cisnet:
-            return Changes()
-        change = arc((1 + self.increase) ** self.rises(years))
-        push = on_ages(self.quit_elasticity or 0) * fading(change, self.fade or 0)
+    def own_factors(self, rises: Floats, scene: Scene) -> Factors:
+        initiation, quitting = self._cisnet_changes(rises)
+        return Factors(
+            initiation=drawn(initiation, self.errors(scene.sampler, "initiation")),
+            quitting=drawn(quitting, self.errors(scene.sampler, "quitting")),
+        )
+
+    def _cisnet_changes(self, rises: Floats) -> tuple[Floats, Floats]:
+        """Return the changes in initiation and in quitting, `[age, year]`."""
+        change = arc((1 + self.increase) ** rises)
+        (faded,) = clocked([abs(change)], [fading(self.fade or 0, len(change))])
+        push = on_ages(self.quit_elasticity or 0) * np.sign(change) * faded
         # A cut divides quitting by what the opposite rise multiplies it by. The straight line
         # was fitted to rises, and would pass below zero at a cut of 40%.
         quitting = push / (1 - np.minimum(push, 0))
-        return Changes(on_ages(self.initiation_elasticity or 0) * change, quitting)
+        return on_ages(self.initiation_elasticity or 0) * change, quitting
 
     def check(self, years: Ints) -> None:
-        negative = np.atleast_2d(self.changes(years).initiation).min(axis=0) < -1
+        if not self._follows_cisnet:
+            return
+        (strength,) = clocked([1.0 * self.in_force(years)], [self.phasing(len(years))])
+        negative = self._cisnet_changes(self.rises(strength))[0].min(axis=0) < -1
         if negative.any():
             raise KeyProblemError(
                 f"with this price it would make initiation negative in {years[negative][0]}. "

@@ -1,5 +1,6 @@
 """Tobacco control programmes, media campaigns, marketing bans and smoke-free laws."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict
@@ -8,14 +9,15 @@ from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import (
     CISNET,
     SIMSMOKE,
-    Changes,
+    Change,
+    Scene,
     Uncertain,
     fade_key,
-    fading,
     initiation_key,
     quitting_key,
     uncertainty_key,
 )
+from smokecast.scenarios.policies.clocks import fading
 from smokecast.scenarios.values import (
     AnyCase,
     Fall,
@@ -25,7 +27,6 @@ from smokecast.scenarios.values import (
     Share,
     on_ages,
 )
-from smokecast.support.arrays import Floats, Ints
 from smokecast.support.notes import Note, note
 
 #: SimSmoke: the short-term change in prevalence.
@@ -61,8 +62,8 @@ class ProgrammeFunding(Uncertain):
             )
         ]
 
-    def changes(self, years: Ints) -> Changes:
-        return _on_rates(self, self.funding * self.strength(years))
+    def changes(self, scene: Scene) -> list[Change]:
+        return _on_rates(self, self.type, self.funding, scene)
 
 
 class _PrevalenceFall(Uncertain):
@@ -72,8 +73,8 @@ class _PrevalenceFall(Uncertain):
     )  # fmt: skip
     uncertainty: Share = uncertainty_key(0.5, SIMSMOKE)
 
-    def changes(self, years: Ints) -> Changes:
-        return Changes(prevalence=(self.prevalence_effect or 0) * self.strength(years))
+    def changes(self, scene: Scene) -> list[Change]:
+        return [Change("prevalence", self.prevalence_effect or 0, name) for name in self.provides()]
 
 
 class MediaCampaign(_PrevalenceFall):
@@ -136,11 +137,20 @@ class SmokeFreeAir(Uncertain):
         venues = sum(_VENUE_NINTHS[venue] for venue in set(self.venues)) / 9
         return {"smoke_free": venues * self.coverage}
 
-    def changes(self, years: Ints) -> Changes:
-        return _on_rates(self, self.provides()["smoke_free"] * self.strength(years))
+    def changes(self, scene: Scene) -> list[Change]:
+        return [
+            replace(change, part=(venue, _VENUE_NINTHS[venue] / 9))
+            for venue in sorted(set(self.venues))
+            for change in _on_rates(self, "smoke_free", self.coverage, scene)
+        ]
 
 
-def _on_rates(policy: ProgrammeFunding | SmokeFreeAir, level: Floats) -> Changes:
-    """Return CISNET's changes at a level `[year]`. That in quitting fades."""
-    quitting = on_ages(policy.quit_effect) * fading(level, policy.fade)
-    return Changes(on_ages(policy.initiation_effect) * level, quitting)
+def _on_rates(
+    policy: ProgrammeFunding | SmokeFreeAir, measure: str, level: float, scene: Scene
+) -> list[Change]:
+    """Return CISNET's changes at a share of their full effect. That in quitting fades."""
+    fade = fading(policy.fade, len(scene.years))
+    return [
+        Change("initiation", on_ages(policy.initiation_effect) * level, measure),
+        Change("quitting", on_ages(policy.quit_effect) * level, measure, fade),
+    ]

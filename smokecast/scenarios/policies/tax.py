@@ -1,5 +1,6 @@
 """A change in the excise on cigarettes."""
 
+from math import log1p
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -9,7 +10,8 @@ from smokecast.domain.status_quo import BEST_TAX_SHARE, Market, StatusQuo
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.scenarios.keys import ASSUMED, key
 from smokecast.scenarios.policies.base import Obstacle
-from smokecast.scenarios.policies.price_and_demand import Demand, Increase, Pack, between
+from smokecast.scenarios.policies.pack import Pack
+from smokecast.scenarios.policies.price_and_demand import Demand, Increase, between
 from smokecast.scenarios.values import Amount, Share, number_schema
 from smokecast.support.arrays import Floats, Ints
 from smokecast.support.notes import READER, Note, Notes, note
@@ -102,13 +104,22 @@ class Tax(Demand):
         assert status_quo.market is not None
         return status_quo.market.taxed_share * (1 - self.illicit_share)
 
-    def move(self, pack: Pack, years: Ints) -> Pack:
+    @property
+    def is_floor(self) -> bool:
+        return self.tax_share is not None
+
+    def size(self, today: Pack) -> float:
+        if self.is_floor:
+            return max(self._to_reach_share(today)[0], ROUNDING)
+        return self.per_pack or log1p(self.excise or 0)
+
+    def move(self, pack: Pack, rises: Floats, years: Ints) -> Pack:
         if self.excise is not None:
-            more = pack.excise * ((1 + self.excise) ** self.rises(years) - 1)
+            more = pack.excise * ((1 + self.excise) ** rises - 1)
         elif self.per_pack is not None:
-            more = self.per_pack * self.rises(years)
+            more = self.per_pack * rises
         else:
-            more = self._to_reach_share(pack) * self.rises(years)
+            more = self._to_reach_share(pack) * rises
         return pack.with_more(more, (self.pass_through - 1) * more)
 
     def _to_reach_share(self, pack: Pack) -> Floats:

@@ -113,9 +113,11 @@ def test_mpower_grows_from_simsmokes_short_term_effect_to_its_long_term_one():
     assert found.recruits[15, [0, 1, 40, 45], 0] == approx(expected)
 
 
-def test_mpower_adds_only_what_other_policies_leave():
+def test_mpower_does_not_wait_for_a_later_policy_or_count_a_measure_twice():
     ban = {"type": "marketing_ban", "level": "moderate", "start": BASE + 9}
-    assert effects(mpower("advertising_bans"), ban).recruits[15, 1, 0] == approx(1 - 0.02)
+    pair = effects(mpower("advertising_bans"), ban)
+    assert pair.recruits[15, 1, 0] == approx(1 - 0.05)
+    assert (pair.initiation == 1).all()
     assert left(effects(mpower(), mpower())) == approx(left(effects(mpower())))
     some, enough = (effects(mpower("tax"), tax(per_pack=amount)).sales for amount in (1, 20))
     assert some.tax[1] / some.price[1] == approx(0.75)

@@ -1,0 +1,53 @@
+"""A measure's clocks, which belong to the measure however many entries move it.
+
+Each slice of a measure's level counts the years for which it has been in force. So an entry that
+takes over from another does not start its phase-in or its fade again, a lapse stops the clock, and
+only what goes beyond the earlier level starts from nothing.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import reduce
+
+import numpy as np
+
+from smokecast.support.arrays import Floats, Ints
+
+
+def clocked(
+    levels: Sequence[Floats], curves: Sequence[Floats | None], stacked: bool = False
+) -> list[Floats]:
+    """Return each entry's level, with each slice scaled for the years that it has been in force.
+
+    Args:
+        levels: each entry's, 0 or more, with years on the last axis.
+        curves: each entry's scale after 0, 1, 2... years, or None if time makes no difference.
+        stacked: whether the entries add up. Otherwise the measure's level is the highest.
+    """
+    if all(curve is None for curve in curves):
+        return list(levels)
+    slices = list(_slices(reduce(np.add if stacked else np.maximum, levels)))
+    found, bottom = [], np.zeros(1)
+    for level, curve in zip(levels, curves, strict=True):
+        top = bottom + level
+        if curve is None:
+            found.append(level)
+        else:
+            parts = (
+                np.maximum(np.minimum(top, high) - np.maximum(bottom, low), 0) * curve[years]
+                for low, high, years in slices
+            )
+            found.append(sum(parts, 0 * level))
+        bottom = top if stacked else bottom
+    return found
+
+
+def _slices(level: Floats) -> Iterator[tuple[float, float, Ints]]:
+    """Yield each slice's bounds, and in each year, the earlier years in which it was in force."""
+    highs = np.unique(level[level > 0])
+    for low, high in zip((0, *highs), highs, strict=False):
+        yield low, high, np.maximum(np.cumsum(level >= high, axis=-1) - 1, 0)
+
+
+def fading(fade: float, n_years: int) -> Floats | None:
+    """Return the curve of an effect that loses `fade` a year."""
+    return (1 - fade) ** np.arange(n_years) if fade else None

@@ -147,6 +147,19 @@ class Economy:
 
 
 @dataclass(frozen=True)
+class Households:
+    """A location's households, which stay as they are in the base year."""
+
+    #: The mean number of members aged 15 and over.
+    adults: float
+    #: Whether similar places stood in for that.
+    is_typical: bool = False
+    #: What a person's housemates are multiplied by, so that exposure to second-hand smoke meets
+    #: the dataset's own, `[sex, age]`. It is NaN where the dataset gives none.
+    scales: Floats | None = None
+
+
+@dataclass(frozen=True)
 class Stratum:
     """All that is known of one sex in one location."""
 
@@ -275,6 +288,8 @@ class Dataset:
     own_surveys: tuple[OwnSurvey, ...] = field(default=(), repr=False)
     #: Prices and policies today, by location id. A location may have none.
     status_quos: Mapping[str, StatusQuo] = field(default_factory=dict)
+    #: By location id. A location without any has no results for second-hand smoke.
+    households: Mapping[str, Households] = field(default_factory=dict, repr=False)
     #: The money that results are in.
     currency: Currency = DOLLARS
     #: The dataset that this one extends. Its histories train the prevalence forecast.

@@ -67,3 +67,25 @@ NONFATAL_NAMES = tuple(cause.name for cause in NONFATAL_CAUSES)
 #: The curve for diabetes applies to the type 2 share of its deaths.
 DIABETES = "Diabetes mellitus"
 TYPE_2_DIABETES = Cause("Diabetes mellitus type 2", 976)
+
+
+@dataclass(frozen=True)
+class SecondhandRisk:
+    """A non-smoker's relative risk from living with a smoker, and the top of its 95% interval."""
+
+    mean: float
+    upper: float
+    #: Whether it is for ages under 5. The others are from 30.
+    in_children: bool = False
+
+
+#: docs/method/second-hand-smoke.md gives the source of each.
+SECONDHAND_RISKS = {
+    "Ischemic heart disease": SecondhandRisk(1.26, 1.38),
+    "Stroke": SecondhandRisk(1.25, 1.38),
+    "Tracheal, bronchus, and lung cancer": SecondhandRisk(1.33, 1.54),
+    "Chronic obstructive pulmonary disease": SecondhandRisk(1.66, 2.0),
+    DIABETES: SecondhandRisk(1.337, 1.542),
+    "Breast cancer": SecondhandRisk(1.072, 1.126),
+    "Lower respiratory infections": SecondhandRisk(1.54, 1.69, in_children=True),
+}

@@ -64,6 +64,15 @@ _SOURCES = {
             "27: 58"
         ),
     },
+    "households": {
+        "the size of households": "United Nations, Household Size and Composition 2022",
+        "who lives with whom": "DHS and POLYMOD households, as tabulated by Prem et al. 2021",
+        "the error in exposure to second-hand smoke": "WHO (2004), Eurostat (2014) and NHANES",
+    },
+    "income_groups": {
+        "smoking by income": "DHS and MICS surveys (WHO), Eurostat and NHANES (US NCHS)",
+        "shares of income": "World Bank, World Development Indicators (CC BY 4.0)",
+    },
     "policy": {
         "prices, taxes and measures in force": (
             "WHO reports on the global tobacco epidemic, 2008-2023 (CC BY-NC-SA 3.0 IGO for its "

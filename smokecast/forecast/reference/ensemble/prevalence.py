@@ -74,7 +74,7 @@ def _logits(
     departures = np.zeros((*point.shape, len(forecast.weights)))
     departures[:, ahead > 0] = forecast.departures[..., ahead[ahead > 0] - 1].transpose(1, 2, 0)
     variance = level_sd**2 + trend_sd**2 + (departures**2 * forecast.weights).sum(axis=-1)
-    paths = -_centre(point, variance)[..., None] - departures
+    paths = -centre(point, variance)[..., None] - departures
     own, own_years = constant(0, len(point), 1), np.zeros_like(given_years)
     if forecast.own_draws is not None and level_varies:
         own = tiled(_own_offsets(forecast.point, forecast.own_draws, given_years, sampler.size))
@@ -96,7 +96,7 @@ def _logits(
     )
 
 
-def _centre(mean: Floats, variance: Floats) -> Floats:
+def centre(mean: Floats, variance: Floats) -> Floats:
     """Return the logit about which normal errors of this variance give this mean share.
 
     About the mean's own logit they would pull it towards a half: by a third, for a rare habit in

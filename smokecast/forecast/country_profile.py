@@ -33,6 +33,8 @@ class Fact:
     given: bool
     #: Whether similar places stood in, for lack of a report from this one.
     stood_in: bool
+    #: Of several places: those that have completed it, those known, and those stood in for.
+    places: tuple[int, int, int] | None = None
 
     @property
     def basis(self) -> str:
@@ -95,7 +97,8 @@ def _shared_facts(status_quos: Sequence[StatusQuo]) -> list[Fact]:
         year = max((s.years[name] for s in known if name in s.years), default=None)
         given = all(name in status_quo.given for status_quo in known)
         key, share = "tax_share" if name == TAX else name, done / len(known)
-        found.append(Fact(key, title.capitalize(), share, text, year, given, not (year or given)))
+        fact = Fact(key, title.capitalize(), share, text, year, given, not (year or given))
+        found.append(replace(fact, places=(done, len(known), guessed)))
     return found
 
 

@@ -44,6 +44,8 @@ class Model:
     keep_draws: bool = False
     #: Whether to report the yearly measures of the last year and nothing else, as a sweep does.
     last_year_only: bool = False
+    #: Whether to keep the draws of the main results, so that scenarios can be compared within them.
+    compares: bool = False
     #: The money that results are in.
     currency: Currency = DOLLARS
     #: Prices and policies today, in that money, by the ids of the run's locations.

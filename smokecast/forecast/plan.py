@@ -87,6 +87,7 @@ def make_plan(
         detail=detail,
         keep_draws=keep_draws,
         last_year_only=last_year_only,
+        compares=len(resolved) > 1 and not sweep,
         currency=dataset.currency,
         status_quos={id_: dataset.status_quo(id_) for id_ in ids},
     )

@@ -213,5 +213,7 @@ def _older(text: str, info: Mapping[str, Any]) -> Note:
         if text.startswith(f"'{name}' "):
             is_behind = text.startswith(f"'{name}' leaves more smoking")
             return from_text(text, "more-smoking" if is_behind else "older-note", scenario=name)
+    if text.startswith(f"{_WARNING}a spreadsheet ends"):
+        return replace(from_text(text, "too-long-for-spreadsheet"), audience=ANALYST)
     is_on_costs = text.startswith("Policies with no 'cost'")
     return from_text(text, "uncosted-policies-free" if is_on_costs else "older-note")

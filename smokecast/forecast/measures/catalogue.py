@@ -16,6 +16,21 @@ YEARLY_MEASURES = {
     if table.key == "year"
     for name in table.measures
 }
+#: What headline.csv says that a scenario has brought by the last year.
+HEADLINE_MEASURES = (
+    "crude_prevalence",
+    "cumulative_ylls_averted",
+    "cumulative_attributable_deaths_averted",
+    "cumulative_deaths_averted",
+    "cumulative_life_years_gained",
+    "life_expectancy_gain",
+    "cumulative_dalys_averted",
+    "healthy_life_expectancy_gain",
+    "cumulative_health_spending_averted",
+    "cumulative_output_gained",
+    "cost_per_daly_averted",
+    "tax_revenue_change",
+)
 
 
 def find_measure(name: str) -> Measure | None:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from smokecast.domain.age_and_sex import BOTH, SEXES
-from smokecast.forecast.measures.catalogue import RESULTS_TABLES
+from smokecast.forecast.measures.catalogue import HEADLINE_MEASURES, RESULTS_TABLES
 from smokecast.forecast.measures.counts import Counts, Tally
 from smokecast.forecast.measures.measure import ResultsTable
 from smokecast.forecast.model import Model
@@ -19,6 +19,8 @@ from smokecast.support.arrays import Floats
 Tallies = Mapping[str, Sequence[Tally]]
 #: By measure, `[year, cause or age, draw]`.
 Measures = dict[str, Floats]
+#: Stands for a table in `Estimates` whose values are draws, from which differences.csv is made.
+COMPARED = "compared"
 _BOUNDS = 0.025, 0.975
 
 
@@ -56,6 +58,9 @@ def estimate(
         for table, scenario, found in _measures(model, by_sex[sex], is_whole):
             values, draws = _summarise(model, RESULTS_TABLES[table], found)
             estimates.append(Estimates(table, scenario, location, sex, (*found,), values, draws))
+            if model.compares and scenario and is_whole and (ends := _ends(table, found)):
+                kept = np.array(list(ends.values()), float)
+                estimates.append(Estimates(COMPARED, scenario, location, sex, (*ends,), kept))
         return estimates
 
     return list(chain.from_iterable(for_each(of_sex, by_sex)))
@@ -76,11 +81,18 @@ def _measures(
                 yield table.name, scenario, found
 
 
+def _ends(table: str, found: Measures) -> Measures:
+    """Return the last year's draws of a table's main results. Ratios cannot be subtracted."""
+    own = RESULTS_TABLES[table]
+    names = [name for name in HEADLINE_MEASURES if name in found and own.key == "year"]
+    return {name: found[name][-1:] for name in names if not own.measures[name].reciprocal}
+
+
 def _summarise(model: Model, table: ResultsTable, found: Measures) -> tuple[Floats, Floats | None]:
     """Return `Estimates.values` and `Estimates.draws`."""
     draws = _stack(model, found)
     kept = draws.astype(np.float32) if model.keep_draws and table.key == "year" else None
-    values = _reduce(draws)
+    values = mean_and_bounds(draws)
     for row, name in enumerate(found):
         if table.measures[name].reciprocal:
             values[row] = _one_over(values[row])[:, [0, 2, 1]]  # the bounds change places
@@ -102,7 +114,7 @@ def _stack(model: Model, found: Measures) -> Floats:
     return np.array([values[rows] for values in found.values()], kind)
 
 
-def _reduce(draws: Floats) -> Floats:
+def mean_and_bounds(draws: Floats) -> Floats:
     """Return the mean and the bounds on the last axis, as `np.percentile` would, but quicker.
 
     It sorts `draws` in place.

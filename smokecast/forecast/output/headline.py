@@ -8,24 +8,11 @@ import pandas as pd
 
 from smokecast.domain.age_and_sex import BOTH
 from smokecast.domain.status_quo import Currency
+from smokecast.forecast.measures.catalogue import HEADLINE_MEASURES
 from smokecast.forecast.output.saved import REFERENCE
 
-#: What the reference says of today, and what a scenario has brought by the last year.
+#: What the reference says of today.
 _TODAY = "crude_prevalence", "attributable_deaths"
-_LAST = (
-    "crude_prevalence",
-    "cumulative_ylls_averted",
-    "cumulative_attributable_deaths_averted",
-    "cumulative_deaths_averted",
-    "cumulative_life_years_gained",
-    "life_expectancy_gain",
-    "cumulative_dalys_averted",
-    "healthy_life_expectancy_gain",
-    "cumulative_health_spending_averted",
-    "cumulative_output_gained",
-    "cost_per_daly_averted",
-    "tax_revenue_change",
-)
 _ROUGHER = "Illness and money are rougher than deaths: quote two digits at most."
 _KEYS = "scenario", "location", "sex", "year", "measure"
 _MOVE_PRICE = "tax", "price"
@@ -88,7 +75,7 @@ def headline_table(info: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) 
             own |= cells(f"{name}_today", name, REFERENCE, todays[place])
         own["year"] = last
         own |= cells("reference_crude_prevalence", "crude_prevalence", REFERENCE, last)
-        for name in _LAST:
+        for name in HEADLINE_MEASURES:
             own |= cells(name, name, scenario, last)
         own["first_tax_year"] = year = tax_years[scenario] if "money" in tables else None
         own |= cells("first_tax_revenue_change", "tax_revenue_change", scenario, year)
@@ -106,7 +93,9 @@ def _values(tables: Mapping[str, pd.DataFrame], years: set[int]) -> dict[Any, li
     values: dict[Any, list[float]] = {}
     for name in ("summary", "illness", "money"):
         if (rows := tables.get(name)) is not None:
-            rows = rows[rows["measure"].isin([*_TODAY, *_LAST]) & rows["year"].isin(years)]
+            rows = rows[
+                rows["measure"].isin([*_TODAY, *HEADLINE_MEASURES]) & rows["year"].isin(years)
+            ]
             keys = zip(*(rows[key].tolist() for key in _KEYS), strict=True)
             values |= zip(keys, rows[["mean", "lower", "upper"]].to_numpy().tolist(), strict=True)
     return values

@@ -23,7 +23,7 @@ TABLES = ("summary", "by_cause", "by_age", "milestones", "history", "locations")
 #: The table that holds the draws of each yearly one.
 DRAWS_TABLES = {"summary": "draws", "illness": "illness_draws", "money": "money_draws"}
 BULKY = ("cohorts", "pafs", *DRAWS_TABLES.values())
-OPTIONAL_TABLES = ("surveys", *BULKY)
+OPTIONAL_TABLES = ("surveys", "differences", *BULKY)
 #: Detail with more rows than a spreadsheet opens goes to Parquet.
 MOST_CSV_ROWS = 1_000_000
 

@@ -12,6 +12,7 @@ from smokecast.api.sweep_results import SweepResults
 from smokecast.errors import InputError
 from smokecast.files.folders import claim
 from smokecast.files.kinds import Kind
+from smokecast.report.language import find_language
 from smokecast.report.painter import open_painter
 from smokecast.scenarios.loading import load_scenario
 from smokecast.scenarios.schema import Scenario
@@ -74,9 +75,11 @@ class Forecaster:
         report: bool = True,
         scheduler: str | None = None,
         progress: Callable[[int, int], None] | None = None,
+        language: str = "en",
     ) -> "Results":
         """Forecast one or more scenarios against the reference, as `smokecast.run` does."""
         self._require_unchanged()
+        spoken = find_language(language)
         loaded, options = load_scenarios(scenarios), {"detail": detail, "keep_draws": keep_draws}
         # Helpers start first, so that their imports take no longer than this process's own.
         with ExitStack() as stack:
@@ -100,7 +103,7 @@ class Forecaster:
             results = Results(run_plan(plan, workers, progress))
             forecasting.close()  # so that saving has the helpers' memory
             if out is not None:
-                results._save(Path(out), report, painter)
+                results._save(Path(out), report, spoken.code, painter)
         return results
 
     def sweep(
@@ -182,6 +185,7 @@ def run(
     report: bool = True,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    language: str = "en",
 ) -> "Results":
     """Forecast one or more scenarios against the reference.
 
@@ -195,9 +199,10 @@ def run(
         detail: also work out the `cohorts` and `pafs` tables.
         keep_draws: also keep every draw of the summary.
         out: a folder to save the results in. By default nothing is written.
-        report: whether that folder gets the figures and report.html.
+        report: whether that folder gets the figures, report.html and brief.html.
         scheduler: the address of a Dask scheduler. The default is this machine's cores.
         progress: called with the number of tasks done and their total.
+        language: that of the brief, by its two-letter code.
 
     Raises:
         InputError: for any mistake in the input, with the place and the remedy.
@@ -212,6 +217,7 @@ def run(
         report=report,
         scheduler=scheduler,
         progress=progress,
+        language=language,
     )
 
 

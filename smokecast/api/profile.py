@@ -19,7 +19,8 @@ from smokecast.files.workbook import WORKBOOK, write_workbook
 from smokecast.forecast import country_profile
 from smokecast.forecast.execution.regions import outermost
 from smokecast.forecast.output.saved import write_info
-from smokecast.report import sentences
+from smokecast.report import key_figures
+from smokecast.report.language import find_language
 from smokecast.report.place_view import PlaceView
 from smokecast.report.profile import Findings
 
@@ -59,14 +60,15 @@ class Profile:
         """What run.json holds."""
         return self.results.info | {"kind": "profile", "tables": ["measures", "facts", "locations"]}
 
-    def save(self, folder: str | Path) -> Path:
-        """Write the one-page brief and its tables, and return the folder's path."""
-        from smokecast.report.page.brief import profile_page
+    def save(self, folder: str | Path, *, language: str = "en") -> Path:
+        """Write the page, in `language`, and its tables, and return the folder's path."""
+        from smokecast.report.page.profile import profile_page
 
+        page = profile_page(self._findings, find_language(language))
         tables = {"measures": self.measures, "facts": self.facts}
         tables["locations"] = self.results.locations
         with publish(Path(folder), Kind.PROFILE) as staging:
-            (staging / PAGE).write_text(profile_page(self._findings), encoding="utf-8")
+            (staging / PAGE).write_text(page, encoding="utf-8")
             for name, table in tables.items():
                 write_csv(table, staging / f"{name}.csv")
             write_workbook(tables, staging, self.info["notes"])
@@ -78,7 +80,11 @@ class Profile:
         lines = [f"{figure.label}: {figure.text}" for figure in findings.today]
         lines += [f"{fact.title}: {fact.text} ({fact.basis})" for fact in findings.facts]
         title = f"<smokecast.Profile: {findings.view.name}>"
-        return "\n".join([title, *lines, sentences.plain(findings.verdict)])
+        lines.append(findings.verdict())
+        for scenario in findings.ranked:
+            saved = key_figures.gains(findings.view, scenario)[0]
+            lines.append(f"{scenario}: {saved.text} {saved.label.lower()}")
+        return "\n".join([title, *lines])
 
 
 def profile(
@@ -90,6 +96,7 @@ def profile(
     draws: int = 100,
     out: str | Path | None = None,
     progress: Callable[[int, int], None] | None = None,
+    language: str = "en",
 ) -> Profile:
     """Say where a place stands, and rank its remaining MPOWER measures by years of life saved.
 
@@ -101,10 +108,12 @@ def profile(
         draws: for the 95% intervals. 0 gives the point estimate.
         out: a folder to save the profile in. By default nothing is written.
         progress: called with the number of tasks done and their total.
+        language: that of the saved page, by its two-letter code.
 
     Raises:
         InputError: for any mistake in the input, with the remedy.
     """
+    find_language(language)  # so that a mistake in it is refused before the work
     forecaster = Forecaster(data=data, risks=risks, draws=draws, warm_bytes=0)
     dataset = forecaster._dataset
     whole, ids = _one_place(dataset, place)
@@ -117,7 +126,7 @@ def profile(
         names = {measure: scenario.name for measure, scenario in left.items()}
         made = Profile(results, Findings(view, country_profile.facts(dataset, *ids), names, start))
         if out is not None:
-            made.save(out)
+            made.save(out, language=language)
     return made
 
 

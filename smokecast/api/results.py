@@ -26,6 +26,7 @@ from smokecast.forecast.output.saved import (
     write_forecast,
 )
 from smokecast.report import sentences
+from smokecast.report.language import find_language
 from smokecast.report.painter import paint
 from smokecast.report.place_view import subjects
 from smokecast.report.run_view import RunView
@@ -79,6 +80,11 @@ class Results:
     def money(self) -> pd.DataFrame:
         """Price, sales, revenue and savings by year. `info["money"]` gives the currency."""
         return self._forecast.tables.get("money", self.summary.iloc[:0])
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        """Each scenario's main results less the first's, within draws. Empty for one scenario."""
+        return self._forecast.tables.get("differences", self.summary.iloc[:0])
 
     @property
     def milestones(self) -> pd.DataFrame:
@@ -158,22 +164,24 @@ class Results:
         run, place = self._find(location)
         return draw(run, figure, place).figure
 
-    def save(self, folder: str | Path, *, report: bool = True) -> Path:
+    def save(self, folder: str | Path, *, report: bool = True, language: str = "en") -> Path:
         """Write a results folder, whole or not at all, and return its path.
 
-        With `report`, it also gets figures/ and report.html.
+        With `report`, it also gets figures/, report.html and brief.html, the last in `language`.
         """
-        self._save(Path(folder), report)
+        self._save(Path(folder), report, find_language(language).code)
         return Path(folder)
 
-    def _save(self, folder: Path, report: bool, painter: Helper | None = None) -> None:
+    def _save(
+        self, folder: Path, report: bool, language: str, painter: Helper | None = None
+    ) -> None:
         # The tables are written on one core while the report is drawn on another.
         with publish(folder, Kind.FORECAST) as staging, ThreadPoolExecutor(1) as writer:
             tables = writer.submit(self._write_tables, staging)
             if report:
                 shown = {n: t for n, t in self._forecast.tables.items() if n not in BULKY}
                 call = painter.call if painter else operator.call
-                call(paint, Forecast(self.info, shown), staging, staging / _FIGURES)
+                call(paint, Forecast(self.info, shown), staging, staging / _FIGURES, language)
             tables.result()
 
     def save_figures(
@@ -198,13 +206,18 @@ class Results:
             gallery.write_figures(run, place, inside, formats)
             return sorted(folder / path.relative_to(staging) for path in inside.iterdir())
 
-    def save_report(self, folder: str | Path, *, location: str | None = None) -> Path:
-        """Add report.html, or a location's brief, to a folder, and return the file's path."""
+    def save_report(
+        self, folder: str | Path, *, location: str | None = None, language: str = "en"
+    ) -> Path:
+        """Add report.html and brief.html, or a location's, to a folder. Return the report's path.
+
+        `language` is that of the brief, which the report opens with, by its two-letter code.
+        """
         from smokecast.report.page.document import write_report
 
-        run, place = self._find(location)
+        (run, place), spoken = self._find(location), find_language(language)
         with self._add_to(Path(folder)) as staging:
-            return Path(folder, write_report(run, place, staging))
+            return Path(folder, write_report(run, place, staging, spoken))
 
     def __repr__(self) -> str:
         lines = [
@@ -248,8 +261,9 @@ class Results:
 
 def file_names(report: bool) -> list[str]:
     """Return the main files that saving writes, so that a locked one is found before the work."""
-    tables = (f"{table}.csv" for table in {"headline", *TABLES, *RESULTS_TABLES})
-    return ["run.json", WORKBOOK, *tables, *["report.html", f"{_FIGURES}/prevalence.png"] * report]
+    tables = (f"{table}.csv" for table in {"headline", "differences", *TABLES, *RESULTS_TABLES})
+    pages = "report.html", "brief.html", f"{_FIGURES}/prevalence.png"
+    return ["run.json", WORKBOOK, *tables, *pages * report]
 
 
 def _holds_results(folder: Path) -> bool:

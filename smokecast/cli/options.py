@@ -39,6 +39,10 @@ Out = Annotated[
 ]
 Detail = Annotated[bool, typer.Option("--detail", help="Also write cohort shares and PAFs.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no figures and no report.")]
+Language = Annotated[
+    str,
+    typer.Option(metavar="CODE", help="The one-page brief's language, by its code."),
+]
 Scheduler = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="A Dask scheduler to work on. Default: this machine."),

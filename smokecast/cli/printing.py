@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from textwrap import fill
 
-import pandas as pd
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -13,18 +12,16 @@ from smokecast.api.profile import PAGE, Profile
 from smokecast.api.results import Results
 from smokecast.api.sweep_results import SweepResults
 from smokecast.forecast.output.saved import REFERENCE
-from smokecast.report import caveats, key_figures, sentences
+from smokecast.report import caveats, horizon, key_figures, short_list
 from smokecast.report.key_figures import KeyFigure
 from smokecast.report.place_view import PlaceView
 from smokecast.report.profile import Findings
+from smokecast.report.run_view import with_borrowed
 from smokecast.support.notes import sorted_notes
 
 _WIDTH, _WIDEST_INTERVAL = 80, 27
 _MOST_FLAGGED = 3
 _MOST_PLACES = 8
-#: With more places and scenarios than this, each gets only a few measures.
-_MOST_IN_FULL = 3
-_FEW = "cumulative_ylls_averted", "cumulative_attributable_deaths_averted", "life_expectancy_gain"
 _RANKED = "cumulative_ylls_averted", "cumulative_attributable_deaths_averted"
 
 
@@ -52,7 +49,7 @@ class Printer:
         """Print a run's notes, with its warnings last, where they are seen."""
         notes = sorted_notes(results.info)
         self.line("")
-        for note in (*first, *_flagged_notes(results.locations), *notes.others):
+        for note in (*first, *_flagged_notes(results), *notes.others):
             self._note(f"Note: {note}")
         if notes.routine:
             self._note("Routine notes on the data and the method are in run.json.", "dim")
@@ -94,11 +91,15 @@ def key_figures_table(view: PlaceView, groups: Iterable[tuple[str, Sequence[KeyF
     return table
 
 
-def _flagged_notes(locations: pd.DataFrame) -> list[str]:
+def _flagged_notes(results: Results | SweepResults) -> list[str]:
     """Return notes on the locations whose inputs are not all their own."""
-    flagged = locations[locations["estimated"] != ""]
+    places = with_borrowed(results.locations, results.info)
+    flagged = places[places["estimated"] != ""]
     if len(flagged) > _MOST_FLAGGED:
-        return [f"{len(flagged)} locations have estimated or borrowed inputs: see locations.csv."]
+        return [
+            f"{len(flagged)} locations have estimated or borrowed inputs: see locations.csv, and "
+            "'stood_in' in run.json."
+        ]
     return [
         f"For {row.location_name}, these inputs are estimated or borrowed: {row.estimated}."
         for row in flagged.itertuples()
@@ -108,28 +109,29 @@ def _flagged_notes(locations: pd.DataFrame) -> list[str]:
 def print_headline(results: Results, folder: Path) -> None:
     printer, run = Printer(), results._run_view
     places = list(dict.fromkeys([*run.outermost, *run.groups]))
-    in_full = len(places) * len(run.scenarios) <= _MOST_IN_FULL
-    for place in places[:_MOST_PLACES]:
-        _print_place(printer, PlaceView(run, place), in_full)
+    views = [PlaceView(run, place) for place in places[:_MOST_PLACES]]
+    for view in views:
+        _print_place(printer, view)
     if len(places) > _MOST_PLACES:
         printer.paragraph(f"The other {len(places) - _MOST_PLACES} locations are in headline.csv.")
-    if in_full:
-        printer.paragraph(key_figures.footnote(run), "dim")
+    if too_early := next(filter(None, map(horizon.too_early, views)), ""):
+        printer.paragraph(f"{too_early} {horizon.how_to_run_on()}", "bold")
+    printer.paragraph(key_figures.footnote(run), "dim")
     printer.paragraph(caveats.provenance(run), "dim")
     printer.notes(results, run.interval_limits)
-    report = "report.html for the brief, or " * (folder / "report.html").exists()
-    printer.line(f"\nResults are in {folder}\nOpen {report}headline.csv for the main figures.")
+    printer.line(f"\nResults are in {folder}")
+    if (folder / "brief.html").exists():
+        printer.line("Open brief.html for one page, and report.html or headline.csv for the rest.")
+    else:
+        printer.line("Open headline.csv for the other main figures.")
 
 
-def _print_place(printer: Printer, view: PlaceView, in_full: bool) -> None:
-    today = [figure for figure in key_figures.today(view) if in_full or not figure.rougher]
+def _print_place(printer: Printer, view: PlaceView) -> None:
     groups = [
-        ("", today),
+        ("", short_list.today(view)),
         ("With no new policy", [key_figures.smoking_in_the_end(view, REFERENCE)]),
+        *((scenario, short_list.gains(view, scenario)) for scenario in view.run.scenarios),
     ]
-    for scenario in view.run.scenarios:
-        gains = [r for r in key_figures.gains(view, scenario) if in_full or r.measure in _FEW]
-        groups.append((scenario, [key_figures.smoking_in_the_end(view, scenario), *gains]))
     printer.table(key_figures_table(view, groups))
     printer.paragraph(key_figures.latest_survey(view))
 
@@ -145,10 +147,10 @@ def print_profile(profile: Profile, folder: Path) -> None:
             basis = "from similar places" if fact.stood_in else fact.basis
             facts.add_row(f"  {fact.title}", fact.text, basis)
         printer.table(facts)
-    printer.paragraph(sentences.plain(findings.verdict), "bold")
+    printer.paragraph(findings.verdict(), "bold")
     if findings.ranked:
         printer.table(_ranking(findings))
-    printer.paragraph(" ".join(findings.remarks))
+    printer.paragraph(" ".join(findings.remarks()))
     printer.paragraph(key_figures.footnote(run), "dim")
     printer.paragraph(caveats.provenance(run), "dim")
     printer.notes(profile.results, run.interval_limits)

@@ -1,21 +1,27 @@
 """What a reader must know before quoting a place's results."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from smokecast.forecast.output.saved import REFERENCE
-from smokecast.report import key_figures
+from smokecast.report import horizon, numbers
+from smokecast.report.language import ENGLISH, Language, marked
 from smokecast.report.place_view import PlaceView
 from smokecast.report.run_view import RunView
-from smokecast.support.notes import Note, some, sorted_notes
+from smokecast.support.notes import Note, sorted_notes
 
-_JUDGED = {"low_nicotine": "low-nicotine cigarettes", "fewer_outlets": "fewer outlets"}
-_STOOD_IN = {"price": "price", "tax": "tax", "packs": "sales", "economy": "the economy"}
+_JUDGED = {
+    "low_nicotine": marked("The effect of low-nicotine cigarettes is expert judgement."),
+    "fewer_outlets": marked("The effect of fewer outlets is expert judgement."),
+}
 _RISKS = {
-    "default": "Long cohort studies find smoking deadlier than the built-in risks, so effects may "
-    "be larger.",
-    "cohort_studies": "These risks of smoking are those of American cohort studies, which are "
-    "higher than GBD’s and may not hold elsewhere.",
+    "default": marked(
+        "Long-running studies find smoking deadlier than is assumed here, so effects may be larger."
+    ),
+    "cohort_studies": marked(
+        "These risks of smoking are those of American cohort studies, which are higher than the "
+        "usual estimates and may not hold elsewhere."
+    ),
 }
 
 
@@ -29,37 +35,64 @@ class Caveat(NamedTuple):
 
 
 def main_caveats(view: PlaceView) -> list[Caveat]:
-    """Return the main caveats, most pressing first."""
-    info = view.run.forecast.info
-    notes = sorted_notes(info)
-    caveats = [
-        Caveat("Warning", capitalised(note.text), is_warning=True) for note in notes.warnings
-    ]
+    """Return the main caveats for an analyst, most pressing first."""
+    notes = sorted_notes(view.run.forecast.info)
+    warnings = [Caveat("Warning", capitalised(n.text), is_warning=True) for n in notes.warnings]
     parts = {
+        "Too early": [horizon.too_early(view)],
         "This run": _on_draws(view.run),
         "No gain": _on_no_gain(view, notes.others),
         "More smoking": _on_more_smoking(view, notes.others),
-        "The policy": _on_policies(view.run, notes.others),
-        "The trend": _on_trend(view),
-        "The risks": _on_risks(info),
-        "The data": _on_inputs(view),
     }
+    return warnings + _titled(parts) + standing_caveats(view, notes.others, ENGLISH)
+
+
+def standing_caveats(view: PlaceView, notes: Sequence[Note], language: Language) -> list[Caveat]:
+    """Return the caveats that every reader is given."""
+    parts = {
+        language.say("The policy"): map(language.say, _on_policies(view.run, notes)),
+        language.say("The trend"): _on_trend(view, language),
+        language.say("The risks"): map(language.say, _on_risks(view.run.forecast.info)),
+        language.say("The data"): _on_inputs(view, language),
+    }
+    return _titled(parts)
+
+
+def _titled(parts: Mapping[str, Iterable[str]]) -> list[Caveat]:
     texts = {title: " ".join(sentences) for title, sentences in parts.items()}
-    return caveats + [Caveat(title, text) for title, text in texts.items() if text]
+    return [Caveat(title, text) for title, text in texts.items() if text]
 
 
-def provenance(run: RunView, place: str | None = None) -> str:
+def provenance(run: RunView, place: str | None = None, language: Language = ENGLISH) -> str:
     """Return the data and risks that were used, and how recent a place's evidence is."""
-    info = run.forecast.info
+    info, say = run.forecast.info, language.say
     name, edition = info["dataset"]["name"], info["dataset"].get("edition")
-    if edition:
-        is_built_in = name.startswith(f"Built-in {edition}")
-        name = f"{edition} (smokecast's own fit)" if is_built_in else f"{name}, on {edition}"
-    words = f"Data: {name}. Risks: {info.get('risks', 'default')}."
+    if edition and name.startswith(f"Built-in {edition}"):
+        name = say("{edition} (smokecast's own fit)", edition=edition)
+    elif edition:
+        name = say("{name}, on {edition}", name=name, edition=edition)
+    words = say("Data: {data}. Risks: {risks}.", data=name, risks=info.get("risks", "default"))
     if years := sorted(set(latest_evidence(run, place).values())):
-        span = f"{years[0]}" if len(years) == 1 else f"{years[0]} to {years[-1]}, by location"
-        words += f" Latest evidence on smoking: {span}."
+        span = say("{first} to {last}, by location", first=years[0], last=years[-1])
+        words += " " + say(
+            "Latest evidence on smoking: {when}.", when=span if years[1:] else years[0]
+        )
     return words
+
+
+def credit(view: PlaceView, language: Language) -> list[str]:
+    """Return the footer of a page that stands alone."""
+    made_by = language.say(
+        "These are a model’s projections, made with smokecast {version}, and are not results of "
+        "the Global Burden of Disease Study.",
+        version=view.run.forecast.info["versions"]["smokecast"],
+    )
+    translated = language.say("Model-translated from English, and not checked by a translator.")
+    return [
+        made_by,
+        provenance(view.run, view.place, language),
+        *[translated] * (language is not ENGLISH),
+    ]
 
 
 def latest_evidence(run: RunView, place: str | None) -> dict[str, int]:
@@ -98,22 +131,29 @@ def _on_policies(run: RunView, notes: Sequence[Note]) -> Iterator[str]:
     policies = [policy for scenario in scenarios for policy in scenario.get("policies", ())]
     types = {policy["type"] for policy in policies}
     if run.has_target:
-        yield "A target ends all uptake, and does not say how to get there."
+        yield marked("A target ends all uptake, and does not say how to get there.")
     if types - set(_JUDGED):
-        yield "Effects are assumed or measured elsewhere, and may not hold here."
+        yield marked("Effects are assumed or measured elsewhere, and may not hold here.")
     if any(policy.get("compliance") == 1 for policy in policies):
-        yield "Full compliance is an upper bound."
-    if judged := [words for name, words in _JUDGED.items() if name in types]:
-        yield f"The effects of {some(judged)} are expert judgement."
+        yield marked("Full compliance is an upper bound.")
+    yield from (words for name, words in _JUDGED.items() if name in types)
     if any(note.code == "uncosted-policies-free" for note in notes):
-        yield "Policies with no stated cost count as free, which lowers the cost per healthy year."
+        yield marked(
+            "Policies with no stated cost count as free, which lowers the cost per healthy year."
+        )
 
 
-def _on_trend(view: PlaceView) -> Iterator[str]:
-    end = key_figures.smoking_in_the_end(view, REFERENCE)
-    yield "The future with no new policy is itself a forecast."
-    if end.interval:
-        yield f"By {view.run.last_year} smoking could be anywhere from {end.interval}."
+def _on_trend(view: PlaceView, language: Language) -> Iterator[str]:
+    yield language.say("The future with no new policy is itself a forecast.")
+    shares = view.last(view.run.prevalence, REFERENCE).tolist()
+    _, low, high = map(language.percent, numbers.supported(shares, 3, 1e-3))
+    if low != high:
+        yield language.say(
+            "By {year}, anywhere from {low} to {high} of adults could be smoking.",
+            year=view.run.last_year,
+            low=low,
+            high=high,
+        )
 
 
 def _on_risks(info: dict[str, Any]) -> list[str]:
@@ -122,16 +162,15 @@ def _on_risks(info: dict[str, Any]) -> list[str]:
     return [_RISKS[risks]] if info["dataset"].get("edition") or risks != "default" else []
 
 
-def _on_inputs(view: PlaceView) -> Iterator[str]:
-    inputs = [_borrowed(view.run, location) for location in view.run.countries(view.place)]
-    if len(inputs) > 1 and (count := sum(map(bool, inputs))):
-        yield f"Some inputs are estimated or borrowed in {count} of the {len(inputs)} locations."
+def _on_inputs(view: PlaceView, language: Language) -> Iterator[str]:
+    inputs = view.run.places.loc[view.countries, "estimated"].tolist()
+    if len(inputs) > 1 and (some := sum(map(bool, inputs))):
+        yield language.plural(
+            "Some inputs are estimated or borrowed in {some} of the {count} location.",
+            "Some inputs are estimated or borrowed in {some} of the {count} locations.",
+            len(inputs),
+            some=some,
+        )
     elif inputs[0]:
-        yield f"These inputs are estimated or borrowed: {'; '.join(inputs[0])}."
-
-
-def _borrowed(run: RunView, location: str) -> list[str]:
-    """Return the inputs of a location that are not its own."""
-    stood_in = run.forecast.info["dataset"].get("stood_in", {}).get(location, ())
-    more = dict.fromkeys(_STOOD_IN.get(name, "measures in force") for name in stood_in)
-    return [*filter(None, run.places.at[location, "estimated"].split("; ")), *more]
+        names = "; ".join(map(language.term, inputs[0].split("; ")))
+        yield language.say("These inputs are estimated or borrowed: {inputs}.", inputs=names)

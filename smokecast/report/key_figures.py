@@ -9,8 +9,9 @@ from smokecast.forecast.measures.catalogue import YEARLY_MEASURES
 from smokecast.forecast.output.headline import first_tax_year
 from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report import numbers
+from smokecast.report.language import ENGLISH, Language, marked
 from smokecast.report.place_view import PlaceView
-from smokecast.report.run_view import SEX_NAMES, RunView
+from smokecast.report.run_view import RunView
 
 #: Follows the label of a figure that is rougher.
 MARK = "*"
@@ -35,8 +36,6 @@ class KeyFigure(NamedTuple):
     meaning: str
     rougher: bool
     is_harm: bool = False
-    #: Whether it belongs on a first page.
-    is_main: bool = True
 
     @property
     def label(self) -> str:
@@ -49,27 +48,32 @@ class _Gain(NamedTuple):
     noun: str
     good: str
     bad: str
-    is_main: bool = True
 
 
 _GAINS = (
     _Gain("cumulative_ylls_averted", "Lives", "Years of life", "saved", "lost"),
     _Gain("cumulative_attributable_deaths_averted", "Lives", "Smoking deaths", "avoided", "added"),
-    _Gain("cumulative_deaths_averted", "Lives", "Net deaths", "averted", "added", False),
-    _Gain("cumulative_life_years_gained", "Lives", "Life-years", "gained", "forgone", False),
+    _Gain("cumulative_deaths_averted", "Lives", "Net deaths", "averted", "added"),
+    _Gain("cumulative_life_years_gained", "Lives", "Life-years", "gained", "forgone"),
     _Gain("life_expectancy_gain", "Lives", "Life expectancy", "gained", "lost"),
     _Gain("cumulative_dalys_averted", "Health", "Healthy years", "saved", "lost"),
-    _Gain("healthy_life_expectancy_gain", "Health", "Healthy life", "gained", "lost", False),
+    _Gain("healthy_life_expectancy_gain", "Health", "Healthy life", "gained", "lost"),
     _Gain("cumulative_health_spending_averted", "Money", "Health spending", "saved", "added"),
     _Gain("cumulative_output_gained", "Money", "Output", "gained", "lost"),
 )
 _REVENUE = _Gain("tax_revenue_change", "Tax", "Tax revenue", "gained", "lost")
+_OF_SEX = {
+    "both": marked("{share} of both sexes"),
+    "male": marked("{share} of males"),
+    "female": marked("{share} of females"),
+}
 _COST = "cost_per_daly_averted"
 
 
 def today(view: PlaceView) -> list[KeyFigure]:
     """Return where a place stands in the year of its latest evidence."""
     levels = (
+        ("smokers", "Smoking", "Smokers"),
         (view.run.prevalence, "Smoking", _smoking(view.run)),
         ("attributable_deaths", "Lives", "Deaths from smoking"),
         ("attributable_health_spending", "Money", "Smoking's health costs"),
@@ -89,17 +93,15 @@ def smoking_in_the_end(view: PlaceView, scenario: str) -> KeyFigure:
 def gains(view: PlaceView, scenario: str) -> list[KeyFigure]:
     """Return what a scenario changes, in each headline measure that the results have."""
     run, last = view.run, view.run.last_year
-    # Results of the first release have few measures, so all of them are main ones.
-    chosen = _GAINS if run.is_crude else [gain._replace(is_main=True) for gain in _GAINS]
-    found = [_gain(view, gain, scenario, last) for gain in chosen]
+    found = [_gain(view, gain, scenario, last) for gain in _GAINS]
     found.append(_level(view, _COST, "Money", "Cost per healthy year", scenario, last))
     # A tax brings in most at first, and less as smokers quit.
-    first = first_tax_year(run.forecast.info["scenarios"][run.scenarios.index(scenario)])
+    first = first_tax_year(run.keys(scenario))
     found += [_gain(view, _REVENUE, scenario, year) for year in sorted({first or last, last})]
     return list(filter(None, found))
 
 
-def latest_survey(view: PlaceView) -> str:
+def latest_survey(view: PlaceView, language: Language = ENGLISH) -> str:
     """Return a sentence on the survey that a reader would check today's prevalence against."""
     rows = view.surveys
     if rows.empty:
@@ -110,14 +112,23 @@ def latest_survey(view: PlaceView) -> str:
     first = rows.iloc[order.index(max(order))]
     keys = ["survey", "year", "ages", "definition"]
     alike = rows[(rows[keys] == first[keys]).all(axis=1)]
-    found = numbers.percent(first["prevalence"])
+    found = language.percent(round(first["prevalence"], 3))
     if first["sex"] != view.sex:
-        shares = zip(alike["prevalence"], alike["sex"], strict=True)
-        found = " and ".join(f"{numbers.percent(s)} of {SEX_NAMES[sex]}" for s, sex in shares)
-    what = first["definition"] + (f", ages {first['ages']}" if first["ages"] else "")
+        found = language.listed(
+            language.say(_OF_SEX[sex], share=language.percent(round(share, 3)))
+            for share, sex in zip(alike["prevalence"], alike["sex"], strict=True)
+        )
+    what = language.term(first["definition"])
+    if first["ages"]:
+        what = language.say("{what}, ages {ages}", what=what, ages=first["ages"])
+    values = {"year": first["year"], "found": found, "what": what}
     if first["survey"] == OWN_SURVEY:
-        return f"Your own figure for {first['year']} is {found} ({what})."
-    return f"The latest cited survey found {found} in {first['year']} ({first['survey']}: {what})."
+        return language.say("Your own figure for {year} is {found} ({what}).", **values)
+    return language.say(
+        "The latest cited survey found {found} in {year} ({survey}: {what}).",
+        survey=first["survey"],
+        **values,
+    )
 
 
 def footnote(run: RunView) -> str:
@@ -166,7 +177,7 @@ def _gain(view: PlaceView, gain: _Gain, scenario: str, year: int) -> KeyFigure |
     if found.interval and shown[1] < 0 and show(-shown[1]) != show(0):
         ends = (f"{show(abs(end))} {gain.bad if end < 0 else gain.good}" for end in (lower, upper))
         found = found._replace(interval=" to ".join(ends))
-    return found._replace(value=mean, is_harm=is_harm, is_main=gain.is_main)
+    return found._replace(value=mean, is_harm=is_harm)
 
 
 def _worded(

@@ -1,10 +1,13 @@
 """Numbers as people read them."""
 
-from math import floor, log10
+from collections.abc import Sequence
+from math import floor, inf, isfinite, log10
 
 from smokecast.domain.status_quo import USD, Currency
 
 _SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+#: The last digit that is shown is worth at most this share of an interval's width.
+_COARSEST = 0.1
 
 
 def count(value: float, figures: int = 3) -> str:
@@ -43,6 +46,26 @@ def years(value: float) -> str:
 def percent(share: float) -> str:
     """Return a share as a percentage: `21.1%`."""
     return f"{round(share, 3) + 0.0:.1%}"
+
+
+def supported(values: Sequence[float], most_figures: int, finest: float) -> list[float]:
+    """Round a mean and its bounds to what the interval supports.
+
+    172,300 (108,000 to 241,000) becomes 170,000 (110,000 to 240,000).
+    Each keeps one figure at least, so that none passes for zero, unless it is under `finest`.
+    With no interval to go by, two figures are kept.
+    """
+    width = values[2] - values[1]
+
+    def one(value: float) -> float:
+        if not value or not isfinite(value):
+            return value + 0.0
+        first = floor(log10(abs(value)))
+        last = floor(log10(_COARSEST * width)) if 0 < width < inf else first - 1
+        last = max(min(last, first), first - most_figures + 1, round(log10(finest)))
+        return round(value, -last) + 0.0
+
+    return [one(float(value)) for value in values]
 
 
 def tick(value: float) -> str:

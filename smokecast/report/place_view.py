@@ -1,5 +1,6 @@
 """One place's results, as the arrays that figures and sentences are made from."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -25,8 +26,9 @@ class PlaceView:
         self.who = SEX_NAMES[self.sex]
         self.sexes = SEXES if self.sex == "both" else (self.sex,)
         self.years = np.arange(run.base_year, run.last_year + 1)
+        self.countries = run.countries(place)
         #: The year of its latest evidence on smoking, or else the base year.
-        self.today = today(run.forecast.info, run.countries(place))
+        self.today = today(run.forecast.info, self.countries)
         self._series: dict[Any, Floats] = {}
         for table in filter(run.forecast.tables.__contains__, _YEARLY):
             self._series |= _series(run.forecast.tables[table], place)
@@ -51,6 +53,27 @@ class PlaceView:
         series = self._series.get((measure, scenario, self.sex), np.empty((0, 4)))
         found = series[(series[:, 0] == year) & ~np.isnan(series).any(axis=1), 1:]
         return found[0].tolist() if len(found) else None
+
+    def end(self, measure: str, scenario: str) -> list[float] | None:
+        """Return what a scenario has brought by the end, if the results have it."""
+        return self.at(measure, scenario, self.run.last_year)
+
+    def difference(self, measure: str, scenario: str) -> list[float] | None:
+        """Return `end` less the first scenario's, within draws, if the results have it."""
+        found = self._differences.get((measure, scenario, self.sex))
+        return None if found is None else found[0, 1:].tolist()
+
+    def parts(self, scenario: str) -> list[dict[str, Any]]:
+        """Return the policies or targets of a scenario that apply here, as run.json holds them."""
+        keys = self.run.keys(scenario)
+        found = keys.get("policies") or keys.get("target", [])
+        parts = [found] if isinstance(found, dict) else found
+        return [part for part in parts if self.covered(scenario, part)]
+
+    def covered(self, scenario: str, part: Mapping[str, Any]) -> list[str]:
+        """Return this place's locations in which a scenario's policy or target applies."""
+        limits = [set(k["locations"]) for k in (self.run.keys(scenario), part) if "locations" in k]
+        return [id_ for id_ in self.countries if all(id_ in limit for limit in limits)]
 
     def last(self, measure: str, scenario: str, sex: str | None = None) -> Floats:
         """Return the last year's mean, lower bound and upper bound."""
@@ -81,6 +104,11 @@ class PlaceView:
         rows = self.rows("surveys").astype({"definition": str, "survey": str})
         is_current = rows["definition"].str.fullmatch("current .*smoking")
         return rows.assign(is_comparable=is_current & ~rows["survey"].str.endswith("not national"))
+
+    @cached_property
+    def _differences(self) -> dict[Any, Floats]:
+        table = self.run.forecast.tables.get("differences")
+        return {} if table is None else _series(table, self.place)
 
     @cached_property
     def _breakdowns(self) -> dict[str, pd.DataFrame]:

@@ -3,15 +3,16 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from smokecast.domain.places.countries import with_article
 from smokecast.forecast.country_profile import ALL, Fact
-from smokecast.report import key_figures, sentences
+from smokecast.report import key_figures
+from smokecast.report.brief import results
 from smokecast.report.key_figures import KeyFigure
+from smokecast.report.language import ENGLISH, Language, marked
 from smokecast.report.place_view import PlaceView
-from smokecast.report.sentences import Sentence, Words
 from smokecast.scenarios.policies.mpower import TAX
 
-_REMEDY = "A dataset's today.csv can give the figures."
+_REMEDY = marked("A dataset’s today.csv can give the figures.")
+_REVENUE = "tax_revenue_change"
 
 
 @dataclass(frozen=True)
@@ -37,31 +38,43 @@ class Findings:
         found = [name for name in self.view.gains if name in self.scenarios.values()]
         return sorted(found, key=lambda name: name == together)
 
-    @property
-    def verdict(self) -> Sentence:
-        """What is left, and what it is worth."""
-        view, ranked = self.view, self.ranked
-        where = "the world" if view.name == "Global" else with_article(view.name)
+    def verdict(self, language: Language = ENGLISH) -> str:
+        """Return what is left, and which part of it is worth most."""
+        ranked, say = self.ranked, language.say
         if not self.facts:
-            return [Words(f"No price or policy is known for {where}. {_REMEDY}")]
+            return " ".join([say("No price or policy is known here."), say(_REMEDY)])
         if not ranked:
-            return [Words(f"Every known MPOWER measure is at best practice in {where}.")]
-        what = f"The {len(ranked) - 1} measures that are left" if len(ranked) > 1 else ranked[0]
-        words = [Words(f"{what}, if brought to best practice in {self.start}, would ")]
-        words += sentences.years_of_life(view, ranked[-1], f" in {where} by {view.years[-1]}")
+            return say("Every known MPOWER measure is at best practice here.")
+        values = {"start": self.start, "measure": language.term(ranked[0])}
         if len(ranked) == 1:
-            return [*words, Words(". No other measure is known to be left.")]
-        return [*words, Words(f". The largest gain is from {ranked[0].lower()}.")]
+            return say(
+                "One measure is known to be left: “{measure}”. Here it reaches best practice in "
+                "{start}.",
+                **values,
+            )
+        return language.plural(
+            "{count} measure is left. Completed in {start}, “{measure}” would save most.",
+            "{count} measures are left. Completed in {start}, “{measure}” would save most.",
+            len(ranked) - 1,
+            **values,
+        )
 
-    @property
-    def remarks(self) -> list[str]:
-        """What the ranking would otherwise leave unsaid."""
-        found = []
+    def remarks(self, language: Language = ENGLISH) -> list[str]:
+        """Return what the ranking would otherwise leave unsaid."""
+        view, found = self.view, []
         if self.facts and not any(fact.name == "tax_share" for fact in self.facts):
-            found.append(f"No price is known, so tax is not ranked. {_REMEDY}")
-        gains = key_figures.gains(self.view, self.scenarios[TAX]) if TAX in self.scenarios else []
-        if changes := [f"{r.text} {r.verb} {r.when}" for r in gains if r.group == "Tax"]:
-            found.append(f"Revenue from the tax alone{key_figures.MARK}: {'; '.join(changes)}.")
+            found.append(language.say("No price is known, so tax is not ranked."))
+            found.append(language.say(_REMEDY))
+        for year in (self.start, view.run.last_year) if TAX in self.scenarios else ():
+            if change := view.at(_REVENUE, self.scenarios[TAX], year):
+                amount = results.difference(view, _REVENUE, change, language).text
+                found.append(
+                    language.say(
+                        "With the tax alone, revenue in {year} is {difference}.",
+                        year=year,
+                        difference=amount + key_figures.MARK,
+                    )
+                )
         if ALL in self.scenarios:
-            found.append("The measures overlap, so their gains do not add up.")
+            found.append(language.say("The measures overlap, so their gains do not add up."))
         return found

@@ -1,6 +1,9 @@
 """A whole run's saved results: looking at them by place, and what can be trusted of them."""
 
+from collections.abc import Mapping
 from functools import cached_property
+from itertools import starmap
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +22,9 @@ PER_HEAD = 1000
 SEX_NAMES = {"both": "both sexes", "male": "males", "female": "females"}
 _KINDS = "global", "group", "super_region", "region", "location"
 _ENOUGH_DRAWS = 100
+#: Words for the figures that similar places stood in for. Any other is an MPOWER measure.
+STOOD_IN = {"price": "price", "tax": "tax", "packs": "sales", "economy": "the economy"}
+MEASURES_STOOD_IN = "measures in force"
 
 #: What the figures need of saved tables.
 _KEYS = "scenario", "location", "sex"
@@ -64,7 +70,7 @@ class RunView:
         self.prevalence = "crude_prevalence" if self.is_crude else "prevalence"
         #: Members by group, as they were when the forecast was run.
         self.groups: dict[str, list[str]] = forecast.info.get("groups", {})
-        places = forecast.tables["locations"].astype(str).set_index("location")
+        places = with_borrowed(forecast.tables["locations"], forecast.info)
         order = np.argsort([_KINDS.index(kind) for kind in places["kind"]], kind="stable")
         # A total of places with no sex in common has no results.
         self.places = places.iloc[[row for row in order if places.index[row] in self.sexes]]
@@ -84,6 +90,10 @@ class RunView:
         if not found:
             raise InputError(f"These results have no location '{text}'.{places.hint(text)}")
         return found
+
+    def keys(self, scenario: str) -> dict[str, Any]:
+        """Return a scenario as it was run."""
+        return self.forecast.info["scenarios"][self.scenarios.index(scenario)]
 
     def slug(self, place: str) -> str:
         """Return a place's part of a file name, which no other place shares."""
@@ -212,6 +222,22 @@ def _require(table: str, is_whole: bool) -> None:
             "would be wrong. Restore the table as smokecast wrote it, or run the forecast again "
             "into a new folder."
         )
+
+
+def with_borrowed(locations: pd.DataFrame, info: Mapping[str, Any]) -> pd.DataFrame:
+    """Return locations.csv by id, with every input that is not a place's own under `estimated`.
+
+    The table itself lists those of smoking and deaths, and run.json those of price and policy.
+    """
+    places = locations.astype(str).set_index("location")
+    stood_in = info["dataset"].get("stood_in", {})
+
+    def borrowed(place: str, estimated: str) -> str:
+        more = (STOOD_IN.get(name, MEASURES_STOOD_IN) for name in stood_in.get(place, ()))
+        return "; ".join(filter(None, [estimated, *dict.fromkeys(more)]))
+
+    places["estimated"] = list(starmap(borrowed, places["estimated"].items()))
+    return places
 
 
 def has_intervals(rows: pd.DataFrame) -> bool:

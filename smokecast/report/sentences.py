@@ -120,11 +120,6 @@ def plain(sentence: Sentence) -> str:
     return "".join(words.text for words in sentence)
 
 
-def years_of_life(view: PlaceView, scenario: str, where: str) -> Sentence:
-    """Return "save 3 million years of life", followed by `where` and the interval."""
-    return _change(view, scenario, _YLLS, where, name_interval=True)
-
-
 def _ylls(view: PlaceView, scenario: str) -> Sentence:
     return [*_change(view, scenario, _YLLS), Words(".")]
 

@@ -45,7 +45,7 @@ def test_best_practice_without_a_price_leaves_nothing_to_rank(reference_case, tm
     (data / "today.csv").write_text(f"location,{','.join(MEASURES)}\nTestland{',100%' * 5}\n")
     made = smokecast.profile("Testland", data=data, draws=0, out=tmp_path / "out")
     page = (tmp_path / "out/profile.html").read_text("utf-8")
-    assert made.measures.empty and "at best practice in Testland" in page
+    assert made.measures.empty and "at best practice here" in page
     assert "No price is known" in page
 
 

@@ -38,7 +38,8 @@ def test_a_brief_needs_no_model_and_leaves_the_main_report(results):
         "assert not {'numba', 'matplotlib.pyplot'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code, results], check=True, capture_output=True)
-    assert "<h1>2 smoking scenarios: Nepal</h1>" in (results / "report-npl.html").read_text("utf-8")
+    for name in ("report-npl.html", "brief-npl.html"):
+        assert "<h1>Nepal: which option" in (results / name).read_text("utf-8")
     after = contents(results)
     assert all(
         after[path] == data for path, data in before.items() if ".smokecast" not in path.parts

@@ -20,7 +20,7 @@ def surveyed():
 
 def test_today_is_the_year_of_the_survey_that_a_reader_knows(harmful, value):
     view = PlaceView(harmful._run_view, "GBR")
-    smoking, deaths, *_ = key_figures.today(view)
+    _, smoking, deaths, *_ = key_figures.today(view)
     assert (smoking.label, deaths.label) == (
         "Adults who smoke in 2024",
         "Deaths from smoking in 2024",
@@ -58,7 +58,7 @@ def test_a_dataset_without_illness_or_money_has_only_lives(one_sex):
 
 
 def test_surveys_are_dots_on_the_crude_line(surveyed):
-    assert "44.0% of males and 2.0% of females" in key_figures.latest_survey(
+    assert "44% of males and 2% of females" in key_figures.latest_survey(
         PlaceView(surveyed._run_view, "CHN")
     )
     both, males, _ = surveyed.plot().axes

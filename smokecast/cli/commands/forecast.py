@@ -27,6 +27,7 @@ def run(
     detail: options.Detail = False,
     no_report: options.NoReport = False,
     scheduler: options.Scheduler = None,
+    language: options.Language = "en",
 ) -> None:
     """Forecast scenarios, and say what each gains over the reference."""
     import smokecast
@@ -46,6 +47,7 @@ def run(
             report=not no_report,
             scheduler=scheduler,
             progress=progress,
+            language=language,
         )
     # Last, since it loads pandas, which a refusal need not wait for.
     from smokecast.cli.printing import print_headline
@@ -93,6 +95,7 @@ def profile(
     ] = None,
     draws: options.Draws = 100,
     out: options.Out = None,
+    language: options.Language = "en",
 ) -> None:
     """Say where a place stands, and what each measure left would gain."""
     import smokecast
@@ -103,7 +106,14 @@ def profile(
     out = options.out_folder(out, f"profile {place}")
     with progress_bar("Forecasting") as progress:
         made = smokecast.profile(
-            place, data=data, risks=risks, start=start, draws=draws, out=out, progress=progress
+            place,
+            data=data,
+            risks=risks,
+            start=start,
+            draws=draws,
+            out=out,
+            progress=progress,
+            language=language,
         )
     print_profile(made, out)
 
@@ -182,17 +192,16 @@ def report(
     results: Saved,
     location: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME", help="Write this country's or region's brief. May be repeated."
-        ),
+        typer.Option(metavar="NAME", help="Report on this country or region. May be repeated."),
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Where it goes. Default: RESULTS.")
     ] = None,
+    language: options.Language = "en",
 ) -> None:
-    """Write the report, or one location's brief, from saved results."""
+    """Write the report, and the one-page brief beside it, from saved results."""
     import smokecast
 
     loaded = smokecast.load(results)
     for place in location or (None,):
-        print(loaded.save_report(out or results, location=place))
+        print(loaded.save_report(out or results, location=place, language=language))

@@ -203,7 +203,7 @@ def _rows(
     axes.set_yticks([])
     style.count_ticks(axes.xaxis, 4)
     sheet.fit(axes, right=0.45)
-    room = sheet.inches(axes)[0]
+    room = frame.inches(axes)[0]
     _drop_crowded_ticks(axes, room)
     at: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "size": 9.5}
     for n, y in enumerate(tops - 0.05):

@@ -40,6 +40,12 @@ class Key(NamedTuple):
     is_hollow: bool = False
 
     @property
+    def dash_array(self) -> str:
+        """The dashes as SVG writes them."""
+        is_dashed = isinstance(self.dashes, tuple)
+        return " ".join(f"{2.5 * n:g}" for n in self.dashes[1]) if is_dashed else "0"
+
+    @property
     def pen(self) -> dict[str, Any]:
         if not self.marker:
             return {"color": self.colour, "linestyle": self.dashes}
@@ -124,11 +130,6 @@ class Frame:
             (height - bottom - 0.12) / self.height,
         ))  # fmt: skip
 
-    def inches(self, axes: Axes) -> tuple[float, float]:
-        """Return the width and height of a fitted panel."""
-        box = axes.get_position()
-        return box.width * WIDTH, box.height * self.height
-
     def _write(self, x: float, y: float, text: str, size: float, **look: Any) -> None:
         self.figure.text(x, y + size / 72, text, size=size, transform=self._inches, **look)
 
@@ -210,6 +211,39 @@ def limits(values: Floats) -> tuple[float, float]:
         return -1, 1
     margin = 0.05 * (high - low)
     return low - margin * (low < 0), high + margin
+
+
+def year_axis(axes: Axes, first: int, last: int, most: int = 5) -> None:
+    """Count the ticks back from the last year, since the labels in the margin belong to it."""
+    step = next((step for step in (1, 2, 5, 10, 20, 25, 50) if last - first < most * step), 100)
+    axes.set_xticks(range(last, first - 1, -step)[::-1])
+    axes.set_xlim(first, last)
+
+
+def label_ends(
+    axes: Axes, labels: Sequence[tuple[float, str, str]], swatches: bool = False
+) -> None:
+    """Write (height, text, colour) labels in the margin, moved apart where they would touch."""
+    width, height = inches(axes)
+    low, high = axes.get_ylim()
+    labels = sorted(labels)
+    places = [(y - low) / (high - low) for y, _, _ in labels]
+    gap = 0.16 / height
+    look: dict[str, Any] = {"size": 9.5, "va": "center_baseline", "transform": axes.transAxes}
+    for n in range(len(places)):
+        places[n] = max(places[n], places[n - 1] + gap if n else gap / 3)
+    for n, (_, text, colour) in enumerate(labels):
+        y = min(places[n], 1 - gap * (len(labels) - 1 - n))
+        x = 1 + 0.06 / width
+        if swatches:  # for colours too pale to write in
+            axes.text(x, y, "■", color=colour, **look)
+            x, colour = x + 0.15 / width, style.INK
+        axes.text(x, y, text, color=colour, weight=700, **look)
+
+
+def inches(axes: Axes) -> tuple[float, float]:
+    """Return the width and height of a panel that is in its place."""
+    return axes.bbox.width / axes.figure.dpi, axes.bbox.height / axes.figure.dpi
 
 
 def _from_top(figure: Figure) -> Transform:

@@ -12,6 +12,7 @@ pyplot is never imported, and a user's own settings neither reach these figures 
 
 import io
 import logging
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -203,6 +204,13 @@ def render(figure: Figure, file_format: str) -> bytes:
     with styled():
         figure.savefig(file, format=file_format, **_SAVING[file_format])
     return file.getvalue()
+
+
+def inline_svg(figure: Figure) -> str:
+    """Return a figure for a page, with its text left as text, so that any script can be shown."""
+    with styled(), matplotlib.rc_context({"svg.fonttype": "none"}):
+        drawn = render(figure, "svg").decode()
+    return re.sub(r"<metadata>.*?</metadata>", "", drawn[drawn.index("<svg") :], flags=re.S)
 
 
 def pixels(figure: Figure) -> NDArray[np.uint8]:

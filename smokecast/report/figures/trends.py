@@ -1,6 +1,6 @@
 """The figures with years along the bottom."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -97,7 +97,7 @@ def smoking_groups(view: PlaceView) -> Frame:
         axes.set_ylim(0, 1)
         axes.grid(False)
         style.percent_ticks(axes.yaxis, 2 if len(shown) > 1 else 5)
-        _years(axes, view.years[0], view.years[-1])
+        frame.year_axis(axes, view.years[0], view.years[-1])
         sheet.fit(axes, right=0.9)
         ends = shares[:, -1]
         labels = [
@@ -105,7 +105,7 @@ def smoking_groups(view: PlaceView) -> Frame:
             for middle, share, key in zip(ends.cumsum() - ends / 2, ends, _GROUPS, strict=True)
             if share >= 0.0005
         ]
-        _label_ends(sheet, axes, labels, swatches=True)
+        frame.label_ends(axes, labels, swatches=True)
     return sheet
 
 
@@ -224,26 +224,19 @@ def _lines(
         if bounded and not crowded:
             band: dict[str, Any] = {"color": keys[scenario].colour, "alpha": 0.16, "linewidth": 0}
             axes.fill_between(view.years, values[:, 1], values[:, 2], **band)
-    _years(axes, first_year or view.years[0], view.years[-1], most=7 - sheet.columns)
+    frame.year_axis(axes, first_year or view.years[0], view.years[-1], most=7 - sheet.columns)
     if not crowded:
         ends = [
             (v[-1, 0], numbers.minus(show(v[-1, 0])), keys[s].colour) for s, v in series.items()
         ]
         sheet.fit(axes, right=0.22 + max(lettering.width(text, 9.5, True) for _, text, _ in ends))
-        _label_ends(sheet, axes, ends)
+        frame.label_ends(axes, ends)
     elif bounded:
         step = min(0.08, 2 / max(sheet.columns, 2) / len(series))
         sheet.fit(axes, right=0.25 + step * len(series))
-        _mark_ends(axes, series, keys, step / sheet.inches(axes)[0])
+        _mark_ends(axes, series, keys, step / frame.inches(axes)[0])
     else:
         sheet.fit(axes)
-
-
-def _years(axes: Axes, first: int, last: int, most: int = 5) -> None:
-    """Count the ticks back from the last year, since the labels in the margin belong to it."""
-    step = next((step for step in (1, 2, 5, 10, 20, 25, 50) if last - first < most * step), 100)
-    axes.set_xticks(range(last, first - 1, -step)[::-1])
-    axes.set_xlim(first, last)
 
 
 def _mark_ends(axes: Axes, series: Series, keys: dict[str, Key], step: float) -> None:
@@ -263,24 +256,3 @@ def _mark_ends(axes: Axes, series: Series, keys: dict[str, Key], step: float) ->
             "markevery": [1],
         }
         axes.plot(x, [lower, mean, upper], **look, **keys[scenario].pen, **margin)
-
-
-def _label_ends(
-    sheet: Frame, axes: Axes, labels: Sequence[tuple[float, str, str]], swatches: bool = False
-) -> None:
-    """Write (height, text, colour) labels in the margin, moved apart where they would touch."""
-    width, height = sheet.inches(axes)
-    low, high = axes.get_ylim()
-    labels = sorted(labels)
-    places = [(y - low) / (high - low) for y, _, _ in labels]
-    gap = 0.16 / height
-    look: dict[str, Any] = {"size": 9.5, "va": "center_baseline", "transform": axes.transAxes}
-    for n in range(len(places)):
-        places[n] = max(places[n], places[n - 1] + gap if n else gap / 3)
-    for n, (_, text, colour) in enumerate(labels):
-        y = min(places[n], 1 - gap * (len(labels) - 1 - n))
-        x = 1 + 0.06 / width
-        if swatches:  # for colours too pale to write in
-            axes.text(x, y, "■", color=colour, **look)
-            x, colour = x + 0.15 / width, style.INK
-        axes.text(x, y, text, color=colour, weight=700, **look)

@@ -1,116 +1,94 @@
-"""The pages that stand alone on one printed sheet: a place's brief, and its profile."""
+"""brief.html: what is proposed, what it would change and how sure that is, on one printed sheet."""
 
-from textwrap import shorten
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
-from smokecast.report import caveats, key_figures, sentences
-from smokecast.report.caveats import Caveat
-from smokecast.report.key_figures import KeyFigure
+from smokecast.report import caveats, horizon, short_list
+from smokecast.report.brief import cautions, proposals, results
+from smokecast.report.figures import changes
+from smokecast.report.figures.frame import scenario_key
+from smokecast.report.language import Language
 from smokecast.report.page import markup
 from smokecast.report.place_view import PlaceView
-from smokecast.report.profile import Findings
-from smokecast.report.sentences import Sentence
 
-_MOST_SCENARIOS = 4
-_MOST_WARNINGS, _LONGEST_CAVEAT = 2, 240
-#: Scenarios are compared in fewer measures than one alone is given in.
-_NOT_COMPARED = "life_expectancy_gain", "cumulative_output_gained", "cost_per_daly_averted"
-#: With more letters in its title and caveats, or more key figures, a page is set in smaller type.
-_ROOMY_LETTERS, _ROOMY_ROWS = 450, 8
+_MOST_OPTIONS = 3
 
 
-class SideBySide(NamedTuple):
-    """Scenarios side by side."""
-
-    #: A key figure from each column, for its heading and meaning.
-    columns: list[KeyFigure]
-    #: By scenario: a key figure for each column, or None.
-    rows: dict[str, list[KeyFigure | None]]
+def brief_page(views: Sequence[PlaceView], language: Language) -> str:
+    """Return the file. A run of unrelated places has a sheet for each of `views`."""
+    return markup.page([sheet(view, language) for view in views])
 
 
-class Brief(NamedTuple):
-    """What the page shows."""
-
-    view: PlaceView
-    title: str
-    today: list[KeyFigure]
-    survey: str
-    opening: list[Sentence]
-    #: The main key figures of a run's only scenario, or else its strongest ones side by side.
-    gains: list[KeyFigure] | SideBySide
-    caveats: list[Caveat]
-    provenance: str
-
-    @property
-    def is_full(self) -> bool:
-        """Whether it needs smaller type."""
-        letters = len(self.title) + sum(len(caveat.text) for caveat in self.caveats)
-        is_long = isinstance(self.gains, list) and len(self.gains) > _ROOMY_ROWS
-        return letters > _ROOMY_LETTERS or is_long or len(self.view.gains) > 2
-
-
-def brief(view: PlaceView, title: str) -> Brief:
-    """Return a place's page."""
-    first, *others = strongest = view.strongest(_MOST_SCENARIOS)
-    return Brief(
-        view,
-        title,
-        key_figures.today(view),
-        key_figures.latest_survey(view),
-        sentences.opening(view),
-        _compare(view, strongest) if others else _main(view, first),
-        _fitting(caveats.main_caveats(view)),
-        caveats.provenance(view.run, view.place),
-    )
-
-
-def _compare(view: PlaceView, scenarios: list[str], without: str = "") -> SideBySide:
-    """Return scenarios side by side. Of a measure that has several years, the last is kept."""
-    left_out = *_NOT_COMPARED, without
-    found = {
-        scenario: {r.measure: r for r in _main(view, scenario) if r.measure not in left_out}
-        for scenario in scenarios
+def sheet(view: PlaceView, language: Language) -> markup.Sheet:
+    """Return one place's brief, which report.html opens with too."""
+    run, say = view.run, language.say
+    scenarios = _options(view)
+    rows = [results.row(view, name, scenarios, language) for name in short_list.measures(view)]
+    too_early = horizon.too_early(view, language)
+    letters = [changes.letter(view, scenario) for scenario in scenarios]
+    content: dict[str, Any] = {
+        "kicker": say("Policy brief: a forecast to {year}", year=run.last_year),
+        "today": results.today(view, [f.measure for f in short_list.today(view)], language),
+        "proposals": [proposals.proposal(view, scenario, language) for scenario in scenarios],
+        "too_early": too_early,
+        "rows": rows,
+        "differences": [
+            say("{option} compared with {first}", option=letter, first=letters[0])
+            for letter in letters[1 : 1 + len(rows[0].differences)]
+        ],
+        "remarks": _remarks(view, scenarios, language),
+        "small_print": results.small_print(view, rows, language),
+        "caveats": cautions.cautions(view, language),
+        "footer": [
+            *([horizon.how_to_run_on(language)] if too_early else []),
+            *_on_other_places(view, language),
+            *caveats.credit(view, language),
+        ],
     }
-    columns: dict[str, KeyFigure] = {}
-    for figure in (figure for own in found.values() for figure in own.values()):
-        # A column is headed as a harm only if it holds nothing else.
-        if figure.measure not in columns or not figure.is_harm:
-            columns[figure.measure] = figure
-    rows = {scenario: [own.get(name) for name in columns] for scenario, own in found.items()}
-    return SideBySide(list(columns.values()), rows)
-
-
-def _fitting(found: list[Caveat]) -> list[Caveat]:
-    """Return the caveats that a page has room for. The run's notes are whole."""
-    warnings = [caveat for caveat in found if caveat.is_warning]
-    if len(warnings) > _MOST_WARNINGS:
-        rest = f"This run has {len(warnings) - 1} more warnings: see its notes."
-        warnings = [warnings[0], Caveat("Warning", rest, is_warning=True)]
-    return [
-        caveat._replace(
-            text=shorten(caveat.text, _LONGEST_CAVEAT, placeholder=" … (see the notes)")
-        )
-        for caveat in (*warnings, *(caveat for caveat in found if not caveat.is_warning))
-    ]
-
-
-def _main(view: PlaceView, scenario: str) -> list[KeyFigure]:
-    return [figure for figure in key_figures.gains(view, scenario) if figure.is_main]
-
-
-def profile_page(findings: Findings) -> str:
-    """Return profile.html, which needs no figure to be drawn."""
-    view = findings.view
-    largest = max(1e-9, *view.gains.values())
-    return markup.render(
-        "profile.html",
-        title="The world" if view.name == "Global" else view.name,
-        view=view,
-        findings=findings,
-        survey=key_figures.latest_survey(view),
-        gains=_compare(view, findings.ranked, without="tax_revenue_change"),
-        bars={scenario: max(gain, 0) / largest for scenario, gain in view.gains.items()},
-        footnote=key_figures.footnote(view.run),
-        caveats=_fitting(caveats.main_caveats(view)),
-        provenance=caveats.provenance(view.run, view.place),
+    keys = [scenario_key(run, scenario) for scenario in scenarios]
+    return markup.sheet(
+        "brief.html",
+        proposals.question(view, language),
+        view,
+        language,
+        content,
+        room=1750,
+        options=list(zip(letters, keys, strict=True)),
+        charts=changes.charts(view, scenarios, language),
     )
+
+
+def _options(view: PlaceView) -> list[str]:
+    """Return the first scenario, which the others are compared with, and the strongest of those."""
+    first = view.run.scenarios[0]
+    shown = view.strongest(_MOST_OPTIONS)
+    return shown if first in shown else [first, *view.strongest(_MOST_OPTIONS - 1)]
+
+
+def _remarks(view: PlaceView, scenarios: Sequence[str], language: Language) -> list[str]:
+    """Return the sentences that follow the table."""
+    said = []
+    parts = [part for scenario in scenarios for part in view.parts(scenario)]
+    if not any("cost" in part or "cost_per_head" in part for part in parts):
+        said.append(language.say("The cost of bringing this about is not estimated."))
+    if more := len(view.run.scenarios) - len(scenarios):
+        said.append(
+            language.plural(
+                "{count} more option is in the full report.",
+                "{count} more options are in the full report.",
+                more,
+            )
+        )
+    return said
+
+
+def _on_other_places(view: PlaceView, language: Language) -> list[str]:
+    if view.place not in view.run.outermost or len(view.run.outermost) == 1:
+        return []
+    return [
+        language.plural(
+            "The full report covers {count} more place.",
+            "The full report covers {count} more places.",
+            len(view.run.outermost) - 1,
+        )
+    ]

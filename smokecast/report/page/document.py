@@ -11,10 +11,10 @@ import yaml
 from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report import caveats, key_figures, sentences
 from smokecast.report.figures import gallery, style
-from smokecast.report.figures.frame import WIDTH, Key, scenario_key
+from smokecast.report.figures.frame import WIDTH, scenario_key
 from smokecast.report.figures.gallery import Drawing
-from smokecast.report.page import gain_tables, markup
-from smokecast.report.page.brief import brief
+from smokecast.report.language import Language
+from smokecast.report.page import brief, gain_tables, markup
 from smokecast.report.place_view import PlaceView, subjects
 from smokecast.report.run_view import PER_HEAD, RunView
 from smokecast.support.notes import sorted_notes
@@ -22,9 +22,13 @@ from smokecast.support.notes import sorted_notes
 
 @style.styled()
 def write_report(
-    run: RunView, place: str | None, folder: Path, figures_in: Path | None = None
+    run: RunView,
+    place: str | None,
+    folder: Path,
+    language: Language,
+    figures_in: Path | None = None,
 ) -> str:
-    """Write a run's report or a place's brief, and return its name.
+    """Write the report on a run or one place, with its brief beside it. Return the report's name.
 
     Its pictures are also saved in `figures_in`, so that none is drawn twice.
     """
@@ -36,23 +40,26 @@ def write_report(
             (drawing, other_core.submit(style.to_png, style.pixels(drawing.sheet.figure)))
             for drawing in drawings
         ]
+        sheets = [brief.sheet(view, language) for view in views]
     pictures = [(drawing, png.result()) for drawing, png in under_way]
     if figures_in:
         figures_in.mkdir(exist_ok=True)
         for drawing, png in pictures:
             (figures_in / f"{drawing.stem}.png").write_bytes(png)
     name = f"report-{run.slug(place)}.html" if place else "report.html"
-    (folder / name).write_text(_page(run, views, pictures, place), encoding="utf-8")
+    (folder / name).write_text(_page(run, views, sheets, pictures, place), encoding="utf-8")
+    (folder / name.replace("report", "brief", 1)).write_text(markup.page(sheets), encoding="utf-8")
     return name
 
 
 def _page(
     run: RunView,
     views: Sequence[PlaceView],
+    sheets: Sequence[markup.Sheet],
     pictures: Sequence[tuple[Drawing, bytes]],
     place: str | None,
 ) -> str:
-    """Return the report on a whole run, or the brief for one `place`. Pictures come as PNG."""
+    """Return the report on a whole run, or on one `place`. Pictures come as PNG."""
     info = run.forecast.info
     listed = _listed(run, place)
     figures = [_figure(drawing, png) for drawing, png in pictures]
@@ -60,12 +67,22 @@ def _page(
         "report.html",
         run=run,
         info=info,
-        title=_title(run, views, place),
-        briefs=[brief(view, _title(run, [view], view.place)) for view in views],
-        others=0 if place else len(run.outermost) - 1,
+        title=sheets[0].title,
+        language="en",
+        sheets=sheets,
         loss_elsewhere=[] if place else sentences.loss_elsewhere(views),
         footnote=key_figures.footnote(run),
-        places=[(view, {s: key_figures.gains(view, s) for s in run.scenarios}) for view in views],
+        places=[
+            (
+                view,
+                {s: key_figures.gains(view, s) for s in run.scenarios},
+                caveats.main_caveats(view),
+            )
+            for view in views
+        ],
+        opening=sentences.opening,
+        today=key_figures.today,
+        latest_survey=key_figures.latest_survey,
         scenario_rows=gain_tables.scenario_rows,
         notes=sorted_notes(info),
         provenance=caveats.provenance(run, place),
@@ -73,7 +90,6 @@ def _page(
         surveys=[row for view in views for row in view.surveys.itertuples()],
         figures=figures,
         keys={s: scenario_key(run, s) for s in (REFERENCE, *run.scenarios)},
-        dashes=_dashes,
         headings=gain_tables.headings(run),
         rows=[row for s in run.scenarios for row in gain_tables.rows(run, listed, s)],
         has_locations=len(listed) > 1,
@@ -82,16 +98,6 @@ def _page(
         estimated=gain_tables.estimated_inputs(run, run.countries(place)),
         as_yaml=_as_yaml,
     )
-
-
-def _title(run: RunView, views: Sequence[PlaceView], place: str | None) -> str:
-    count = len(run.scenarios)
-    what = sentences.cut(run.scenarios[0]) if count == 1 else f"{count} smoking scenarios"
-    *others, last = (view.name for view in views)
-    where = f"{', '.join(others)} and {last}" if others else last
-    if not place and len(run.outermost) > len(views):
-        where = f"{len(run.countries())} locations"
-    return f"{what}: {'the world' if where == 'Global' else where}"
 
 
 def _listed(run: RunView, place: str | None) -> list[str]:
@@ -111,7 +117,6 @@ def _figure(drawing: Drawing, png: bytes) -> dict[str, Any]:
     return {
         "id": f"figure-{drawing.stem}",
         "place": drawing.place,
-        "is_first": drawing.stem.startswith("prevalence"),
         "columns": sheet.columns,
         "caption": sheet.caption,
         "stand_ins": sheet.stand_ins,
@@ -122,11 +127,6 @@ def _figure(drawing: Drawing, png: bytes) -> dict[str, Any]:
             for heading, box in zip(sheet.caption.headings, sheet.boxes, strict=True)
         ],
     }
-
-
-def _dashes(key: Key) -> str:
-    """Return a key's dashes as SVG writes them."""
-    return " ".join(f"{2.5 * n:g}" for n in key.dashes[1]) if isinstance(key.dashes, tuple) else "0"
 
 
 def _as_yaml(scenario: dict[str, Any]) -> str:

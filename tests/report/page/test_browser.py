@@ -118,9 +118,9 @@ def test_scenarios_names_stay_text(visit, crowded, names, tmp_path):
 
 def test_places_names_stay_text_and_one_sex_is_labelled(visit, provinces, tmp_path):
     page = visit(provinces.save_report(tmp_path, location="北京"))
-    assert page.title() == "Elimination-2050: 北京"
+    assert page.title().startswith("北京: what would “Elimination-2050”")
     assert set(listed(page)) == {"北京 (males)", "$a^$ <b> (males)", "$A^$ b (females)"}
-    assert "no uncertainty intervals" in page.inner_text(".caveats")
+    assert "No ranges were worked out" in page.inner_text(".caveats")
 
 
 def test_a_brief_says_what_was_estimated(visit, unrelated, tmp_path, unpainted):

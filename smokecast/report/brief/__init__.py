@@ -1,0 +1,1 @@
+"""What a brief says, in words for a minister and in any language."""

@@ -130,6 +130,7 @@ def measures() -> dict[str, str]:
         ]
         for table in RESULTS_TABLES.values()
     }
+    del rows["secondhand_children"]  # which has those of secondhand
     rows["by_age"] = [row for row in rows["by_age"] if row not in rows["by_cause"]]
     return {name: markdown(["Measure", "Unit", "Meaning"], cells) for name, cells in rows.items()}
 

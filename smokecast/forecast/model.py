@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from smokecast.datasets.model import RiskCurve
+from smokecast.datasets.model import Households, RiskCurve
 from smokecast.domain.age_and_sex import SEXES
 from smokecast.domain.causes import OTHER_CAUSES
 from smokecast.domain.status_quo import DOLLARS, Currency, StatusQuo
@@ -20,6 +20,7 @@ from smokecast.support.sampling import Sampler
 if TYPE_CHECKING:
     from smokecast.cohorts.simd import Draws
     from smokecast.forecast.reference.smokers import Curves
+    from smokecast.forecast.secondhand import Risks
 
 #: The cap searches to this year whatever the run's last, so that results do not depend on it.
 CAP_YEAR = 2050
@@ -50,6 +51,8 @@ class Model:
     currency: Currency = DOLLARS
     #: Prices and policies today, in that money, by the ids of the run's locations.
     status_quos: Mapping[str, StatusQuo] = field(default_factory=dict)
+    #: By the ids of the locations whose deaths from second-hand smoke are to be counted.
+    households: Mapping[str, Households] = field(default_factory=dict)
 
     @property
     def n_years(self) -> int:
@@ -89,6 +92,12 @@ class Model:
         sexes = {sex for sex, _ in self.top_doses}
         return {sex: self.curves[sex].top_excess(self.top_doses, sex) for sex in sexes}
 
+    @cached_property
+    def secondhand_risks(self) -> "Risks":
+        from smokecast.forecast.secondhand import Risks
+
+        return Risks(self)
+
     @property
     def settings(self) -> Hashable:
         """All that a reference depends on, beside its stratum and what a dataset's strata share."""
@@ -99,6 +108,7 @@ class Model:
             self.flows,
             self.detail,
             self.last_year_only,
+            bool(self.households),
         )
 
     @cached_property

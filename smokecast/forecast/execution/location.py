@@ -9,7 +9,11 @@ from itertools import chain
 from operator import add, call
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
+from smokecast.cohorts.simd import Draws
 from smokecast.datasets.model import Stratum
+from smokecast.forecast import secondhand
 from smokecast.forecast.execution.workers import Nearby, WarmBlocks
 from smokecast.forecast.interventions.policy import Baseline, Levers
 from smokecast.forecast.interventions.target import target_trajectory
@@ -47,6 +51,9 @@ class BlockResults(NamedTuple):
     tallies: list[Tally]
     #: Empty unless the model asks for detail.
     details: list[Detail]
+    #: For second-hand smoke: current smoking, and the reference's deaths at risk if it is counted.
+    current: list[Draws]
+    at_risk: Floats
 
 
 class CountedBlock:
@@ -57,16 +64,20 @@ class CountedBlock:
         self._baseline = Baseline(model, reference) if model.flows else None
         self._usual = self._baseline.trajectory() if self._baseline else unchanged(reference)
         self._counter = BlockCounter(model, reference, self._usual)
+        is_counted = reference.stratum.location in model.households
+        self._at_risk = secondhand.deaths_at_risk(model, reference) if is_counted else np.zeros(0)
 
     @property
     def n_bytes(self) -> int:
         return max(self._reference.n_draws, 32) * (_BYTES + _BYTES_A_YEAR * self._model.n_years)
 
     def count(self, changes: Sequence[Change]) -> BlockResults:
-        counted = BlockResults([self._counter.reference], self._detail(self._usual))
+        details, current = self._detail(self._usual), self._usual.shares.current
+        counted = BlockResults([self._counter.reference], details, [current], self._at_risk)
         for trajectory in self._trajectories(changes):
             counted.tallies.append(self._counter.count(trajectory))
             counted.details.extend(self._detail(trajectory))
+            counted.current.append(trajectory.shares.current)
         return counted
 
     def _trajectories(self, changes: Sequence[Change]) -> Iterator[Trajectory]:
@@ -135,6 +146,8 @@ def forecast_location(
     joined = for_each(_OneSex.tallies, sexes, blocks)
     tallies = dict(zip((stratum.sex for stratum in strata), joined, strict=True))
     result.detail += chain.from_iterable(map(_OneSex.detail, sexes, blocks))
+    if location in model.households:
+        _count_secondhand(model, location, sexes, blocks, tallies, nearby.warm)
     del counted, blocks  # the tallies are copies, which with many draws are large
     scale_sales(model, location, tallies)
     add_economy(model, strata, scenarios, tallies)
@@ -152,13 +165,13 @@ class _OneSex:
         self._changes = [change_in(model, scenario, stratum) for scenario in scenarios]
         self._maker = cache(partial(reference_maker, model, stratum))
         # By content, so that a survey or anything else that changes a stratum is never missed.
-        self._key = warm and (model.settings, sha256(pickle.dumps(stratum)).digest())
+        self.key = warm and (model.settings, sha256(pickle.dumps(stratum)).digest())
 
     def count(self, draws: slice) -> BlockResults:
         def make() -> CountedBlock:
             return CountedBlock(self._model, self._maker()(draws))
 
-        block = self._warm.get((self._key, draws.start), make) if self._warm else make()
+        block = self._warm.get((self.key, draws.start), make) if self._warm else make()
         return block.count(self._changes)
 
     def tallies(self, blocks: Sequence[BlockResults]) -> list[Tally]:
@@ -168,6 +181,10 @@ class _OneSex:
         count_sales(self._model, self._stratum.location, tallies, effects)
         return tallies
 
+    def in_homes(self, blocks: Sequence[BlockResults]) -> secondhand.OneSex:
+        current = list(zip(*(block.current for block in blocks), strict=True))
+        return secondhand.OneSex(np.sum([b.at_risk for b in blocks], 0), current, self._changes)
+
     def detail(self, blocks: Sequence[BlockResults]) -> list[DetailRows]:
         by_scenario = zip(*(block.details for block in blocks), strict=True)
         return [
@@ -175,6 +192,20 @@ class _OneSex:
             for scenario, details in enumerate(by_scenario)
             for name, rows in reduce(add, details).tables()
         ]
+
+
+def _count_secondhand(
+    model: Model,
+    location: str,
+    sexes: Sequence[_OneSex],
+    blocks: Sequence[Sequence[BlockResults]],
+    tallies: Tallies,
+    warm: WarmBlocks | None,
+) -> None:
+    in_homes = list(map(_OneSex.in_homes, sexes, blocks))
+    make = partial(secondhand.Exposure, model, location, in_homes)
+    exposure = warm.get(tuple(sex.key for sex in sexes), make) if warm else make()
+    exposure.count(in_homes, tallies)
 
 
 def _past(model: Model, strata: Sequence[Stratum]) -> Past:

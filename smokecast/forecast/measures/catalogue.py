@@ -4,6 +4,7 @@ from smokecast.forecast.measures.breakdowns import BY_AGE, BY_CAUSE
 from smokecast.forecast.measures.illness import ILLNESS, ILLNESS_BY_CAUSE
 from smokecast.forecast.measures.measure import Measure
 from smokecast.forecast.measures.money import MONEY
+from smokecast.forecast.measures.secondhand import SECONDHAND, SECONDHAND_CHILDREN
 from smokecast.forecast.measures.summary import SUMMARY
 
 RESULTS_TABLES = {
@@ -31,6 +32,10 @@ HEADLINE_MEASURES = (
     "cost_per_daly_averted",
     "tax_revenue_change",
 )
+
+
+# These stand apart: no sweep, headline or table of draws has their measures.
+RESULTS_TABLES |= {table.name: table for table in (SECONDHAND, SECONDHAND_CHILDREN)}
 
 
 def find_measure(name: str) -> Measure | None:

@@ -59,13 +59,16 @@ class Effects:
     sales: Sales | None = None
     #: Quitting on top of `quitting` and `quit_once`.
     overlaps: tuple[Overlap, ...] = ()
+    #: A smoke-free law's own multiplier on exposure to second-hand smoke.
+    exposure: Floats | None = None
 
 
 def combine(scene: Scene) -> Effects:
     """Return the product of the measures' multipliers. The price is one measure."""
-    years, overlaps = scene.years, []
+    years, overlaps, exposure = scene.years, [], None
     parts, sales = _price(scene)
     for levers in _measures(scene):
+        exposure = levers.pop("exposure", exposure)
         outright = levers.pop("outright", None)
         own = _through_rates(levers)
         if outright is None:
@@ -94,6 +97,7 @@ def combine(scene: Scene) -> Effects:
         recruits=None if recruits is _ONE else _fill(recruits, years),
         sales=sales,
         overlaps=tuple(overlaps),
+        exposure=None if exposure is None else _fill(exposure, years),
     )
 
 

@@ -1,7 +1,8 @@
 """The nine causes of Rey-Brandariz et al. (2023), and their risks: published, or the user's."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
+from typing import Any
 
 import pandas as pd
 
@@ -10,6 +11,7 @@ from smokecast.datasets.deaths.causes import NINE_CAUSES, CauseCodes, codes_of, 
 from smokecast.datasets.model import Source
 from smokecast.datasets.published import PUBLISHED
 from smokecast.domain.age_and_sex import SEXES
+from smokecast.domain.plausibility import Figure, doubts
 from smokecast.errors import InputError
 from smokecast.files.tables import (
     AGE,
@@ -67,8 +69,6 @@ _RATES = (
     Column("never_smokers", RATE, ("never",)),
     Column("smokers", RATE, ("current", "current smokers")),
 )
-#: Smokers' highest lung cancer rate lies in this range in any table that is in the right unit.
-_PLAUSIBLE = (1 / PER, 0.1)
 
 
 def group_of(name: str) -> str | None:
@@ -106,6 +106,9 @@ def relative_risks(files: Files) -> BandTable:
         return BandTable("the relative risks", published.frame)
     own = _read(files, "risks", _RISKS, keys)
     frame = _overlay(own.frame, published.frame, keys)
+    for column in ("rr_current", "rr_former"):
+        figures = _beside("risk-far", column, own, published, keys, lambda risks: risks.mean())
+        files.notes.extend(doubts(figures))
     pairs = len(own.frame[list(keys)].drop_duplicates())
     if pairs < len(CAUSES) * len(SEXES):
         files.notes.note(
@@ -126,16 +129,18 @@ def reference_rates(files: Files) -> BandTable:
     if table not in files.paths:
         return BandTable("the reference rates", published.frame)
     own = _read(files, table, _RATES, ["sex"])
-    highest = own.frame["smokers"].max()
-    if not _PLAUSIBLE[0] <= highest <= _PLAUSIBLE[1]:
-        raise InputError(
-            f"{own.name}: smokers' highest rate reads as {highest * PER:g} per 100,000. If rates "
-            "are per person or per 1,000, add --read rate_per=1 or --read rate_per=1000."
-        )
     if own.frame["smokers"].sum() <= own.frame["never_smokers"].sum():
         raise InputError(
             f"{own.name}: never smokers have the higher rates. Are the columns swapped?"
         )
+    for column in ("smokers", "never_smokers"):
+        figures = _beside(
+            "reference-rates-far", column, own, published, ["sex"], lambda rates: PER * rates.max()
+        )
+        for figure in figures:
+            if figure.is_refused:
+                raise InputError(f"{own.name}: {figure.said().text}")
+        files.notes.extend(doubts(figures))
     if own.frame["sex"].nunique() == 1:
         files.notes.note(
             "one-sex-of-rates",
@@ -145,6 +150,23 @@ def reference_rates(files: Files) -> BandTable:
     return BandTable(
         f"the reference rates ({own.name})", _overlay(own.frame, published.frame, ["sex"])
     )
+
+
+def _beside(
+    code: str,
+    column: str,
+    own: BandTable,
+    published: BandTable,
+    keys: Sequence[str],
+    level: Callable[[Any], pd.Series],
+) -> list[Figure]:
+    """Return the level of each of the user's series, beside that of the published one."""
+    given, known = (level(table.frame.groupby(list(keys))[[column]]) for table in (own, published))
+    rows = given.join(known, rsuffix="_published").reset_index().to_numpy()
+    return [
+        Figure(code, ours, theirs, f"in '{column}' ({', '.join(key)})", whose="the published")
+        for *key, ours, theirs in rows.tolist()
+    ]
 
 
 @cache

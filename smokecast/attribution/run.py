@@ -11,6 +11,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from smokecast.attribution.beside_world import input_figures
 from smokecast.attribution.causes import (
     CAUSES,
     METHODS_SOURCE,
@@ -40,6 +41,7 @@ from smokecast.domain.age_and_sex import (
     WIDTHS,
     YLLS_PER_DEATH,
 )
+from smokecast.domain.plausibility import doubts
 from smokecast.errors import InputError
 from smokecast.files.csv_writer import write_csv
 from smokecast.files.folders import check_writable, publish
@@ -216,6 +218,7 @@ def _inputs(
         inputs.prevalence = read_prevalence(files, inputs)
     if "population" in files.paths:
         inputs.population = read_population(files, inputs)
+    files.notes.extend(doubts(input_figures(inputs)))
     return inputs
 
 

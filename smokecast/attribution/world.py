@@ -23,7 +23,7 @@ from smokecast.datasets.world.past import PastYear, past_year
 from smokecast.datasets.world.stored import FIRST_YEAR
 from smokecast.domain.age_and_sex import AGES, SEXES
 from smokecast.domain.causes import OTHER_CAUSES
-from smokecast.domain.places.names import select
+from smokecast.domain.places.names import Selector
 from smokecast.errors import InputError
 from smokecast.forecast.reference.by_risks import RiskSets
 from smokecast.forecast.reference.ensemble import fit_ensemble, point_prevalence
@@ -68,7 +68,8 @@ def world_inputs(
             f"The built-in world has deaths for {FIRST_YEAR} to {world.base_year}, not {year}. "
             "For later years, use 'smokecast run' or give your own --deaths."
         )
-    ids = select(world, locations)
+    choose = Selector(world)
+    ids = choose(locations)
     strata = [world.strata[id_, sex] for id_ in ids for sex in SEXES]
     years = [_year(stratum, year, world) for stratum in strata]
     keys = pd.DataFrame(
@@ -80,7 +81,7 @@ def world_inputs(
     current, former = _smoking(world, strata, year)
     by_age = keys.merge(pd.DataFrame(_BANDS), how="cross")
     notes.append(_beside_a_forecast(world, strata, years, current, former))
-    notes += _CAVEATS
+    notes += [*_CAVEATS, *choose.notes()]
     _note_borrowing(world, ids, notes)
     notes += world.notes
     return Inputs(

@@ -3,22 +3,22 @@
 Figures come by the names of the columns of today.csv, which are also a scenario's keys.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from math import isclose
+from math import isclose, isfinite
 
 from smokecast.datasets.own_currency import Figures, currency_of
-from smokecast.domain.money import USD, Currency, dollars_in
+from smokecast.datasets.world.currencies import exchange_rate
+from smokecast.domain.money import MONEY_YEAR, USD, Currency, dollars_in
+from smokecast.domain.plausibility import RULES, Figure, doubts, rule_for
 from smokecast.domain.status_quo import MEASURES, Market, StatusQuo
 from smokecast.files.key_problems import KeyProblemError
-from smokecast.support.notes import READER, Note, Notes
+from smokecast.support.notes import Note, note
 
 _TAXES = ("excise_share", "other_tax_share", "vat_rate")
 MARKET_KEYS = ("price", *_TAXES, "packs", "taxed_share")
-#: A price this many times off the estimate is taken for a slip: with no currency named, and
-#: with one. Some countries have several exchange rates.
-_OFF_SCALE = (5, 50)
-#: A price, and sales, this many times off the estimate get a warning.
-_ODD_PRICE, _ODD_SALES = 3, 8
+#: A rate of inflation is set beside the built-in mean over this many years.
+_INFLATION_YEARS = 8
 
 
 def restate(status_quo: StatusQuo, figures: Figures, currency: Currency) -> StatusQuo:
@@ -56,38 +56,69 @@ def restate(status_quo: StatusQuo, figures: Figures, currency: Currency) -> Stat
     )
 
 
-def doubts(estimated: StatusQuo, restated: StatusQuo, place: str) -> list[Note]:
-    """Return warnings of figures that look like slips. Estimates are too rough to refuse them."""
-    if not (estimated.market and (new := restated.market)):
-        return []
-    old, warnings = estimated.market.converted(new.currency), Notes()
-    if _times_apart(new.price, old.price) > _ODD_PRICE:
-        warnings.warn(
-            "price-far",
-            "a price of {price:,.10g} for {place} is far from our estimate of about "
-            "{estimate:,.2f}, in {currency}. Give the price of 20 cigarettes, and not of one or of "
-            "a carton, and check the exchange rate.",
-            audience=READER,
-            price=new.price,
-            place=place,
-            estimate=old.price,
-            currency=new.currency.label,
-        )
-    if _times_apart(new.packs, max(old.packs, 1)) > _ODD_SALES:
-        warnings.warn(
-            "sales-far",
-            "{packs:,.0f} packs a year for {place} is far from our estimate of {estimate:,.0f}. "
-            "Give packs of 20, and not sticks, thousands or millions.",
-            audience=READER,
-            packs=new.packs,
-            place=place,
-            estimate=old.packs,
-        )
-    return warnings
+def beside_estimates(
+    estimated: StatusQuo, figures: Figures, currency: Currency, place: str, whose: str
+) -> list[Figure]:
+    """Return a place's figures for the check. Raises KeyProblemError for a price out of scale."""
+    found = {
+        each.key: each for each in _beside(estimated, figures, currency, f"for {place}", whose)
+    }
+    if (price := found.get("price")) and price.is_refused:
+        rate = found.get("exchange_rate")
+        at_fault = rate if rate and rate.is_far else price
+        raise KeyProblemError(at_fault.said().text, at_fault.key)
+    return list(found.values())
 
 
-def _times_apart(one: float, other: float) -> float:
-    return max(one / other, other / one)
+def _beside(
+    estimated: StatusQuo, figures: Figures, currency: Currency, of: str, whose: str
+) -> Iterator[Figure]:
+    market = estimated.market and estimated.market.converted(currency)
+    for key, given in figures.items():
+        if not (isinstance(given, int | float) and (code := rule_for("today", key))):
+            continue
+        figure = Figure(code, given, of=of, key=key)
+        if key == "exchange_rate":
+            yield _beside_rate(figure, currency, estimated)
+            continue
+        if RULES[code].unit == "US$":
+            figure = replace(figure, scale=currency.per_dollar, money=currency.label)
+        if key == "price" and "currency" not in figures:
+            figure = replace(figure, code="dollar-price-far")
+        if market and isfinite(RULES[code].times[0]):
+            figure = replace(figure, known=_known(market, key), whose=whose)
+        yield figure
+
+
+def _known(market: Market, key: str) -> float:
+    if key == "revenue":  # the excise alone
+        return float(market.price * market.excise_share * market.packs)
+    if key == "inflation":
+        return float(market.inflation.mean(MONEY_YEAR, MONEY_YEAR + _INFLATION_YEARS))
+    return float(getattr(market, key))
+
+
+def _beside_rate(figure: Figure, currency: Currency, place: StatusQuo) -> Figure:
+    """A currency that is not known by its name, such as RMB, is most likely the place's own."""
+    known = exchange_rate(currency.code, currency.year)
+    if not known and place.money and place.money.code != USD:
+        known = place.money.rate(currency.year)
+    return replace(
+        figure, known=known, money=f"{currency.code} to the US dollar in {currency.year}"
+    )
+
+
+def said_of(figures: Sequence[Figure]) -> list[Note]:
+    """Return the warnings on these figures. An exchange rate is said back even if it passes."""
+    rates = [
+        note("one-rate", "{rate:,.10g} {unit}", rate=each.given, unit=each.money)
+        for each in figures
+        if each.key == "exchange_rate" and not each.money.startswith(USD)
+    ]
+    said = note(
+        "rate-said-back", "The exchange rate is read as {rates:commas}.", rates=dict.fromkeys(rates)
+    )
+    return [*doubts(figures), *[said] * bool(rates)]
 
 
 def figures_of(status_quo: StatusQuo) -> Figures:
@@ -128,7 +159,6 @@ def _market(old: Market | None, figures: Figures, currency: Currency) -> Market:
         market = Market(**{"excise_share": 0, "other_tax_share": 0, **own}, currency=currency)
     else:
         market = replace(old, **own)
-        _check_scale(market, old, named="currency" in figures)
     if "tax_share" in figures:
         market = _with_total(market, figures)
     if market.tax_share >= 1:
@@ -147,16 +177,6 @@ def _with_revenue(market: Market, revenue: float) -> Market:
             "revenue",
         )
     return replace(market, packs=revenue / (market.price * market.excise_share))
-
-
-def _check_scale(market: Market, old: Market, named: bool) -> None:
-    if _times_apart(market.price, old.price) > _OFF_SCALE[named]:
-        raise KeyProblemError(
-            f"{market.price:,.10g} is far from our estimate of about {old.price:,.2f}, in "
-            f"{market.currency.label}. Give the price of 20 cigarettes, with its 'currency' and, "
-            "as 'exchange_rate', what one US dollar costs in that currency.",
-            "price",
-        )
 
 
 def _with_total(market: Market, figures: Figures) -> Market:

@@ -22,6 +22,7 @@ from smokecast.datasets.model import (
 from smokecast.datasets.world.stored import FIRST_YEAR
 from smokecast.datasets.world.strata import places, world_strata
 from smokecast.domain.age_and_sex import BOTH
+from smokecast.domain.plausibility import Figure, doubts
 from smokecast.errors import InputError
 from smokecast.support.arrays import Floats, Ints
 from smokecast.support.notes import READER, Note, note, warning
@@ -32,8 +33,6 @@ _HIGHEST_SHARE = 0.99
 _MOST_BANDS = 8
 #: A survey's total may miss its bands by this much, through its weights and rounding.
 _FAR = 0.03
-#: A survey that is this many times the dataset's level, or that fraction of it, is doubted.
-_UNLIKE = 1.5
 
 
 def relative_population(dataset: Dataset, key: tuple[str, str], years: Ints) -> Floats:
@@ -62,7 +61,7 @@ def with_survey(
     """
     place, surveys = dataset.locations[location], []
     strata: dict[tuple[str, str], Stratum] = {}
-    warnings: list[Note] = []
+    figures = []
     start, end = np.array(ages, float)[:, None]
     for label, share in shares.items():
         if label not in (*place.sexes, BOTH):
@@ -72,7 +71,7 @@ def with_survey(
         people = {each.sex: _people(dataset, each, year) for each in own}
         surveys.append(OwnSurvey(location, year, start, end, np.array([share]), people))
         strata |= _meeting(surveys[-1], own)
-        warnings += _on_distance(surveys[-1], own)
+        figures.append(_beside_dataset(surveys[-1], own, place.name))
     kept = [s for s in dataset.own_surveys if not any((s.location, x) in strata for x in s.people)]
     asked = repr((dataset.hash, location, year, ages, sorted(shares.items())))
     unchanged = [sex for sex in place.sexes if (location, sex) not in strata]
@@ -100,7 +99,7 @@ def with_survey(
             Source("the level of smoking", f"The scenario's survey, {year}"),
             *dataset.sources,
         ),
-        notes=(*warnings, said, *dataset.notes),
+        notes=(*doubts(figures), said, *dataset.notes),
         extends=dataset.extends or dataset,
         latest_evidence={**dataset.latest_evidence, location: year},
         own_surveys=(*surveys, *kept),
@@ -117,23 +116,11 @@ def _meeting(survey: OwnSurvey, strata: list[Stratum]) -> dict[tuple[str, str], 
     }
 
 
-def _on_distance(survey: OwnSurvey, strata: list[Stratum]) -> list[Note]:
-    """A very different level is often a slip, such as 0.33 typed for 33 per cent."""
+def _beside_dataset(survey: OwnSurvey, strata: list[Stratum], place: str) -> Figure:
     histories = {each.sex: _to(each.prevalence, survey.year) for each in strata}
-    given, expected = survey.shares[0], _modelled(survey, histories)[0]
-    if abs(given - expected) <= _FAR or expected / _UNLIKE <= given <= expected * _UNLIKE:
-        return []
-    return [
-        warning(
-            "survey-far",
-            "the survey's {given:.1%} for {people} is far from the dataset's {expected:.1%}. Check "
-            "the figure, its ages, and that it counts all current smoking.",
-            audience=READER,
-            given=given,
-            people=_PEOPLE[_sex(survey)],
-            expected=expected,
-        )
-    ]
+    given, known = float(survey.shares[0]), float(_modelled(survey, histories)[0])
+    of = f"for {_PEOPLE[_sex(survey)]} in {place} in {survey.year}"
+    return Figure("survey-far", given, known, of=of, whose="the dataset's")
 
 
 def _people(dataset: Dataset, stratum: Stratum, year: int) -> Floats:

@@ -147,9 +147,10 @@ def _lookups(bench: Workbench) -> Blueprint:
         }
 
     @routes.get("/places")
-    def places() -> list[Json]:
+    def places() -> Json:
         text = request.args.get("text", "")[:_LONGEST_TEXT]
-        return [place._asdict() for place in bench.places.search(text)]
+        found = [place._asdict() for place in bench.places.search(text)]
+        return {"found": found, "hint": "" if found else bench.places.hint(text)}
 
     @routes.post("/open")
     def open_scenario() -> Json:

@@ -10,11 +10,12 @@ from smokecast.domain.age_and_sex import SEXES
 from smokecast.domain.places.groups import Group
 from smokecast.domain.places.names import Selector
 from smokecast.errors import InputError
+from smokecast.forecast.chosen_figures import doubts_of_choices
 from smokecast.forecast.measures.catalogue import YEARLY_MEASURES
 from smokecast.forecast.model import Model
 from smokecast.forecast.output.policy_notes import advice, economy_notes
 from smokecast.forecast.reference.ensemble import fit_ensemble
-from smokecast.forecast.reference.own_figures import share_survey, with_today
+from smokecast.forecast.reference.own_figures import refuse_to_move, share_survey, with_today
 from smokecast.scenarios.schema import Scenario, reading_notes
 from smokecast.support.notes import READER, Note, Notes, note
 from smokecast.support.sampling import Sampler
@@ -66,6 +67,7 @@ def make_plan(
     choose = Selector(dataset)
     if locations is not None:
         chosen = choose(locations)
+        refuse_to_move(scenarios, dataset, chosen)
         scenarios = [scenario.model_copy(update={"locations": chosen}) for scenario in scenarios]
     resolved = [scenario.resolve(dataset.base_year, choose) for scenario in scenarios]
     default = dataset.default_locations or dataset.locations
@@ -93,6 +95,7 @@ def make_plan(
     )
     _check_kept_draws(model, len(ids), len(resolved))
     notes = (*say_back(dataset, set(ids), _MOST_SAID_BACK), *choose.notes())
+    notes += (*doubts_of_choices(scenarios, dataset, ids, sweep),)
     notes += (*advice(resolved, dataset, ids, sweep), *_notes(resolved, dataset, ids, last_year))
     notes += (*economy_notes(resolved, dataset, ids), *dataset.notes, *model.ensemble.notes)
     as_run = tuple(scenario.model_copy(update={"end_year": last_year}) for scenario in resolved)

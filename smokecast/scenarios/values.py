@@ -111,6 +111,9 @@ def _amount(value: Any) -> float:
         raise ValueError(
             f"{shown(value)} has a comma. Write 5000 for five thousand, or 0.5 for half."
         )
+    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", value):
+        either = f"{value.replace('.', '')} or {float(value):g}"
+        raise ValueError(f"{value} could be {either}. Write the one that you mean.")
     if (amount := number(value)) < 0:
         raise ValueError(f"must be 0 or more, not {value}.")
     return amount

@@ -318,6 +318,9 @@ class Solver:
     def _results(self, curves: dict[int, Floats], pieces: list[Piece]) -> Forecast:
         key, values = self._solve.key, [self._steps[index] for index in curves]
         plan = replace(self._plan, scenarios=self._scenarios(list(curves)))
+        # The far end of the search is no figure of the user's to doubt.
+        varied = self._solve.key.rpartition(".")[2]
+        plan = replace(plan, notes=tuple(n for n in plan.notes if n.values.get("key") != varied))
         forecast = assemble(self._request, plan, [{key: value} for value in values], pieces)
         table = pd.DataFrame(list(curves.values()), columns=_COLUMNS).round(8)
         table.insert(0, key, key_column(values))

@@ -155,7 +155,12 @@ def test_other_sites_are_refused(client, headers):
     [("indo", "IDN"), ("UK", "GBR"), ("cote", "CIV"), ("Inodnesia", "IDN"), ("eu", "EU")],
 )
 def test_places_are_found_as_they_are_typed(client, typed, first):
-    assert client.get("/api/places", query_string={"text": typed}).json[0]["id"] == first
+    assert client.get("/api/places", query_string={"text": typed}).json["found"][0]["id"] == first
+
+
+def test_a_part_of_a_country_gets_the_hint_of_the_command_line(client):
+    answer = client.get("/api/places", query_string={"text": "England"}).json
+    assert not answer["found"] and "England is part of the United Kingdom" in answer["hint"]
 
 
 def test_a_file_with_several_places_or_a_mistake_says_so(client):

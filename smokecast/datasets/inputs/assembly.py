@@ -17,7 +17,7 @@ from smokecast.datasets.inputs.curves import (
 from smokecast.datasets.inputs.definitions import crosswalked
 from smokecast.datasets.inputs.geography import Geography, place_rows
 from smokecast.datasets.inputs.manifest import Manifest, find_tables, paths_of, read_manifest
-from smokecast.datasets.inputs.plausibility import compare_deaths
+from smokecast.datasets.inputs.plausibility import table_figures
 from smokecast.datasets.inputs.reading import Given, read_given
 from smokecast.datasets.inputs.schema import MAIN_TABLES
 from smokecast.datasets.inputs.strata import Overlay, borrowed_tables, build_strata, rows_by_stratum
@@ -30,6 +30,7 @@ from smokecast.datasets.world.naming import UNPINNED_EXTENDS
 from smokecast.datasets.world.stored import BASE_YEAR
 from smokecast.domain.age_and_sex import SEXES
 from smokecast.domain.places.locations import Location
+from smokecast.domain.plausibility import doubts
 from smokecast.files.kinds import file_digest
 from smokecast.files.tables import Problems
 from smokecast.files.yaml_reader import Document
@@ -103,6 +104,7 @@ class _Assembly:
         )
         if problems:
             return None
+        notes += doubts(table_figures(tables, curves))
         own = {
             id_: self._location(place, geography.parents.get(id_), lenders, rows)
             for id_, place in geography.locations.items()
@@ -122,8 +124,6 @@ class _Assembly:
         )
         if self.world:
             dataset = self._over(self.world, dataset)
-            if deaths := tables.get("mortality"):
-                notes += compare_deaths(dataset, deaths.frame, geography.parents)
         elif borrows_curves and not {"risk_curves", "cessation_curves"} <= tables.keys():
             notes.note(
                 "curves-built-in",

@@ -12,17 +12,14 @@ from smokecast.domain.age_and_sex import AGES, GROUP_OF_AGE
 from smokecast.domain.causes import ALL_CAUSES
 from smokecast.files.tables import band_label
 from smokecast.support.arrays import Floats
-from smokecast.support.notes import READER
 
-#: A figure this many times the built-in one, or this much smaller, is in the wrong units.
-_WRONG_UNITS = 8
 #: Fewer than this share of people over 95 die in a year in no real population.
 _LOWEST_OPEN_RATE = 0.01
 _YEARS_PAST_100 = 10
 #: Tables that stop younger than this have left the old out, and not pooled them.
 _OLD = 60
-#: A country's population this many times the built-in one, or this much smaller, gets a warning.
-_FAR = 1.15
+#: A last band is taken to hold all older ages only if it is this many times too large.
+_TOO_LARGE = 1.15
 
 
 def build_demography(job: Job) -> tuple[Demography, Floats]:
@@ -103,20 +100,6 @@ def _rescaled_population(job: Job, people: dict[int, Rows], lent: Demography) ->
         size = counts[covered].sum() / theirs[covered].sum()
         if job.is_province and size > 1.5:
             rows.blame(f"{job.key[0]} has more people than its parent country.")
-        elif not job.is_province and not 1 / _WRONG_UNITS < size < _WRONG_UNITS:
-            rows.blame(
-                f"the population of {job.key[0]} is far from the built-in one. If it is in "
-                f"thousands, {rows.given.options.remedy('counts_in', '1000')}; if it is part of "
-                "the country, list it in locations.csv as a province."
-            )
-        elif not job.is_province and year <= job.base_year and not 1 / _FAR < size < _FAR:
-            job.warn(
-                "population-far",
-                "the population of {here} is over {limit:.0%} from the built-in one. Check that "
-                "the table covers the whole place, and each age once.",
-                audience=READER,
-                limit=_FAR - 1,
-            )
         _note_closed_end(job, rows, rows["population"], theirs, "population")
         if not covered.all():
             job.note_ages_borrowed("Population")
@@ -131,7 +114,7 @@ def _note_closed_end(job: Job, rows: Rows, counts: Floats, lent: Floats, what: s
     expected = bands.totals(lent)
     onwards = Bands(bands.start[-1:], np.array([np.inf])).totals(lent)[0]
     level = counts[:-1].sum() / expected[:-1].sum() if expected[:-1].any() else 1
-    if counts[-1] > level * max(np.sqrt(expected[-1] * onwards), _FAR * expected[-1]):
+    if counts[-1] > level * max(np.sqrt(expected[-1] * onwards), _TOO_LARGE * expected[-1]):
         ages = band_label(bands.start[-1], bands.end[-1])
         job.warn(
             "last-row-closed",
@@ -197,11 +180,8 @@ def _rates(job: Job, rows: Rows, counted: Demography, year: int) -> Floats:
         job.note_ages_borrowed("All-cause mortality")
     units = "Check that deaths and population are in persons, and rates per person-year."
     too_many = from_deaths & (rows["deaths"] > highest_rates(rows["age"]) * exposed)
-    level = (people * rates)[bands.covered].sum() / ((people * pattern)[bands.covered].sum() or 1)
     if too_many.any():
         rows.blame(f"there are more deaths than people. {units}", too_many)
-    elif lent and not 1 / _WRONG_UNITS < level < _WRONG_UNITS:
-        rows.blame(f"death rates in {job.key[0]} are far from {job.lent}. {units}")
     elif bands.covered[-1] and rates[-1] < _LOWEST_OPEN_RATE:
         rows.blame(
             f"almost nobody dies at {AGES[-1]}+, so life expectancy would have no end. {units} "

@@ -1,62 +1,258 @@
-"""Setting a dataset's deaths beside the built-in ones, to catch a wrong unit, place or period."""
+"""A dataset's figures, each set beside the built-in one or its parent's for the check."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from smokecast.datasets.inputs.stratum_inputs import world_stratum
-from smokecast.datasets.model import Dataset
-from smokecast.support.notes import Note, note, warning
+from smokecast.datasets.beside_world import CODES, PER
+from smokecast.datasets.inputs.reading import Given
+from smokecast.datasets.inputs.regroup import ratio
+from smokecast.datasets.inputs.rescaling import RECENT_YEARS, continued
+from smokecast.datasets.inputs.stratum_inputs import Job, Lender, Rows, world_lender
+from smokecast.datasets.model import YEARS_SINCE_QUIT, RiskCurve
+from smokecast.datasets.world.dataset import load_world
+from smokecast.domain.age_and_sex import AGES, FIRST_RISK_AGE, WIDTHS, age_label
+from smokecast.domain.causes import ALL_CAUSES
+from smokecast.domain.plausibility import Figure, summed
+from smokecast.support.arrays import Floats
 
-#: Beyond these ratios to the built-in rates, the user is warned: in a country, and a province.
-_FAR = {"death rates from the given causes": (1.5, 2.0), "all-cause death rates": (1.15, 1.6)}
+_AGES = [f"ages {age_label(age)}" for age in AGES.tolist()]
 
 
-def compare_deaths(
-    dataset: Dataset, mortality: pd.DataFrame, parents: Mapping[str, str]
-) -> Iterator[Note]:
-    """Give notes on how the base year's death rates now compare with the built-in ones."""
-    countries = dataset.extends.locations if dataset.extends else {}
-    causes = mortality.groupby("location", observed=True)["cause"].unique()
-    ratios = {
-        id_: _ratios(dataset, id_, parents.get(id_, id_), np.isin(dataset.causes, given))
-        for id_, given in causes.items()
-        if parents.get(id_, id_) in countries
+def stratum_figures(job: Job, own: Lender) -> list[Figure]:
+    """Return the figures of one location and sex as the model will use them, and refuse the worst.
+
+    A country that borrows nothing is set beside the built-in one too, but only roughly.
+    """
+    world = load_world()
+    known = job.lender
+    if known is None and job.key in world.strata:
+        known = world_lender(world, job.key, world.base_year, world.causes)
+    stratum = _Stratum(job, own, known, job.causes if job.lender else world.causes)
+    readers = {
+        "population": stratum.population,
+        "mortality": stratum.mortality,
+        "prevalence": stratum.prevalence,
+        "exposure": stratum.exposure,
+        "ylds": stratum.illness,
+        "economy": stratum.economy,
+        "participation": stratum.participation,
     }
-    for rank, (what, limits) in enumerate(_FAR.items()):
-        found = {id_: pair[rank] for id_, pair in ratios.items() if abs(pair[rank] - 1) > 1e-6}
-        folds = {id_: max(ratio, 1 / max(ratio, 1e-12)) for id_, ratio in found.items()}
-        far = [id_ for id_ in found if folds[id_] > limits[id_ in parents]]
-        if shown := far or [*found] * (len(ratios) == 1):
-            listed = [f"{found[id_]:.3g} in {dataset.locations[id_].name}" for id_ in shown]
-            if far:
-                yield warning(
-                    "death-rates-far",
-                    "the ratio of {what} in {year} to the built-in ones is {ratios}. Check the "
-                    "file's units, that it covers the whole place for one year, that any total in "
-                    "it is of all deaths, and that a last row for all older ages is written like "
-                    "85+.",
-                    what=what,
-                    year=dataset.base_year,
-                    ratios=listed,
-                )
-            else:
-                yield note(
-                    "death-rates-compared",
-                    "The ratio of {what} in {year} to the built-in ones is {ratios}.",
-                    what=what,
-                    year=dataset.base_year,
-                    ratios=listed,
-                )
+    figures = []
+    for table in filter(job.rows.__contains__, readers):
+        found = list(readers[table](job.rows[table]))
+        refused = next((figure for figure in found if figure.is_refused), None)
+        if job.lender and refused:
+            _refuse(refused, job.rows[table], job)
+        figures += found
+    return figures
 
 
-def _ratios(dataset: Dataset, id_: str, country: str, is_given: np.ndarray) -> np.ndarray:
-    world, deaths = dataset.extends or dataset, np.zeros((2, 2))
-    for sex in dataset.locations[id_].sexes:
-        built_in = world_stratum(world, (country, sex), dataset.base_year, dataset.causes)
-        for rank, stratum in enumerate((dataset.strata[id_, sex], built_in)):
-            rates, people = stratum.mortality, built_in.population[:, 0]
-            causes = rates.causes[is_given, :, 0].sum(axis=0)
-            deaths[rank] += causes @ people, rates.all_causes[:, 0] @ people
-    return np.divide(deaths[0], deaths[1], out=np.ones(2), where=deaths[1] > 0)
+def _refuse(figure: Figure, rows: Rows, job: Job) -> None:
+    options, remedy = rows.given.options, ""
+    if figure.code == "population-far":
+        remedy = (
+            f" If it is in thousands, {options.remedy('counts_in', '1000')}; if it is part of the "
+            "country, list it in locations.csv as a province."
+        ) * (figure.given < (figure.known or 0))
+    elif figure.code == "survey-far":
+        if options.shares is not None:  # the user has vouched for the unit
+            return
+        remedy = (
+            f" To say what these numbers are, {options.remedy('shares', 'percent', 'fraction')}."
+        )
+    rows.blame(figure.said().text + remedy)
+
+
+class _Stratum:
+    def __init__(self, job: Job, own: Lender, known: Lender | None, causes: Sequence[str]) -> None:
+        self.job, self.own, self.known, self.known_causes = job, own, known, causes
+        self.people = own.stratum.population[:, 0]
+        place = load_world().locations.get(job.key[0])
+        self.place = place.name if place and not job.is_province else job.key[0]
+
+    def _figure(self, code: str, year: int | None = None, key: str = "") -> Figure:
+        of = f"for {self.job.key[1]}s in {self.place}" + f" in {year}" * bool(year)
+        is_rough = self.job.is_province or not self.job.lender
+        return Figure(code, 0, of=of, key=key, is_rough=is_rough, whose=self.job.lent)
+
+    def _mean(
+        self, whole: Figure, rows: Rows, given: Floats, known: Floats | None, people: Floats
+    ) -> Figure:
+        weights = people * _covered(rows)
+        return summed(whole, given, known, weights / (weights.sum() or 1), _AGES)
+
+    def _in_years(self, name: str, years: np.ndarray) -> tuple[Floats, Floats | None]:
+        """Return the own and the known population or death rates, `[age, year]`."""
+
+        def of(lender: Lender) -> Floats:
+            return getattr(lender.demography, name)[:, [lender.demography.at(y) for y in years]]
+
+        return of(self.own), of(self.known) if self.known else None
+
+    def population(self, rows: Rows) -> Iterator[Figure]:
+        for years, is_future in self._past_and_future(rows["year"]):
+            given, known = self._in_years("population", years)
+            if self.job.is_province and known is not None:
+                share = float((given.sum(axis=0) / known.sum(axis=0)).min())
+                yield Figure("province-far", share, of=f"in {self.place}")
+                continue
+            for at in _furthest(given, known, 1):
+                whole = self._figure("population-far", years[at])
+                whole = replace(whole, is_rough=whole.is_rough or is_future)
+                yield summed(whole, given[:, at], _column(known, at), _covered(rows) * 1.0, _AGES)
+
+    def _past_and_future(self, given: np.ndarray) -> list[tuple[np.ndarray, bool]]:
+        """Projections differ more than counts do."""
+        years = np.unique(given).astype(int)
+        parts = [(years[(years > self.job.base_year) == later], later) for later in (False, True)]
+        return [part for part in parts if part[0].size]
+
+    def mortality(self, rows: Rows) -> Iterator[Figure]:
+        by_cause, base_year = rows.by("cause"), self.job.base_year
+        if total := by_cause.get(ALL_CAUSES):
+            # Earlier years matter only through what they make of the base year.
+            for years, is_future in self._past_and_future(np.maximum(total["year"], base_year)):
+                given, known = self._in_years("rates", years)
+                for at in _furthest(given, known, self.people):
+                    whole = self._figure("death-rates-far", years[at])
+                    whole = replace(whole, is_rough=whole.is_rough or is_future)
+                    theirs = None if known is None else PER * known[:, at]
+                    yield self._mean(whole, total, PER * given[:, at], theirs, self.people)
+        causes = [cause for cause in self.job.causes if cause in by_cause]
+        if self.known:
+            causes = [cause for cause in causes if cause in self.known_causes]
+        if causes:
+            given = self.own.stratum.mortality.causes[[*map(self.job.causes.index, causes)], :, 0]
+            whole = self._figure("cause-rates-far", base_year)
+            yield from self._by_cause(whole, rows, causes, given, self._known_deaths(causes))
+
+    def _known_deaths(self, causes: Sequence[str]) -> Floats | None:
+        if not self.known:
+            return None
+        rates, past = self.known.stratum.mortality, self.known.demography
+        shares = ratio(rates.causes[..., 0], rates.all_causes[:, 0])
+        chosen = [self.known_causes.index(cause) for cause in causes]
+        return shares[chosen] * past.rates[:, past.at(self.job.base_year)]
+
+    def _by_cause(
+        self, whole: Figure, rows: Rows, causes: Sequence[str], given: Floats, known: Floats | None
+    ) -> Iterator[Figure]:
+        """Give rates `[cause, age]` as a sum of causes, and then as a mean over ages."""
+        weights = self.people * _covered(rows)
+        weights = PER * weights / (weights.sum() or 1)
+        theirs = None if known is None else known @ weights
+        yield (found := summed(whole, given @ weights, theirs, np.ones(len(causes)), causes))
+        if known is not None and not found.is_far:
+            yield self._mean(whole, rows, PER * given.sum(0), PER * known.sum(0), self.people)
+
+    def prevalence(self, rows: Rows) -> Iterator[Figure]:
+        history = self.own.stratum.prevalence
+        years = np.unique(rows["year"]).astype(int)
+        years = years[years <= min(self.job.base_year + RECENT_YEARS, history.last_year)]
+        for status in ("current", "former"):
+            if not years.size or np.isnan(rows[status]).all():
+                continue
+            given = getattr(history, status)[:, years - history.first_year]
+            known = (
+                continued(self.known.stratum.prevalence, status, years)[0] if self.known else None
+            )
+            for at in _furthest(given, known, self.people):
+                whole = self._figure(CODES[status], years[at])
+                people = self.people * (given[:, at] > 0)
+                yield self._mean(whole, rows, given[:, at], _column(known, at), people)
+
+    def exposure(self, rows: Rows) -> Iterator[Figure]:
+        history = self.own.stratum.prevalence
+        at = min(self.job.base_year, history.last_year) - history.first_year
+        for measure, part in rows.by("measure").items():
+            shares = history.former if measure == YEARS_SINCE_QUIT else history.current
+            own, people = self.own.stratum.exposure[measure], self.people * shares[:, at]
+            known = self.known.stratum.exposure[measure].mean if self.known else None
+            yield self._mean(self._figure(CODES[measure]), part, own.mean, known, people)
+            spread = self._figure("spread-far")
+            yield self._mean(spread, part, ratio(own.sd, own.mean), None, people)
+
+    def illness(self, rows: Rows) -> Iterator[Figure]:
+        own, by_cause = self.own.stratum.illness, rows.by("cause")
+        known = self.known.stratum.illness if self.known else {}
+        whole = self._figure("ylds-far")
+        if ALL_CAUSES in by_cause and ALL_CAUSES in own:
+            theirs = PER * known[ALL_CAUSES].rates if known else None
+            given = PER * own[ALL_CAUSES].rates
+            yield self._mean(whole, by_cause[ALL_CAUSES], given, theirs, self.people)
+        if causes := [c for c in by_cause if c != ALL_CAUSES and c in own and c in known]:
+            # Rounds of GBD differ threefold in a single cause.
+            whole = replace(whole, of=f"from the given causes {whole.of}", is_rough=True)
+            given, theirs = (np.array([side[c].rates for c in causes]) for side in (own, known))
+            yield from self._by_cause(whole, rows, causes, given, theirs)
+
+    def economy(self, rows: Rows) -> Iterator[Figure]:
+        known = self.known.stratum.economy if self.known else None
+        for code, column, theirs in (
+            ("economy-far", "health_spending_usd", known and known.health_spending),
+            ("output-far", "output_per_worker_usd", known and known.output_per_worker),
+            ("smoking-share-far", "smoking_share", None),
+        ):
+            if not np.isnan(given := float(rows[column][0])):
+                figure = replace(self._figure(code), given=given, of=f"in {self.place}")
+                yield replace(figure, known=theirs.value) if theirs else figure
+
+    def participation(self, rows: Rows) -> Iterator[Figure]:
+        given = self.own.stratum.economy.participation
+        known = self.known.stratum.economy.participation if self.known else None
+        assert given is not None
+        yield self._mean(self._figure("participation-far"), rows, given, known, self.people)
+
+
+def _covered(rows: Rows) -> np.ndarray:
+    return (min(rows["age"].min(), AGES[-1]) < AGES + WIDTHS) & (rows["age_end"].max() > AGES)
+
+
+def _column(values: Floats | None, at: int) -> Floats | None:
+    return None if values is None else values[:, at]
+
+
+def _furthest(given: Floats, known: Floats | None, people: Floats | float) -> set[int]:
+    """Return the years that are worth a look, of `[age, year]`: the highest and the lowest."""
+    weights = np.broadcast_to(people, len(AGES))
+    levels = weights @ given if known is None else ratio(weights @ given, weights @ known)
+    return {int(levels.argmin()), int(levels.argmax())}
+
+
+def table_figures(tables: Mapping[str, Given], curves: Sequence[RiskCurve]) -> Iterator[Figure]:
+    """Give the figures that describe no one population: curves, trends and errors."""
+    for name, given in tables.items():
+        frame, of = given.frame, f"in {given.name}"
+        for column in frame.filter(regex="_error$"):
+            yield Figure("error-far", float(np.nan_to_num(frame[column].dropna().median())), of=of)
+        if name == "cause_trends":
+            yield Figure("cause-trend-far", float(frame["trend"].abs().mean()), of=of)
+            dampings = frame["damping"].dropna().unique() if "damping" in frame else ()
+            yield from (Figure("damping-far", float(each), of=of) for each in dampings)
+        elif name == "affected_shares":
+            yield Figure("share-far", float(frame["share"].max()), of=of, key="share")
+        elif name == "top_doses":
+            yield Figure("dose-far", float(frame["dose"].max()), of=of)
+        elif name in ("risk_curves", "cessation_curves"):
+            used = {curve.cause: curve for curve in curves}
+            for cause, rows in Rows.of(given).by("cause").items():
+                if cause in used:
+                    yield from _curve_figures(rows, used[cause], f"for {cause} {of}")
+
+
+def _curve_figures(rows: Rows, curve: RiskCurve, of: str) -> Iterator[Figure]:
+    if rows.given.table == "cessation_curves":
+        years = rows["years_since_quit"]
+        yield Figure("dose-far", float(years.max()), of=of)
+        yield Figure("excess-left-far", float((rows["excess_left"] * (years > 0)).max()), of=of)
+        return
+    yield Figure("dose-far", float(curve.doses.max()), of=of)
+    built_in = {each.cause: each for each in load_world().curves}.get(curve.cause)
+    yield Figure("risk-far", _top_risk(curve), _top_risk(built_in) if built_in else None, of=of)
+
+
+def _top_risk(curve: RiskCurve) -> float:
+    """Return the risk at the highest dose, as a geometric mean over the ages that it acts on."""
+    return float(np.exp(np.log(curve.rr[AGES >= FIRST_RISK_AGE, -1]).mean()))

@@ -30,8 +30,6 @@ from smokecast.support.notes import READER
 #: The name under which a stratum has the rows of `Given.summaries` of prevalence.
 SUMMARIES = "summaries"
 _FIRST_AGES = {"current": FIRST_SMOKING_AGE, "former": FIRST_FORMER_AGE}
-#: A survey this many times the built-in level, or this much lower, may be in the wrong units.
-_WRONG_UNITS = 15
 #: A survey of a smaller share of adults than this, as of pupils, says little of the rest.
 _FEW_ADULTS = 1 / 3
 #: In a yearly series that runs into the future, a change of pace this large is an edit's mark.
@@ -199,8 +197,6 @@ def _one_year(
         mend = "Give narrower age bands, and cover all adults."
         words = f"spread over all ages, {status} smoking would pass 100%. {mend}"
         rows.blame(words)
-    if lent and status == "current":
-        _check_units(job, rows, float(people @ shares[:, 0] / (people @ lent.shares or 1)))
     error = rows[f"{status}_error"]
     sd = bands.spread(np.nan_to_num(error))
     if lent and np.isnan(error).any():
@@ -246,17 +242,6 @@ def _with_young(job: Job, total: Rows, people: Floats) -> tuple[Bands, Floats] |
         "Where {here} has a total and only its youngest band, the rest is found from the two.",
     )
     return bands, np.array([beside["current"][0], rest])
-
-
-def _check_units(job: Job, rows: Rows, level: float) -> None:
-    options = rows.given.options
-    is_survey = rows["year"][0] <= job.base_year + RECENT_YEARS
-    is_far = level and not 1 / _WRONG_UNITS < level < _WRONG_UNITS
-    if is_survey and is_far and options.shares is None:
-        rows.blame(
-            f"current smoking in {job.key[0]} ({job.key[1]}) is far from {job.lent} level. To say "
-            f"what these numbers are, {options.remedy('shares', 'percent', 'fraction')}."
-        )
 
 
 def _lent_series(job: Job, status: str, years: np.ndarray) -> _Series | None:

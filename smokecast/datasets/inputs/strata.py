@@ -9,6 +9,7 @@ from smokecast.datasets.inputs.checks import Key
 from smokecast.datasets.inputs.demography import build_demography
 from smokecast.datasets.inputs.illness import build_illness
 from smokecast.datasets.inputs.mortality import build_affected, build_mortality
+from smokecast.datasets.inputs.plausibility import stratum_figures
 from smokecast.datasets.inputs.prevalence import (
     SUMMARIES,
     build_covariate,
@@ -31,6 +32,7 @@ from smokecast.datasets.model import (
     Stratum,
 )
 from smokecast.domain.age_and_sex import SEXES
+from smokecast.domain.plausibility import Figure, doubts
 from smokecast.files.tables import Problems
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import Notes, some
@@ -38,8 +40,6 @@ from smokecast.support.notes import Notes, some
 #: No population's mean reaches these.
 _HIGHEST_MEANS = {CIGARETTES_PER_DAY: 100, YEARS_SINCE_QUIT: 80}
 _HIGHEST_PACK_YEARS = 300
-#: An amount this many times the lender's, or this much smaller, gets a warning.
-_FAR = 5
 _USUAL_END_YEAR = 2050
 
 
@@ -105,8 +105,6 @@ def build_economy(job: Job, people: Floats) -> Economy:
         spending = _estimate(rows, "health_spending_usd", economy.health_spending)
         share = _estimate(rows, "smoking_share", economy.smoking_share)
         output = _estimate(rows, "output_per_worker_usd", economy.output_per_worker)
-        _warn_if_far(job, "health_spending_usd", "head", spending, economy.health_spending)
-        _warn_if_far(job, "output_per_worker_usd", "worker", output, economy.output_per_worker)
         economy = replace(
             economy,
             health_spending=spending,
@@ -144,20 +142,6 @@ def _estimate(rows: Rows, column: str, lent: Estimate | None) -> Estimate | None
     if np.isnan(log_sd):
         return replace(lent, value=value) if lent else Estimate(value)
     return Estimate(value, location_log_sd=log_sd)
-
-
-def _warn_if_far(
-    job: Job, column: str, per: str, own: Estimate | None, lent: Estimate | None
-) -> None:
-    """A national total, or an amount in the local currency, would scale every saving."""
-    if own and lent and not lent.value / _FAR <= own.value <= lent.value * _FAR:
-        job.warn(
-            "economy-far",
-            "{column} in {here} is far from {lent} figure. Check that it is per {per}, for one "
-            "year, and in US dollars.",
-            column=column,
-            per=per,
-        )
 
 
 @dataclass(frozen=True)
@@ -211,6 +195,7 @@ def build_strata(
     """
     built: dict[Key, Lender] = {}
     surveys: list[OwnSurvey] = []
+    figures: list[Figure] = []
     is_alone = len({location for location, _ in lenders}) == 1
     # Countries first: a province borrows from its parent as this dataset has changed it.
     for key in sorted(lenders, key=lambda key: lenders[key] != key):
@@ -219,6 +204,8 @@ def build_strata(
         job = Job(key, rows.get(key, {}), lender, base_year, causes, problems, notes, is_alone)
         built[key] = _build(job)
         surveys += own_surveys(job, built[key].demography)
+        figures += stratum_figures(job, built[key])
+    notes += doubts(figures)
     return {key: built[key].stratum for key in lenders}, surveys
 
 

@@ -202,8 +202,16 @@ class Selector:
 
     def notes(self) -> list[Note]:
         """Return what to say of names that could have been meant another way."""
-        is_gbd = "ARG" in self._dataset.aggregates.get("High-income", ())
-        return [_HIGH_INCOME_NOTE] if is_gbd and "High-income" in self._named else []
+        aggregates, places = self._dataset.aggregates, self._dataset.locations
+        if "ARG" not in aggregates.get("High-income", ()):  # the regions are the user's own
+            return []
+        named = (name for name in aggregates if name in self._named and name != "Global")
+        return [
+            _HIGH_INCOME_NOTE
+            if name == "High-income"
+            else _on_region(name, [places[id_].name for id_ in aggregates[name]])
+            for name in named
+        ]
 
     def _select(self, texts: Sequence[str]) -> tuple[str, ...]:
         places = self._places
@@ -222,6 +230,17 @@ class Selector:
         self._named.update(map(places.identity, names))
         chosen = {id_ for name in names for id_ in places.members(name)}
         return tuple(id_ for id_ in self._dataset.locations if id_ in chosen)
+
+
+def _on_region(name: str, members: Sequence[str]) -> Note:
+    return note(
+        "region-is-gbds",
+        "'{region}' is GBD's region, which may not be what the UN, WHO or the World Bank mean by "
+        "that name. It has only these: {members:semicolons}. For other places, list them by name.",
+        audience=READER,
+        region=name,
+        members=sorted(members),
+    )
 
 
 def select(dataset: HasPlaces, names: str | Sequence[str]) -> tuple[str, ...]:

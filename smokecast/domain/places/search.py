@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from smokecast.domain.places.countries import nearest
+from smokecast.domain.places.countries import nearest, part_of
 from smokecast.domain.places.locations import HasPlaces, Location
 from smokecast.domain.places.names import Places
 from smokecast.errors import InputError
@@ -51,10 +51,14 @@ class Gazetteer:
         with suppress(InputError):  # two have that name, and both are found already
             if named := self._names().identity(text):
                 found.insert(0, named)
-        if not found:
+        if not found and part_of(text) not in self._places:  # a province gets the hint instead
             guesses = nearest(text, {id_: place.name for id_, place in self._places.items()})
             found = [id_ for id_, place in self._places.items() if {id_, place.name} & {*guesses}]
         return [self._places[id_] for id_ in dict.fromkeys(found)][:_MOST_OFFERED]
+
+    def hint(self, text: str) -> str:
+        """Return what the command line says of a name that it does not know."""
+        return self._names().hint(text).strip()
 
     def named(self, texts: Sequence[str]) -> list[Place]:
         """Return the places in a scenario's `locations`, leaving out any that are unknown."""

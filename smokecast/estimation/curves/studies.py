@@ -1,6 +1,6 @@
 """Reading tables of study results."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from smokecast.datasets.model import CIGARETTES_PER_DAY, MEASURES, YEARS_SINCE_QUIT
+from smokecast.domain.plausibility import Figure, doubts
 from smokecast.errors import InputError, suggest
 from smokecast.files.tables import (
     CAUSE,
@@ -151,7 +152,18 @@ def _read(
     rows["dose_upper"] = rows["dose_upper"].fillna(OPEN_END * rows["dose_lower"])
     rows = rows[~is_reference]
     _check(rows, table.name, problems)
+    notes += doubts(_figures(rows, table.name))
     return rows.fillna({"ref_lower": 0.0, "ref_upper": 0.0}).reset_index().assign(file=table.name)
+
+
+def _figures(rows: pd.DataFrame, where: str) -> Iterator[Figure]:
+    """Give each risk, and each study's highest dose where its unit is one of the model's."""
+    for risks in (np.exp(rows["ln_rr"]), rows["rr_current"]):
+        for row, risk in risks.dropna().items():
+            yield Figure("risk-far", risk, of=f"in {where}, row {row}")
+    doses = rows[rows["measure"].isin(MEASURES)].groupby("study")[["dose_lower", "dose_upper"]]
+    for study, highest in doses.max().fillna(0).iterrows():
+        yield from (Figure("dose-far", dose, of=f"of {study} in {where}") for dose in highest)
 
 
 def _set_references(

@@ -10,19 +10,18 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from smokecast.datasets.world.dataset import load_world
+from smokecast.datasets.beside_world import smoking_figures
 from smokecast.datasets.world.locations import world_locations
 from smokecast.domain.age_and_sex import (
     AGES,
-    FIRST_ADULT_AGE,
     FIRST_SMOKING_AGE,
     SEXES,
     age_index,
     age_label,
-    standard_weights,
 )
 from smokecast.domain.places.locations import Location
 from smokecast.domain.places.names import Places
+from smokecast.domain.plausibility import doubts
 from smokecast.errors import InputError
 from smokecast.estimation.optional_libraries import require
 from smokecast.estimation.output import (
@@ -56,7 +55,7 @@ from smokecast.files.tables import (
 )
 from smokecast.report.figures import style
 from smokecast.support.arrays import Floats, Ints
-from smokecast.support.notes import Note, Notes, as_text, note, some, warning
+from smokecast.support.notes import Note, Notes, as_text, note, some
 from smokecast.support.sampling import Sampler
 
 _CONSUMPTION = [LOCATION, YEAR, Column("consumption", POSITIVE, ("cigarettes per adult", "val"))]
@@ -67,13 +66,6 @@ _ENDS = ("", "_lower", "_upper")
 _TABLE = "prevalence.csv"
 #: The series may run this many years past the surveys, either way.
 _FURTHEST = 30
-_WRONG_UNITS = 15
-_FAR = warning(
-    "smoking-far",
-    "current smoking in {here} is over {times} times above or below the built-in level. Check the "
-    "surveys' units, and state them with --read shares=percent or fraction.",
-    times=_WRONG_UNITS,
-)
 
 
 @dataclass(frozen=True)
@@ -125,6 +117,7 @@ def estimate_prevalence(
     points, crosswalks = apply_crosswalks(drop_totals(points, notes), geography.places, notes)
     # Surveys outside the years to be written still inform them.
     fitted = np.arange(min(span[0], points["year"].min()), max(span[-1], points["year"].max()) + 1)
+    notes += _doubts(points, geography)
     covariate = None
     if consumption is not None:
         covariate = _read_consumption(Path(consumption), options, geography, fitted, notes)
@@ -279,17 +272,17 @@ def _notes(fits: Fits, geography: SurveyedPlaces, span: Ints) -> tuple[Note, ...
             for rank, place in enumerate(geography.places):
                 for said in _on_gaps(own.get(rank), status, span):
                     notes.add(said, (place.id, sex))
-                is_current = status == "current" and rank in own
-                if series and is_current and _is_far(series, rank, geography.countries[rank], sex):
-                    notes.add(_FAR, (place.id, sex))
     return notes.placed({place.id: place for place in geography.places})
 
 
-def _is_far(series: Series, location: int, country: str, sex: str) -> bool:
-    weights = standard_weights(FIRST_ADULT_AGE)
-    built_in = weights @ load_world().strata[country, sex].prevalence.current.mean(axis=1)
-    level = weights[series.first_age :] @ series.shares(location)[0].mean(axis=1)
-    return not 1 / _WRONG_UNITS < level / built_in < _WRONG_UNITS
+def _doubts(points: pd.DataFrame, geography: SurveyedPlaces) -> list[Note]:
+    ids = [place.id for place in geography.places]
+    rows = points.assign(
+        location=points["location"].map(dict(enumerate(ids))),
+        measure=points["status"],
+        value=points["share"],
+    )
+    return doubts(smoking_figures(rows, dict(zip(ids, geography.countries, strict=True))))
 
 
 def _on_gaps(points: pd.DataFrame | None, status: str, span: Ints) -> Iterator[Note]:

@@ -7,10 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from smokecast.datasets.beside_world import smoking_figures
 from smokecast.datasets.model import CIGARETTES_PER_DAY
 from smokecast.datasets.world.locations import world_locations
 from smokecast.domain.age_and_sex import AGES, FIRST_SMOKING_AGE
 from smokecast.domain.places.locations import Location
+from smokecast.domain.plausibility import Figure, doubts
 from smokecast.errors import InputError
 from smokecast.estimation.output import (
     FIT,
@@ -30,7 +32,7 @@ from smokecast.files.csv_writer import write_csv
 from smokecast.files.tables import ReadOptions, band_label, parse_age
 from smokecast.files.tables.opening import TABLE_SUFFIXES
 from smokecast.report.figures import style
-from smokecast.support.notes import Notes, as_text, some
+from smokecast.support.notes import Note, Notes, as_text, some
 
 _SUFFIXES = (*TABLE_SUFFIXES, ".xpt", ".dta")
 _PREVALENCE = Path("prevalence.csv")
@@ -85,6 +87,7 @@ def estimate_survey(
     prevalence = tables.prevalence.assign(**{key: text for key, text in labels.items() if text})
     is_start = tables.means["measure"] == AGE_STARTED
     exposure, initiation = (tables.means[r].reset_index(drop=True) for r in (~is_start, is_start))
+    notes += _doubts(survey, tables)
     _note_limits(survey, tables, out, notes)
     yearly = {
         kept.PREVALENCE: prevalence,
@@ -140,6 +143,20 @@ def _paths(files: Path | str | Sequence[Path | str]) -> list[Path]:
     if not paths:
         raise InputError("There are no files to read. Name CSV, SAS XPORT or Stata files.")
     return list({path.resolve(): path for path in paths}.values())
+
+
+def _doubts(survey: Respondents, tables: Tabulation) -> list[Note]:
+    keys = ["location", "sex", "year", "age"]
+    shares = tables.prevalence.filter([*keys, "current", "former"]).melt(keys, var_name="measure")
+    is_start = tables.means["measure"] == AGE_STARTED
+    means = tables.means[~is_start].rename(columns={"mean": "value"})
+    rows = pd.concat([shares, *([means[shares.columns]] if len(means) else [])])
+    start, end = np.array([parse_age(label) for label in rows["age"]]).T
+    rows = rows.assign(age=start, age_end=np.fmax(end, start + 1))
+    figures = list(smoking_figures(rows, {id_: survey.parent or id_ for id_ in rows["location"]}))
+    starts = tables.means[is_start].groupby("location")["mean"].mean()
+    figures += [Figure("starting-age-far", age, of=f"in {id_}") for id_, age in starts.items()]
+    return doubts(figures)
 
 
 def _note_limits(survey: Respondents, tables: Tabulation, out: Path, notes: Notes) -> None:

@@ -9,8 +9,9 @@ import pandas as pd
 
 from smokecast.datasets.model import CIGARETTES_PER_DAY, YEARS_SINCE_QUIT
 from smokecast.datasets.world.locations import world_locations
-from smokecast.domain.age_and_sex import SEXES
+from smokecast.domain.age_and_sex import FIRST_FORMER_AGE, SEXES
 from smokecast.domain.places.names import Places
+from smokecast.domain.plausibility import MOST_LEFT_OUT
 from smokecast.errors import suggest
 from smokecast.estimation.survey.mapping import (
     STATUSES,
@@ -31,7 +32,7 @@ from smokecast.estimation.survey.respondents import (
 )
 from smokecast.files.tables import Problems, ReadOptions, parse_age
 from smokecast.files.yaml_reader import Document, read_yaml, validate
-from smokecast.support.notes import Notes, some
+from smokecast.support.notes import READER, Notes, note, some, warning
 
 #: Numbers that surveys use as codes, and that are seldom a real dose or number of years.
 _USUAL_CODES = [77, 88, 96, 97, 98, 99, 777, 888, 996, 997, 998, 999, 7777, 8888, 9998, 9999]
@@ -131,13 +132,14 @@ class _Reading:
     def people(self) -> pd.DataFrame:
         mapping = self.mapping
         sexes = {answer: sex for sex in SEXES for answer in getattr(mapping.sex, sex)}
+        ages = self._ages()
         columns = {
             "location": mapping.location or self._labels(str(mapping.location_column)),
             "year": mapping.year or self._years(str(mapping.year_column)),
             "sex": self._codes(mapping.sex.column).map(sexes),
             "weight": self._weights(mapping.weight) if mapping.weight else 1.0,
-            **self._ages(),
-            **self._statuses(),
+            **ages,
+            **self._statuses(ages["age"]),
         }
         for key in ("stratum", "psu"):
             if name := getattr(mapping, key):
@@ -233,7 +235,7 @@ class _Reading:
             "stands for that age and over, or under 'missing' if it stands for unknown.",
         )
 
-    def _statuses(self) -> dict[str, pd.Series]:
+    def _statuses(self, ages: pd.Series) -> dict[str, pd.Series]:
         rules = {key: rule for key in STATUSES if (rule := getattr(self.mapping, key))}
         names = dict.fromkeys(name for rule in rules.values() for one in rule for name in one)
         answers = pd.DataFrame({name: self._codes(name) for name in names}).fillna("blank")
@@ -244,17 +246,34 @@ class _Reading:
             self.problems.add(self.data.name, words, twice.index[twice])
         is_known = holds.any(axis=1)
         if not is_known.all():
-            others = answers[~is_known].value_counts().items()
-            listed = [f"{' and '.join(answer)} ({count:,})" for answer, count in others]
-            self.notes.note(
-                "answers-fit-no-status",
-                "{file}: these answers to {variables} fit no smoking status, and their respondents "
-                "are left out: {answers}.",
-                file=self.data.name,
-                variables=names,
-                answers=listed,
-            )
+            self._note_left_out(answers, is_known, ages)
         return {key: holds[key].astype(float).where(is_known) for key in rules if key != "never"}
+
+    def _note_left_out(self, answers: pd.DataFrame, is_known: pd.Series, ages: pd.Series) -> None:
+        others = answers[~is_known].value_counts().items()
+        said = note(
+            "answers-fit-no-status",
+            "{file}: these answers to {variables} fit no smoking status, and their respondents "
+            "are left out: {answers}.",
+            file=self.data.name,
+            variables=answers.columns,
+            answers=[f"{' and '.join(answer)} ({count:,})" for answer, count in others],
+        )
+        # Children are often in the file, and not asked.
+        adults = is_known[ages >= FIRST_FORMER_AGE]
+        if (~adults).sum() > MOST_LEFT_OUT * len(adults):
+            said = warning(
+                "mapping-has-gap",
+                "{left_out} That is {share:.0%} of the adults, so the shares who smoke may be far "
+                "out. If the question was skipped for some, such as those who never smoked, add "
+                "the earlier question that ruled them out to the mapping, as in "
+                "never: [{{{variable}: CODE}}, {{EARLIER_VARIABLE: CODE}}].",
+                audience=READER,
+                left_out=said,
+                share=(~adults).mean(),
+                variable=answers.columns[0],
+            )
+        self.notes.append(said)
 
 
 def _holds(rule: list[dict[str, list[str | None]]], answers: pd.DataFrame) -> pd.Series:

@@ -64,7 +64,11 @@ function typed(field, attributes, { get, set, path, element }) {
     update();
   };
   input.value = shown(field, get());
-  input.onchange = () => commit(take, read(field, input.value));
+  input.onchange = () => {
+    const value = read(field, input.value);
+    input.value = shown(field, value); // so that the user sees how 35,3 was read
+    commit(take, value);
+  };
   if (slider) {
     slider.setAttribute("aria-describedby", attributes["aria-describedby"]);
     slider.oninput = () => {

@@ -7,6 +7,7 @@ import { reshaped, setup, state } from "./state.js";
 
 const [input, list] = [byId("place"), byId("places")];
 let offered = [];
+let hint = "";
 let active = 0;
 let latestSearch = null;
 
@@ -40,9 +41,9 @@ function choose(place) {
 }
 
 function search() {
-  const searching = ask(`places?${new URLSearchParams({ text: input.value })}`).then((found) => {
+  const searching = ask(`places?${new URLSearchParams({ text: input.value })}`).then((said) => {
     if (searching !== latestSearch) return;
-    [offered, active] = [found, 0];
+    [offered, hint, active] = [said.found, said.hint, 0];
     show();
   }, showTrouble);
   latestSearch = searching;
@@ -74,7 +75,7 @@ function show() {
   const none = make(
     "li",
     { id: "place-0", role: "option", "aria-disabled": "true" },
-    "No place matches",
+    `No place matches. ${hint}`,
   );
   fill(list, offered.length ? offered.map(option) : none).hidden = false;
   input.setAttribute("aria-expanded", "true");

@@ -2,9 +2,17 @@
 // What cannot be read here is passed on as typed, so that the server says what is wrong with it.
 
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)$/;
+/** Thousands that cannot be decimals: 26 000, 1.250.000, 1,380.5 and 1.380,5. */
+const GROUPED = [
+  /^[-+]?[1-9]\d{0,2}(?<mark>[\s'’])\d{3}(\k<mark>\d{3})*([.,]\d+)?$/,
+  /^[-+]?[1-9]\d{0,2}(?<mark>[.,])\d{3}((\k<mark>\d{3})+|(\k<mark>\d{3})*(?!\k<mark>)[.,]\d+)$/,
+];
+/** An amount that may be either: 26,000 or 26.000. Few would end true decimals with a zero. */
+const AMBIGUOUS = /^[1-9]\d{0,2}(,\d{3}|\.\d\d0)$/;
 const SUFFIXES = { share: "%", change: "%", years: "years", multiplier: "×" };
 
 const isPercent = (field) => SUFFIXES[field.unit] === "%";
+const isAmount = (field) => (field.unit ?? "money") === "money";
 const tidy = (number) => Number(number.toPrecision(12));
 
 export const suffix = (field) => SUFFIXES[field.unit] ?? "";
@@ -39,8 +47,16 @@ export const worded = (field, value) => shown(field, value) + (isPercent(field) 
 export function read(field, typed) {
   const text = typed.trim();
   if (!text || field.kind !== "number") return text || undefined;
-  if (NUMBER.test(text)) return isPercent(field) ? `${text}%` : Number(text);
+  if (isAmount(field) && AMBIGUOUS.test(text)) return text;
+  const plain = withPoint(isPercent(field) ? text.replace(/\s*%$/, "") : text);
+  if (NUMBER.test(plain)) return isPercent(field) ? `${plain}%` : Number(plain);
   const byAge = text.split(";").map((pair) => pair.split(":"));
   if (byAge.some((pair) => pair.length !== 2)) return text;
   return Object.fromEntries(byAge.map(([ages, each]) => [ages.trim(), read(field, each) ?? ""]));
+}
+
+/** Return a number without its thousands marks, and with a point for its decimal comma. */
+function withPoint(text) {
+  const mark = GROUPED.map((pattern) => pattern.exec(text)).find(Boolean)?.groups.mark;
+  return (mark ? text.replaceAll(mark, "") : text).replace(",", ".");
 }

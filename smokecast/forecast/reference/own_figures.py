@@ -5,12 +5,29 @@ from dataclasses import replace
 
 from smokecast.datasets.model import Dataset
 from smokecast.datasets.own_currency import currency_notes, currency_of
-from smokecast.datasets.own_status_quo import doubts, restate
+from smokecast.datasets.own_status_quo import beside_estimates, restate, said_of
 from smokecast.datasets.own_surveys import with_survey
+from smokecast.domain.places.names import Places
 from smokecast.errors import InputError
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.scenarios.schema import Scenario, key_error
-from smokecast.support.notes import note
+from smokecast.support.notes import note, some
+
+
+def refuse_to_move(scenarios: Sequence[Scenario], dataset: Dataset, chosen: Sequence[str]) -> None:
+    """Refuse to run one place's own figures in another, where `--locations` replaces its own."""
+    described = {each.locations: each for each in scenarios if each.survey or each.today}
+    for names, scenario in ((names, each) for names, each in described.items() if names):
+        places = Places(dataset.locations.values(), dataset.aggregates)
+        own = {id_ for text in names for name in places.split(text) for id_ in places.members(name)}
+        if others := [dataset.locations[id_].name for id_ in chosen if id_ not in own]:
+            key = "today" if scenario.today else "survey"
+            raise key_error(
+                scenario,
+                key,
+                f"these figures are for {some(names)}, and would be wrong in {some(others)}. "
+                f"Leave out --locations, or run a copy of the scenario without '{key}'.",
+            )
 
 
 def share_survey(
@@ -73,8 +90,10 @@ def with_today(dataset: Dataset, scenarios: Sequence[Scenario], ids: Sequence[st
             )
         estimated = dataset.status_quo(places[0])
         currency = currency_of(figures, estimated, dataset.currency)
+        name = dataset.locations[places[0]].name
+        whose = "the dataset's" if estimated.given else "the built-in"
+        odd = said_of(beside_estimates(estimated, figures, currency, name, whose))
         status_quo = restate(estimated, figures, currency)
-    odd = doubts(estimated, status_quo, dataset.locations[places[0]].name)
     odd += currency_notes(figures, estimated, currency)
     without = [
         note(

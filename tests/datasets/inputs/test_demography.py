@@ -39,14 +39,15 @@ def test_the_built_in_rates_give_the_built_in_population(over_world, world):
 
 def test_a_last_row_that_holds_all_older_ages_is_warned_of(case, over_world):
     found = warnings(case("last-row-closed"))
-    assert "ratio of all-cause death rates" in found
+    assert "the all-cause death rate per 100,000" in found
     assert "write 85+" in found
     table = (case("last-row-closed") / "mortality.csv").read_text()
     assert not warnings(over_world(mortality=table.replace("85-89", "85+")))
 
 
 @pytest.mark.parametrize(
-    ("rows", "words"), [("80-84,2022,8e5\nESP,F,85-89,2022,1.05e6", "85+"), ("0+,2022,4e7", "15%")]
+    ("rows", "words"),
+    [("80-84,2022,8e5\nESP,F,85-89,2022,1.05e6", "85+"), ("0+,2022,4e7", "is 40,000,000")],
 )
 def test_an_unlikely_population_is_warned_of(over_world, rows, words):
     assert words in warnings(over_world(population=f"location,sex,age,year,pop\nESP,F,{rows}"))

@@ -112,4 +112,4 @@ def test_a_gbd_export_of_ylds_imports(tmp_path):
 def test_health_spending_in_the_wrong_unit_gets_a_warning(tmp_path, amount, warnings):
     folder = write(tmp_path, economy=f"location,health_spending_usd\nGhana,{amount}\n")
     notes = check_dataset(folder).notes
-    assert sum("health_spending_usd in Ghana is far" in note for note in notes) == warnings
+    assert sum("health spending a head in Ghana is" in note for note in notes) == warnings

@@ -32,7 +32,7 @@ def test_a_run_meets_the_survey_and_records_it():
 def test_a_slip_in_the_figure_or_the_year_is_warned_of():
     slips = SURVEY | {"male": "0.57%", "year": 2032}
     notes = " ".join(smokecast.run(TAX | {"survey": slips}, draws=0).info["notes"])
-    assert "0.6% for men is far from the dataset's" in notes and "for women is far" not in notes
+    assert "is 0.57%, far from the dataset's" in notes and "for women in" not in notes
     assert ("dated 2032, which is still to come" in notes) == (date.today().year < 2032)
 
 

@@ -47,7 +47,7 @@ def test_a_selection_of_causes_is_not_taken_for_all_deaths(bring):
 
 
 def test_a_region_passed_off_as_its_country_is_warned_of(bring):
-    assert bring(registry({"C34": 300})).says("Warning: the ratio of death rates from the given")
+    assert bring(registry({"C34": 300})).says("Warning: the death rate per 100,000 from the")
 
 
 def test_what_a_table_does_not_say_is_asked_for(bring):

@@ -22,8 +22,10 @@ from smokecast.forecast.execution.stream import Progress
 from smokecast.forecast.output.saved import REFERENCE
 from smokecast.forecast.reference.own_figures import with_today
 from smokecast.report import caveats, key_figures, numbers, sentences
+from smokecast.report.by_income import Fifths, fifths, ratio_in_words
 from smokecast.report.place_view import PlaceView
 from smokecast.report.run_view import SEX_NAMES, RunView
+from smokecast.report.secondhand import secondhand_line
 from smokecast.scenarios.schema import Scenario
 from smokecast.support.notes import as_text, sorted_notes
 
@@ -52,6 +54,8 @@ def forecast(bench: Workbench, question: Question, progress: Progress) -> dict[s
         "money": results.info.get("money"),
         "opening": [[words._asdict() for words in each] for each in sentences.opening(view)],
         "gains": [_shown(figure) for figure in gains],
+        "secondhand": secondhand_line(view, [scenario.name]),
+        "by_income": next(map(_by_income, fifths(view)), None),
         "footnote": key_figures.footnote(view.run),
         **_background(bench.dataset, question, view),
         "charts": _charts(view, scenario.name),
@@ -84,6 +88,16 @@ def _shown(figure: key_figures.KeyFigure) -> dict[str, Any]:
     shown = figure._asdict() | {"label": figure.label, "heading": figure._replace(verb="").label}
     del shown["value"]  # It may be infinite, which JSON cannot hold.
     return shown
+
+
+def _by_income(found: Fifths) -> dict[str, Any]:
+    tables = {ratio_in_words(ratio): found.table(ratio) for ratio in found.compared}
+    cases = (tables or {"": found.table()}).items()
+    return {
+        "sentence": found.sentence(),
+        "cases": [{"title": title, **table._asdict()} for title, table in cases],
+        "notes": found.notes(),
+    }
 
 
 def _same_reference(dataset: Dataset, question: Question, _: PlaceView) -> tuple[str, ...]:

@@ -14,7 +14,7 @@ from smokecast.support.arrays import Floats
 
 #: Of a run's unrelated places, this many get figures unasked.
 MOST_SUBJECTS = 3
-_YEARLY = "summary", "illness", "money"
+_YEARLY = "summary", "illness", "money", "secondhand"
 
 
 class PlaceView:

@@ -20,6 +20,7 @@ from smokecast.datasets.inputs.manifest import Manifest, find_tables, paths_of, 
 from smokecast.datasets.inputs.plausibility import table_figures
 from smokecast.datasets.inputs.reading import Given, read_given
 from smokecast.datasets.inputs.schema import MAIN_TABLES
+from smokecast.datasets.inputs.secondhand import with_households
 from smokecast.datasets.inputs.strata import Overlay, borrowed_tables, build_strata, rows_by_stratum
 from smokecast.datasets.inputs.stratum_inputs import Rows, world_stratum
 from smokecast.datasets.inputs.today import with_status_quos
@@ -129,6 +130,7 @@ class _Assembly:
                 "curves-built-in",
                 "Risk and quitting curves that this dataset lacks are the built-in ones.",
             )
+        dataset = with_households(dataset, tables.get("secondhand_exposure"), geography.parents)
         dataset = with_status_quos(dataset, tables.get("today"), geography.parents, problems, notes)
         if problems:
             return None

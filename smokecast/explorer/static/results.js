@@ -57,7 +57,8 @@ export function cautionsOf({ caveats, notes }) {
 function paintCautions(answer) {
   const line = ({ title, text, is_warning }) =>
     make(is_warning ? "p.warning" : "p.note", make("strong", `${title}. `), text);
-  refill(byId("cautions"), cautionsOf(answer).map(line));
+  const secondhand = answer.secondhand && make("p.note", { id: "secondhand" }, answer.secondhand);
+  refill(byId("cautions"), secondhand, cautionsOf(answer).map(line));
 }
 
 function paintAll({ gains, footnote }) {

@@ -5,6 +5,7 @@ from typing import Any
 
 from smokecast.report import caveats, horizon, short_list
 from smokecast.report.brief import cautions, proposals, results
+from smokecast.report.by_income import fifths
 from smokecast.report.figures import changes
 from smokecast.report.figures.frame import scenario_key
 from smokecast.report.language import Language
@@ -68,6 +69,9 @@ def _options(view: PlaceView) -> list[str]:
 def _remarks(view: PlaceView, scenarios: Sequence[str], language: Language) -> list[str]:
     """Return the sentences that follow the table."""
     said = []
+    for each in fifths(view, scenarios)[:1]:
+        letter = f"{changes.letter(view, each.scenario)}. " * (len(scenarios) > 1)
+        said += [letter + words for words in [each.sentence(language)] if words]
     parts = [part for scenario in scenarios for part in view.parts(scenario)]
     if not any("cost" in part or "cost_per_head" in part for part in parts):
         said.append(language.say("The cost of bringing this about is not estimated."))

@@ -7,6 +7,7 @@ from smokecast.report.brief import cautions, results
 from smokecast.report.language import Language
 from smokecast.report.page import markup
 from smokecast.report.profile import Findings
+from smokecast.report.secondhand import secondhand_line
 
 _RANKED = (
     "cumulative_ylls_averted",
@@ -32,6 +33,7 @@ def profile_page(findings: Findings, language: Language) -> str:
         "verdict": findings.verdict(language),
         "ranked": [(language.term(name), max(view.gains[name], 0) / largest) for name in ranked],
         "rows": rows,
+        "secondhand": secondhand_line(view, ranked[-1:], language),
         "small_print": [*findings.remarks(language), *results.small_print(view, rows, language)],
         "caveats": cautions.cautions(view, language),
         "footer": caveats.credit(view, language),

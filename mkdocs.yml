@@ -54,6 +54,8 @@ nav:
       - guide/tax.md
       - guide/upgrading.md
   - Further work:
+      - guide/paper.md
+      - guide/sensitivity.md
       - guide/sweeps.md
       - guide/cluster.md
       - guide/your-own-data.md

@@ -61,9 +61,10 @@ class Forecaster:
         from smokecast.datasets.risk_sets import with_risks
         from smokecast.forecast.execution.workers import WarmBlocks
 
-        self._dataset = with_risks(load_dataset(data), risks)
+        self._loaded, self._path = load_dataset(data), _folder_of(data)
+        self._dataset = with_risks(self._loaded, risks)
         self._warm = WarmBlocks(warm_bytes) if warm_bytes else None
-        self._folder = _folder_as_read(data) if self._is_kept else None
+        self._folder = _folder_as_read(data) if data and self._path and self._is_kept else None
 
     def run(
         self,
@@ -76,6 +77,7 @@ class Forecaster:
         scheduler: str | None = None,
         progress: Callable[[int, int], None] | None = None,
         language: str = "en",
+        sensitivity: bool = False,
     ) -> "Results":
         """Forecast one or more scenarios against the reference, as `smokecast.run` does."""
         self._require_unchanged()
@@ -90,7 +92,8 @@ class Forecaster:
 
             plan = make_plan(loaded, self._dataset, locations, self._sampler, **options)
             forecasting = stack.enter_context(ExitStack())
-            workers = forecasting.enter_context(open_workers(scheduler, self._warm))
+            warm = None if sensitivity else self._warm  # whose keys do not tell datasets apart
+            workers = forecasting.enter_context(open_workers(scheduler, warm))
             workers.pool.expect(len(plan.locations) * len(plan.scenarios))
 
             from smokecast.api.results import Results, file_names
@@ -98,9 +101,15 @@ class Forecaster:
             if out is not None:
                 stack.enter_context(claim(Path(out), Kind.FORECAST, file_names(report)))
 
-            from smokecast.forecast.run import run_plan
+            if sensitivity:
+                from smokecast.forecast.sensitivity import Request, run_with_sensitivity
 
-            results = Results(run_plan(plan, workers, progress))
+                request = Request(loaded, locations, self._loaded, self._path)
+                results = Results(run_with_sensitivity(plan, request, workers, progress))
+            else:
+                from smokecast.forecast.run import run_plan
+
+                results = Results(run_plan(plan, workers, progress))
             forecasting.close()  # so that saving has the helpers' memory
             if out is not None:
                 results._save(Path(out), report, spoken.code, painter)
@@ -155,11 +164,13 @@ class _Once(Forecaster):
     _is_kept = False
 
 
-def _folder_as_read(data: str | Path | None) -> "FolderAsRead | None":
+def _folder_of(data: str | Path | None) -> Path | None:
     from smokecast.datasets.world.naming import named_world
 
-    if data is None or named_world(data):
-        return None
+    return None if data is None or named_world(data) else Path(data).absolute()
+
+
+def _folder_as_read(data: str | Path) -> "FolderAsRead":
     from smokecast.datasets.inputs.manifest import FolderAsRead
 
     return FolderAsRead(Path(data))
@@ -186,6 +197,7 @@ def run(
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
     language: str = "en",
+    sensitivity: bool = False,
 ) -> "Results":
     """Forecast one or more scenarios against the reference.
 
@@ -203,6 +215,7 @@ def run(
         scheduler: the address of a Dask scheduler. The default is this machine's cores.
         progress: called with the number of tasks done and their total.
         language: that of the brief, by its two-letter code.
+        sensitivity: also rank what moves the years of life saved, in the `sensitivity` table.
 
     Raises:
         InputError: for any mistake in the input, with the place and the remedy.
@@ -218,6 +231,7 @@ def run(
         scheduler=scheduler,
         progress=progress,
         language=language,
+        sensitivity=sensitivity,
     )
 
 

@@ -20,6 +20,7 @@ from smokecast.forecast.output.headline import headline_table
 from smokecast.forecast.output.saved import (
     BULKY,
     DRAWS_TABLES,
+    SENSITIVITY_COLUMNS,
     TABLES,
     Forecast,
     read_forecast,
@@ -102,6 +103,13 @@ class Results:
         return self._forecast.tables.get("surveys")
 
     @property
+    def sensitivity(self) -> pd.DataFrame:
+        """The years of life saved with one thing changed at a time. Needs `sensitivity=True`."""
+        if "sensitivity" in self.info and "sensitivity" not in self._forecast.tables:
+            return pd.DataFrame(columns=SENSITIVITY_COLUMNS)  # nothing moved them
+        return self._optional("sensitivity", "sensitivity")
+
+    @property
     def cohorts(self) -> pd.DataFrame:
         """The four smoking groups in each cohort. Needs `detail=True`."""
         return self._optional("cohorts", "detail")
@@ -156,7 +164,8 @@ class Results:
 
         Args:
             figure: `prevalence`, `smoking_groups`, `ylls_averted`, `life_expectancy`,
-                `tax_revenue`, `by_cause`, `by_age`, `by_location` or `by_region`.
+                `tax_revenue`, `by_cause`, `by_age`, `by_location`, `by_region`,
+                `by_super_region`, `map` or `sensitivity`.
             location: a name or code. The default is the place that holds all the others.
         """
         from smokecast.report.figures.gallery import draw

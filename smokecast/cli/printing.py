@@ -12,7 +12,15 @@ from smokecast.api.profile import PAGE, Profile
 from smokecast.api.results import Results
 from smokecast.api.sweep_results import SweepResults
 from smokecast.forecast.output.saved import REFERENCE
-from smokecast.report import caveats, horizon, key_figures, short_list
+from smokecast.report import (
+    caveats,
+    horizon,
+    key_figures,
+    numbers,
+    published,
+    sensitivity,
+    short_list,
+)
 from smokecast.report.key_figures import KeyFigure
 from smokecast.report.place_view import PlaceView
 from smokecast.report.profile import Findings
@@ -114,6 +122,8 @@ def print_headline(results: Results, folder: Path) -> None:
         _print_place(printer, view)
     if len(places) > _MOST_PLACES:
         printer.paragraph(f"The other {len(places) - _MOST_PLACES} locations are in headline.csv.")
+    if comparison := published.beside_the_paper(run):
+        _print_beside_the_paper(printer, comparison)
     if too_early := next(filter(None, map(horizon.too_early, views)), ""):
         printer.paragraph(f"{too_early} {horizon.how_to_run_on()}", "bold")
     printer.paragraph(key_figures.footnote(run), "dim")
@@ -134,6 +144,31 @@ def _print_place(printer: Printer, view: PlaceView) -> None:
     ]
     printer.table(key_figures_table(view, groups))
     printer.paragraph(key_figures.latest_survey(view))
+    if sensitivity.has_bars(view):
+        printer.table(_sensitivity_table(view))
+
+
+def _sensitivity_table(view: PlaceView) -> Table:
+    table = new_table("What moves the result", f"Years of life saved by {view.run.last_year}")
+    for scenario in view.run.scenarios:
+        point = numbers.minus(numbers.count(sensitivity.point_estimate(view, scenario)))
+        table.add_row(Text(scenario, style="bold"), f"{point} (point estimate)")
+        for row in sensitivity.bars(view, scenario).itertuples():
+            table.add_row(f"  {row.input}", row.text)
+    return table
+
+
+def _print_beside_the_paper(printer: Printer, comparison: published.Comparison) -> None:
+    table = new_table(f"Beside the paper: the world in {published.YEAR}", "This run", "The paper")
+    table.columns[1].justify = table.columns[2].justify = "right"
+    for heading, rows in comparison.groups.items():
+        table.add_row(Text(heading, style="bold"))
+        for row in rows:
+            table.add_row(f"  {row.label}", row.ours, row.published or "not given")
+    printer.table(table)
+    printer.paragraph(comparison.explanation)
+    if comparison.command:
+        printer.line(f"  {comparison.command}", "bold")
 
 
 def print_profile(profile: Profile, folder: Path) -> None:

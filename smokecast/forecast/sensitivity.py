@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,15 +22,16 @@ from smokecast.errors import InputError
 from smokecast.forecast.execution.regions import outermost, totals
 from smokecast.forecast.execution.stream import Progress, batch_size, stream_batches
 from smokecast.forecast.execution.workers import Workers
-from smokecast.forecast.output.saved import Forecast
+from smokecast.forecast.output.saved import SENSITIVITY_COLUMNS, Forecast
 from smokecast.forecast.plan import Plan, make_plan
+from smokecast.forecast.run import run_plan
 from smokecast.scenarios.policies.catalogue import POLICY_TYPES
 from smokecast.scenarios.schema import Scenario
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import Notes
 from smokecast.support.sampling import Sampler
 
-COLUMNS = ["scenario", "location", "input", "low", "high"]
+_POINT = Sampler(seed=0, draws=0)
 _MEASURE = "cumulative_ylls_averted"
 #: The least and greatest of 20 Latin hypercube draws are exactly the 95% bounds, and so are the
 #: third from each end of 100.
@@ -92,69 +93,57 @@ class _Listener(Sampler):
         return super().normal(*name)
 
 
-@dataclass(frozen=True)
-class Sensitivity:
-    """What the analysis found."""
-
-    table: pd.DataFrame
-    #: What run.json holds of it.
-    info: dict[str, Any]
-    #: On what was left out.
-    notes: Notes
-
-    def added_to(self, forecast: Forecast) -> Forecast:
-        tables = {"sensitivity": self.table} if len(self.table) else {}
-        info = {"tables": [*forecast.info["tables"], *tables], "sensitivity": self.info}
-        return Forecast(forecast.info | info, forecast.tables | tables)
-
-
-@dataclass(frozen=True)
-class Request:
-    """A run as it was asked for, which can be asked again of other data."""
+class Request(NamedTuple):
+    """A run as it was asked for, so that it can be asked again of other data."""
 
     scenarios: Sequence[Scenario]
     locations: str | Sequence[str] | None
-    #: As `load_dataset` takes it.
-    data: str | Path | None
-
-    def plan(self, dataset: Callable[[], Dataset], risks: str) -> Plan:
-        chosen = with_risks(dataset(), risks)
-        return make_plan(self.scenarios, chosen, self.locations, Sampler(0, 0))
+    #: As it was loaded, before any choice of risks, and its folder unless it is built in.
+    dataset: Dataset
+    folder: Path | None
 
 
-def analyse(
+def run_with_sensitivity(
     plan: Plan, request: Request, workers: Workers, progress: Progress | None = None
-) -> Sensitivity:
-    """Return the bars of a planned run. `workers` must keep no references between runs."""
+) -> Forecast:
+    """Run a plan, and add its bars. `workers` must keep no references from one run to the next."""
     notes = Notes()
     inputs = _REFERENCE_INPUTS | _policy_inputs(plan, notes)
+    ranges = {name: _varying(plan, each) for name, each in inputs.items()}
     choices = _choices(plan, request, notes)
-    plans = {name: _varying(plan, each) for name, each in inputs.items()} | choices
-    point = _with_sampler(plan, Sampler(0, 0))
-    central, *found = (
-        _ends(each, workers, progress and partial(_step, progress, index, len(plans) + 1))
-        for index, each in enumerate([point, *plans.values()])
-    )
-    bars = dict(zip(plans, found, strict=True))
+    count = len(ranges) + len(choices) + 2
+    steps = (progress and partial(_step, progress, index, count) for index in range(count))
+    central = _ends(_with_sampler(plan, _POINT), workers, next(steps))
     places = _places(plan, {place for _, place in central})
-    rows, middles = [], dict[str, dict[str, float]]()
-    for key in ((scenario.name, place) for scenario in plan.scenarios for place in places):
-        middles.setdefault(key[0], {})[key[1]] = middle = central[key][0]
-        spans = {
-            name: sorted((ends[key][0], middle) if name in choices else ends[key])
-            for name, ends in bars.items()
-        }
-        ranked = sorted(spans.items(), key=lambda span: span[1][0] - span[1][1])
-        rows += [(*key, name, low, high) for name, (low, high) in ranked if low < high]
-    table = pd.DataFrame(rows, columns=COLUMNS)
-    if idle := [name for name in plans if name not in set(table["input"])]:
+    points = {s.name: {p: central[s.name, p][0] for p in places} for s in plan.scenarios}
+    bars = {name: _ends(each, workers, next(steps)) for name, each in ranges.items()}
+    for name, each in choices.items():
+        ends = _ends(each, workers, next(steps))
+        bars[name] = {key: (central[key][0], ends[key][0]) for key in central}
+    table = _ranked(bars, [(scenario, place) for scenario in points for place in places])
+    if idle := [name for name in bars if name not in set(table["input"])]:
         notes.note(
             "sensitivity-no-effect",
             "The sensitivity analysis leaves out what has no range here, or does not move the "
             "result: {inputs:semicolons}.",
             inputs=idle,
         )
-    return Sensitivity(table, {"point_estimates": middles, "choices": [*choices]}, notes)
+    forecast = run_plan(replace(plan, notes=(*plan.notes, *notes)), workers, next(steps))
+    forecast.info["sensitivity"] = {"point_estimates": points, "choices": [*choices]}
+    if len(table):
+        forecast.tables["sensitivity"] = table
+        forecast.info["tables"].append("sensitivity")
+    return forecast
+
+
+def _ranked(bars: dict[str, Ends], keys: Sequence[tuple[str, str]]) -> pd.DataFrame:
+    """Return each scenario and place's bars, longest first, without those that have no length."""
+    rows = []
+    for key in keys:
+        spans = [(name, min(ends[key]), max(ends[key])) for name, ends in bars.items()]
+        spans.sort(key=lambda span: span[1] - span[2])
+        rows += [(*key, name, low, high) for name, low, high in spans if low < high]
+    return pd.DataFrame(rows, columns=SENSITIVITY_COLUMNS)
 
 
 def _step(progress: Progress, index: int, count: int, done: int, total: int) -> None:
@@ -193,7 +182,9 @@ def _choices(plan: Plan, request: Request, notes: Notes) -> dict[str, Plan]:
     plans = {}
     for name, dataset, risks in _alternatives(plan.dataset, request, notes):
         try:
-            plans[name] = _with_sampler(request.plan(dataset, risks), Sampler(0, 0))
+            chosen = with_risks(dataset(), risks)
+            other = make_plan(request.scenarios, chosen, request.locations, _POINT)
+            plans[name] = _with_sampler(other, _POINT)
         except InputError as error:
             notes.note(
                 "sensitivity-choice-refused",
@@ -208,7 +199,7 @@ def _alternatives(
     used: Dataset, request: Request, notes: Notes
 ) -> Iterator[tuple[str, Callable[[], Dataset], str]]:
     """Yield each choice's name, what makes its dataset, and its set of risks."""
-    given = load_dataset(request.data)
+    given = request.dataset
     for risks in RISK_SETS:
         if risks != used.risks:
             yield f"Set of risks: {risks}", lambda: given, risks
@@ -223,7 +214,7 @@ def _alternatives(
         return
     for edition in EDITIONS:
         if edition != used.edition:
-            yield f"Edition: {edition}", partial(load_dataset, request.data, edition), used.risks
+            yield f"Edition: {edition}", partial(load_dataset, request.folder, edition), used.risks
 
 
 def _at_pace(dataset: Dataset, pace: float) -> Dataset:

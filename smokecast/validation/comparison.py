@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from smokecast.datasets.model import Dataset
+from smokecast.datasets.published import PUBLISHED
 from smokecast.forecast.execution.stream import Progress
 from smokecast.forecast.execution.workers import open_workers
 from smokecast.forecast.plan import Plan, make_plan
@@ -28,7 +29,9 @@ class Comparison(NamedTuple):
 
 def read_published(name: str) -> pd.DataFrame:
     """Return one of the tables of published figures that ship with the package."""
-    return pd.read_csv(Path(__file__).parent / "published" / f"{name}.csv", keep_default_na=False)
+    own = Path(__file__).parent / "published" / f"{name}.csv"
+    # The report shows the forecasting paper's too, so they are kept a layer down.
+    return pd.read_csv(own if own.exists() else PUBLISHED / own.name, keep_default_na=False)
 
 
 def one_place(value: float) -> str:

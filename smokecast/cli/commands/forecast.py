@@ -28,6 +28,10 @@ def run(
     no_report: options.NoReport = False,
     scheduler: options.Scheduler = None,
     language: options.Language = "en",
+    sensitivity: Annotated[
+        bool,
+        typer.Option("--sensitivity", help="Also rank what moves the years of life saved."),
+    ] = False,
 ) -> None:
     """Forecast scenarios, and say what each gains over the reference."""
     import smokecast
@@ -48,6 +52,7 @@ def run(
             scheduler=scheduler,
             progress=progress,
             language=language,
+            sensitivity=sensitivity,
         )
     # Last, since it loads pandas, which a refusal need not wait for.
     from smokecast.cli.printing import print_headline

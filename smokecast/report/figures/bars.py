@@ -27,6 +27,8 @@ _PARKINSONS = "Targets leave out the rise in Parkinson's disease that less smoki
 _PROTECTED = "Smokers have less Parkinson's disease, so less smoking brings more of it."
 #: The inches that a row's label takes, above its bars.
 _LABEL = 0.28
+#: GBD has this many.
+_MOST_REGIONS = 21
 
 
 def by_cause(view: PlaceView) -> Frame:
@@ -100,7 +102,9 @@ def by_age(view: PlaceView) -> Frame:
     return sheet
 
 
-def ranking(view: PlaceView, places: Sequence[str], what: str, is_about_one: bool) -> Frame:
+def ranking(
+    view: PlaceView, places: Sequence[str], what: str, is_about_one: bool, are_regions: bool = False
+) -> Frame:
     """Places ranked by YLLs averted, in total and per head. A view's own can be picked out."""
     run, keys = view.run, _keys(view)
     first, about = view.strongest(1)[0], view.place if is_about_one else ""
@@ -108,7 +112,8 @@ def ranking(view: PlaceView, places: Sequence[str], what: str, is_about_one: boo
         lambda scenario: run.across("cumulative_ylls_averted", scenario),
         run.per_head,
     ]
-    ranks = [_ranks(read(first).loc[places], _most_rows(keys), about) for read in readers]
+    most = _MOST_REGIONS if are_regions else _most_rows(keys)
+    ranks = [_ranks(read(first).loc[places], most, about) for read in readers]
     shown = {place for rank in ranks for place in rank}
     marks = {place: " †" if run.places.at[place, "estimated"] else "" for place in shown}
     caption = Caption(
@@ -203,13 +208,26 @@ def _rows(
     axes.set_yticks([])
     style.count_ticks(axes.xaxis, 4)
     sheet.fit(axes, right=0.45)
+    texts = [_value(mean) * (len(keys) == 1) for mean in values[0, :, 0]]
+    label_rows(sheet, axes, tops - 0.05, labels, texts, bold=bold)
+
+
+def label_rows(
+    sheet: Frame,
+    axes: Axes,
+    heights: Floats,
+    labels: Sequence[str],
+    values: Sequence[str],
+    size: float = 9.5,
+    bold: int | None = None,
+) -> None:
+    """Write each row's label at the left of a fitted panel, and its value at the right."""
     room = frame.inches(axes)[0]
     _drop_crowded_ticks(axes, room)
-    at: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "size": 9.5}
-    for n, y in enumerate(tops - 0.05):
-        value = _value(values[0, n, 0]) if len(keys) == 1 else ""
-        left = room - 0.1 - lettering.width(value, 9.5, True)
-        label = lettering.shorten(sheet.drawable(labels[n]), left, 9.5, n == bold)
+    at: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "size": size}
+    for n, (y, value) in enumerate(zip(heights, values, strict=True)):
+        left = room - 0.1 - lettering.width(value, size, True)
+        label = lettering.shorten(sheet.drawable(labels[n]), left, size, n == bold)
         axes.text(0, y, label, weight=700 if n == bold else 400, **at)
         axes.text(1, y, value, ha="right", weight=700, **at)
 

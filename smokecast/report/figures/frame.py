@@ -118,6 +118,14 @@ class Frame:
             text = text.replace(name, other)
         return " ".join(text.split())
 
+    def fill(self, axes: Axes) -> None:
+        """Give a panel its whole cell and no axes. Its coordinates become inches."""
+        x, y, width, height = self.boxes[self.panels.index(axes)]
+        bottom = 1 - (y + height) / self.height
+        axes.set_position((x / WIDTH, bottom, width / WIDTH, height / self.height))
+        axes.set(xlim=(0, width), ylim=(0, height))
+        axes.set_axis_off()
+
     def fit(self, axes: Axes, right: float = 0.3, bottom: float = 0.35) -> None:
         """Put a finished panel in its cell, leaving room for the labels of its ticks."""
         x, y, width, height = self.boxes[self.panels.index(axes)]

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from smokecast.errors import InputError, suggest
 from smokecast.forecast.output.headline import first_tax_year
-from smokecast.report.figures import bars, style, trends
+from smokecast.report import sensitivity
+from smokecast.report.figures import bars, style, super_regions, tornado, trends, world_map
 from smokecast.report.figures.frame import Frame
 from smokecast.report.place_view import PlaceView, subjects
 from smokecast.report.run_view import RunView
 
-_REVENUE = "tax_revenue"
+_REVENUE, _SENSITIVITY = "tax_revenue", "sensitivity"
 _OWN: dict[str, Callable[[PlaceView], Frame]] = {
     "prevalence": trends.prevalence,
     "smoking_groups": trends.smoking_groups,
@@ -20,8 +21,15 @@ _OWN: dict[str, Callable[[PlaceView], Frame]] = {
     _REVENUE: trends.tax_revenue,
     "by_cause": bars.by_cause,
     "by_age": bars.by_age,
+    _SENSITIVITY: tornado.tornado,
 }
-_RANKINGS = "by_location", "by_region"
+#: The figures that compare places, with what each needs.
+_ACROSS = {
+    "map": f"{world_map.FEWEST_PLACES} or more countries",
+    "by_super_region": "two or more whole super-regions, or else regions",
+    "by_location": "two or more places to rank",
+    "by_region": "two or more places to rank",
+}
 
 
 class Drawing(NamedTuple):
@@ -49,28 +57,30 @@ def draw_all(run: RunView, views: list[PlaceView], place: str | None) -> Iterato
         for name, figure in _OWN.items():
             if name == _REVENUE and not (_moves_price(run) and _has_sales(view)):
                 continue
+            if name == _SENSITIVITY and not sensitivity.has_bars(view):
+                continue
             with style.styled():
                 sheet = figure(view)
             yield Drawing(name + suffix, view.place, sheet)
     scope = None if several else views[0].place
-    for name in _RANKINGS:
-        if ranking := _ranking(name, views[0], scope):
-            yield Drawing(f"{name}-{run.slug(place)}" if place else name, scope, ranking)
+    for name in _ACROSS:
+        if sheet_across := _across(name, views[0], scope):
+            yield Drawing(f"{name}-{run.slug(place)}" if place else name, scope, sheet_across)
 
 
 def draw(run: RunView, name: str, place: str | None) -> Frame:
-    """Return one figure. A run of unrelated places needs a `place`, except to rank them."""
-    names = [*_OWN, *_RANKINGS]
+    """Return one figure. A run of unrelated places needs a `place`, except to compare them."""
+    names = [*_OWN, *_ACROSS]
     if name not in names:
         raise InputError(
             f"There is no figure '{name}'.{suggest(name, names)} Choose from: {', '.join(names)}."
         )
     view = PlaceView(run, place or run.outermost[0])
     scope = view.place if place or len(run.outermost) == 1 else None
-    if name in _RANKINGS:
-        if sheet := _ranking(name, view, scope):
+    if name in _ACROSS:
+        if sheet := _across(name, view, scope):
             return sheet
-        raise InputError(f"'{name}' needs two or more places to rank. Run more locations.")
+        raise InputError(f"'{name}' needs {_ACROSS[name]}. Run more locations.")
     if scope is None:
         raise InputError(
             f"These results have several locations and no total. Name one: location='{view.place}'."
@@ -79,6 +89,11 @@ def draw(run: RunView, name: str, place: str | None) -> Frame:
         raise InputError(
             f"These results have no price for {view.name}. Give one under 'today' in the scenario "
             "or in the dataset's today.csv, and run the forecast again."
+        )
+    if name == _SENSITIVITY and not sensitivity.has_bars(view):
+        raise InputError(
+            f"These results have no sensitivity analysis of {view.name}. Run that place alone, "
+            "with --sensitivity (in Python, sensitivity=True) and a scenario that has an effect."
         )
     with style.styled():
         return _OWN[name](view)
@@ -93,6 +108,38 @@ def _has_sales(view: PlaceView) -> bool:
 
 
 @style.styled()
+def _across(name: str, view: PlaceView, scope: str | None) -> Frame | None:
+    if name == "map":
+        return _map(view, scope)
+    return (
+        _by_super_region(view, scope) if name == "by_super_region" else _ranking(name, view, scope)
+    )
+
+
+def _map(view: PlaceView, scope: str | None) -> Frame | None:
+    places = view.run.peers(scope)
+    if not world_map.is_mappable(places):
+        return None
+    if scope in places:
+        return world_map.gain_map(
+            view, places, f"{view.name} and {_neighbours(view.run, places)}", scope
+        )
+    return world_map.gain_map(view, places, view.name if scope else f"{len(places)} locations")
+
+
+def _by_super_region(view: PlaceView, scope: str | None) -> Frame | None:
+    """Within one super-region, its regions stand in."""
+    run = view.run
+    inside = set(run.countries(scope))
+    for level in ("super_region", "region"):
+        names = sorted({*run.places.loc[[*inside], level]} & {*run.names})
+        parts = [name for name in names if inside.issuperset(run.countries(name))]
+        if len(parts) > 1 and all(run.sexes[name] == view.sex for name in parts):
+            places = [*filter(None, [scope]), *parts]
+            return super_regions.by_super_region(view, places, level.replace("_", "-"))
+    return None
+
+
 def _ranking(name: str, view: PlaceView, scope: str | None) -> Frame | None:
     run = view.run
     places = run.peers(scope) if name == "by_location" else run.regions(scope)
@@ -103,7 +150,9 @@ def _ranking(name: str, view: PlaceView, scope: str | None) -> Frame | None:
         title = f"{view.name} beside {_neighbours(run, places)}"
         return bars.ranking(view, places, title, is_about_one=True)
     inside = f" in {view.name}" if scope and run.places.at[scope, "kind"] != "global" else ""
-    return bars.ranking(view, places, f"{what}{inside} ranked", is_about_one=False)
+    return bars.ranking(
+        view, places, f"{what}{inside} ranked", is_about_one=False, are_regions=what == "regions"
+    )
 
 
 def _neighbours(run: RunView, places: list[str]) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from smokecast.forecast.output.saved import REFERENCE
-from smokecast.report import caveats, key_figures, sentences
+from smokecast.report import caveats, key_figures, methods, published, sentences
 from smokecast.report.figures import gallery, style
 from smokecast.report.figures.frame import WIDTH, scenario_key
 from smokecast.report.figures.gallery import Drawing
@@ -97,6 +97,9 @@ def _page(
         per_head=PER_HEAD,
         estimated=gain_tables.estimated_inputs(run, run.countries(place)),
         as_yaml=_as_yaml,
+        paper=published.beside_the_paper(run) if views[0].place == "Global" else None,
+        methods=methods.methods_paragraph(run),
+        citation=methods.citation(run),
     )
 
 

@@ -1,0 +1,198 @@
+"""A paragraph on a run's methods, to paste into a paper, and how to cite smokecast."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from smokecast.datasets.model import OWN_SURVEY
+from smokecast.report import numbers
+from smokecast.report.published import built_in_edition
+from smokecast.report.run_view import SEX_NAMES, RunView
+from smokecast.support.notes import some
+
+TITLE = "smokecast: what a country's tobacco policy is worth in lives and years of life"
+_METHOD = "the GBD 2021 Tobacco Forecasting Collaborators (Lancet Public Health 2024; 9: e729-44)"
+#: What says where and when, and is worded apart from a policy's other keys.
+_SCOPE = "type", "start", "end", "sex", "locations"
+#: The keys that a price rise does not use under CISNET's rule.
+_OF_DEMAND = "elasticity", "prevalence_share", "count_cutting_down"
+_COHORT_SUFFIX = ", with cohort studies' risks"
+_AFTER = {"hold": ", when quitting stopped", "continue": ", and went on falling"}
+_UNITS = {"share": "{:.6g}%", "change": "{:+.6g}%"}
+
+
+def citation(run: RunView) -> str:
+    """Return a reference to the release that made the results."""
+    version = run.forecast.info["versions"]["smokecast"]
+    return f"The smokecast developers. {TITLE}. Version {version} [software]."
+
+
+def methods_paragraph(run: RunView) -> str:
+    """Return what was run, on what, and where each figure that went into it came from."""
+    info = run.forecast.info
+    scenarios = (_scenario(run, keys) for keys in info["scenarios"])
+    return " ".join([_model(run), *_inputs(run), *_own(run), *scenarios, *_uncertainty(run)])
+
+
+def _model(run: RunView) -> str:
+    places = [run.names[place] for place in run.outermost]
+    where = "the world" if places == ["Global"] else some(places)
+    if (count := len(run.countries())) > len(places):
+        where += f" ({count} locations)"
+    return (
+        f"We forecast smoking and its burden in {where} from {run.base_year} to {run.last_year} "
+        f"with smokecast {run.forecast.info['versions']['smokecast']}, an independent "
+        f"implementation of the cohort model of {_METHOD}. Gains are differences from a reference "
+        "forecast with no new policy."
+    )
+
+
+def _inputs(run: RunView) -> Iterator[str]:
+    dataset = run.forecast.info["dataset"]
+    built_in = "smokecast's built-in estimates (edition {edition}), fitted to public data"
+    own = f"our own dataset, “{dataset['name'].removesuffix(_COHORT_SUFFIX)}”"
+    if built_in_edition(run):
+        inputs = built_in
+    else:
+        inputs = "{own}, and otherwise " + built_in if dataset.get("edition") else "{own}"
+    inputs = inputs.format(own=own, edition=dataset.get("edition"))
+    yield f"Inputs were {inputs}; their fingerprint is {dataset['hash'][:12]}."
+    sources = {source["used_for"]: source["citation"] for source in reversed(dataset["sources"])}
+    if not built_in_edition(run) and (given := _own_sources(dataset)):
+        yield f"Our dataset drew on {'; '.join(given)}."
+    cited = sources.get("risk_curves") or sources.get("risk curves")
+    risks = f"those of {cited}" if built_in_edition(run) and cited else "as that dataset has them"
+    if scaled := sources.get("the size of the risks"):
+        yield f"Relative risks were {risks}, scaled to American cohort studies ({scaled})."
+    else:
+        yield f"Relative risks were {risks}."
+
+
+def _own_sources(dataset: Mapping[str, Any]) -> list[str]:
+    """Return the sources that are no edition's."""
+    from smokecast.datasets.world.credits import sources_of
+    from smokecast.datasets.world.editions import EDITIONS
+
+    lent = {(s.used_for, s.citation) for edition in EDITIONS for s in sources_of(edition)}
+    pairs = ((source["used_for"], source["citation"]) for source in dataset["sources"])
+    return [
+        f"{cited}, for {use}"
+        for use, cited in pairs
+        if (use, cited) not in lent and use != "the size of the risks"
+    ]
+
+
+def _own(run: RunView) -> Iterator[str]:
+    """Yield the figures that the user gave in place of the dataset's."""
+    from smokecast.scenarios.own_figures import Today
+
+    surveys = run.forecast.tables.get("surveys")
+    if surveys is not None and len(own := surveys[surveys["survey"] == OWN_SURVEY]):
+        figures = (
+            f"{numbers.percent(row.prevalence)} of {SEX_NAMES[row.sex]} aged {row.ages} in "
+            f"{row.location_name} in {row.year}"
+            for row in own.itertuples()
+        )
+        yield f"Smoking was set to our own survey figures: {some(figures)}."
+    for keys in [keys for keys in run.forecast.info["scenarios"] if "today" in keys][:1]:
+        given = (_setting(Today, name, value) for name, value in keys["today"].items())
+        yield f"We gave our own figures for today's prices and policies: {', '.join(given)}."
+
+
+def _scenario(run: RunView, keys: Mapping[str, Any]) -> str:
+    targets = keys.get("target", [])
+    parts = [_target(run, each) for each in (targets if isinstance(targets, list) else [targets])]
+    parts += [_policy(run, policy) for policy in keys.get("policies", ())]
+    is_everywhere = {*keys.get("locations", run.countries())} >= {*run.countries()}
+    where = "" if is_everywhere else f", in {_places(run, keys['locations'])} only"
+    return f"In the scenario “{keys['name']}”{where}: {' '.join(parts) or 'No policy changed.'}"
+
+
+def _target(run: RunView, keys: Mapping[str, Any]) -> str:
+    is_level = "prevalence" in keys
+    aim = f"{'to' if is_level else 'by'} {100 * keys['prevalence' if is_level else 'reduction']:g}%"
+    later = (
+        ""
+        if keys["year"] >= run.last_year or keys.get("prevalence") == 0
+        else _AFTER[keys["after"]]
+    )
+    return (
+        f"Uptake ended{_scope(run, keys)}, and smoking in each birth cohort fell in a straight "
+        f"line {aim} in {keys['year']}{later}."
+    )
+
+
+def _policy(run: RunView, keys: Mapping[str, Any]) -> str:
+    """Say each key that sets a policy's size, with the source of those left at their defaults."""
+    from smokecast.scenarios.policies.catalogue import POLICY_TYPES
+
+    policy = POLICY_TYPES[keys["type"]].model_validate(keys)
+    kind, later_defaults = type(policy), policy.defaults()
+    unused = () if getattr(policy, "acts_on_smoking", True) else _OF_DEMAND
+    chosen, by_source = [], dict[str, list[str]]()
+    for name, field in kind.model_fields.items():
+        if name in (*_SCOPE, *unused) or not (name in keys or name == "elasticity"):
+            continue
+        extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
+        is_usual = getattr(policy, name) == later_defaults.get(name, field.default)
+        setting = _setting(kind, name, keys.get(name))
+        if is_usual and (source := extra.get("x-source")):
+            by_source.setdefault(str(source), []).append(setting)
+        elif not is_usual or (extra.get("x-main") and keys[name] is not False):
+            chosen.append(setting)
+    words = f"{kind.model_config.get('title', keys['type'])}{_scope(run, keys)}"
+    words += f", with {', '.join(chosen)}" * bool(chosen)
+    cited = [f"{', '.join(settings)} [{source}]" for source, settings in by_source.items()]
+    return words + f" (defaults: {'; '.join(cited)})" * bool(cited) + "."
+
+
+def _scope(run: RunView, keys: Mapping[str, Any]) -> str:
+    words = f" from {keys['start']}" + (f" to {keys['end']}" if "end" in keys else "")
+    if keys["sex"] != "both":
+        words += f" for {SEX_NAMES[keys['sex']]}"
+    return words + (f" in {_places(run, keys['locations'])}" if "locations" in keys else "")
+
+
+def _places(run: RunView, ids: list[str]) -> str:
+    return some(run.names.get(id_, id_) for id_ in ids)
+
+
+def _setting(part: Any, name: str, value: Any) -> str:
+    """Return a key by its title, with its value in its unit: `compliance 90%`."""
+    field = part.model_fields[name]
+    title = field.title or name.replace("_", " ")
+    title = title if title.isupper() else title[0].lower() + title[1:]
+    return f"{title} {_value(value, (field.json_schema_extra or {}).get('x-unit'))}"
+
+
+def _value(value: Any, unit: str | None) -> str:
+    if value is None:  # only an elasticity is worded when it is left out
+        return "by income group"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Mapping):
+        return " / ".join(f"{_value(each, unit)} at {key}" for key, each in value.items())
+    if isinstance(value, list):
+        return " / ".join(_value(each, unit) for each in value)
+    if isinstance(value, str):
+        return value.replace("_", " ")
+    if unit in _UNITS:
+        return numbers.minus(_UNITS[unit].format(100 * value))
+    return str(value) if unit == "year" else numbers.minus(f"{value:,.15g}")
+
+
+def _uncertainty(run: RunView) -> Iterator[str]:
+    info = run.forecast.info
+    if run.has_intervals:
+        yield (
+            f"Results are means of {run.draws:,} Latin hypercube draws (seed {info['seed']}), and "
+            "95% uncertainty intervals are their 2.5th and 97.5th percentiles."
+        )
+    elif run.draws == 1:
+        yield f"Results are one random draw (seed {info['seed']}), without uncertainty intervals."
+    else:
+        yield "Results are point estimates, without uncertainty intervals."
+    if "sensitivity" in info:
+        yield (
+            "A one-way sensitivity analysis varied each uncertain input over its 95% range, and "
+            "tried other modelling choices, with all else at its central value."
+        )

@@ -19,6 +19,7 @@ from smokecast.support.sampling import Sampler
 # A run is planned before the engine is loaded, so that its helpers can start meanwhile.
 if TYPE_CHECKING:
     from smokecast.cohorts.simd import Draws
+    from smokecast.forecast.reference.by_risks import RiskSets
     from smokecast.forecast.reference.smokers import Curves
     from smokecast.forecast.secondhand import Risks
 
@@ -53,6 +54,8 @@ class Model:
     status_quos: Mapping[str, StatusQuo] = field(default_factory=dict)
     #: By the ids of the locations whose deaths from second-hand smoke are to be counted.
     households: Mapping[str, Households] = field(default_factory=dict)
+    #: The curves of each set of risks, if today's deaths are to be counted under each.
+    curves_by_set: Mapping[str, tuple[RiskCurve, ...]] = field(default_factory=dict)
 
     @property
     def n_years(self) -> int:
@@ -93,6 +96,13 @@ class Model:
         return {sex: self.curves[sex].top_excess(self.top_doses, sex) for sex in sexes}
 
     @cached_property
+    def risk_sets(self) -> "RiskSets":
+        from smokecast.forecast.reference.by_risks import RiskSets
+
+        sets = self.curves_by_set.items()
+        return RiskSets({name: curves + self.nonfatal_curves for name, curves in sets})
+
+    @cached_property
     def secondhand_risks(self) -> "Risks":
         from smokecast.forecast.secondhand import Risks
 
@@ -109,6 +119,7 @@ class Model:
             self.detail,
             self.last_year_only,
             bool(self.households),
+            bool(self.curves_by_set),
         )
 
     @cached_property

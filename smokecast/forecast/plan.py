@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from smokecast.datasets.model import Dataset
 from smokecast.datasets.own_surveys import say_back
+from smokecast.datasets.risk_sets import both_sets
 from smokecast.domain.age_and_sex import SEXES
 from smokecast.domain.places.groups import Group
 from smokecast.domain.places.names import Selector
@@ -90,6 +91,7 @@ def make_plan(
         keep_draws=keep_draws,
         last_year_only=last_year_only,
         compares=len(resolved) > 1 and not sweep,
+        curves_by_set={} if sweep else both_sets(dataset),
         currency=dataset.currency,
         status_quos={id_: dataset.status_quo(id_) for id_ in ids},
     )

@@ -43,6 +43,8 @@ def run_plan(plan: Plan, workers: Workers, progress: Progress | None = None) -> 
         tables[DRAWS_TABLES[name]] = layout.draws(name, result.estimates)
     notes = [*explanations(plan, tables), *plan.notes]
     info = describe(plan) | recorded(notes) | {"tables": ["headline", *tables]}
+    if result.by_risks:
+        info["deaths_by_risks"] = {id_: result.by_risks[id_] for id_ in plan.locations}
     return Forecast(info, tables)
 
 
@@ -53,7 +55,7 @@ def _run_batches(plan: Plan, workers: Workers, progress: Progress | None) -> Bat
     batches = [plan.scenarios[start : start + size] for start in starts]
     whole = BatchResult()
     for start, result in zip(starts, stream_batches(plan, batches, workers, progress), strict=True):
-        whole.past = result.past
+        whole.past, whole.by_risks = result.past, result.by_risks
         whole.estimates += [
             part._replace(scenario=start + part.scenario)
             for part in result.estimates

@@ -54,6 +54,8 @@ class BlockResults(NamedTuple):
     #: For second-hand smoke: current smoking, and the reference's deaths at risk if it is counted.
     current: list[Draws]
     at_risk: Floats
+    #: The base year's deaths from smoking, by set of risks. Only the first block has them.
+    by_risks: dict[str, float]
 
 
 class CountedBlock:
@@ -66,6 +68,11 @@ class CountedBlock:
         self._counter = BlockCounter(model, reference, self._usual)
         is_counted = reference.stratum.location in model.households
         self._at_risk = secondhand.deaths_at_risk(model, reference) if is_counted else np.zeros(0)
+        self._by_risks: dict[str, float] = {}
+        if model.curves_by_set and reference.draws.start == 0:
+            self._by_risks = model.risk_sets.in_base_year(
+                reference.smokers, reference.stratum, model.base_year
+            )
 
     @property
     def n_bytes(self) -> int:
@@ -73,7 +80,9 @@ class CountedBlock:
 
     def count(self, changes: Sequence[Change]) -> BlockResults:
         details, current = self._detail(self._usual), self._usual.shares.current
-        counted = BlockResults([self._counter.reference], details, [current], self._at_risk)
+        counted = BlockResults(
+            [self._counter.reference], details, [current], self._at_risk, self._by_risks
+        )
         for trajectory in self._trajectories(changes):
             counted.tallies.append(self._counter.count(trajectory))
             counted.details.extend(self._detail(trajectory))
@@ -100,11 +109,14 @@ class BatchResult:
     estimates: list[Estimates] = field(default_factory=list)
     detail: list[DetailRows] = field(default_factory=list)
     past: Past = field(default_factory=dict)
+    #: The base year's deaths from smoking, by location and set of risks.
+    by_risks: dict[str, dict[str, float]] = field(default_factory=dict)
 
     def extend(self, other: "BatchResult") -> None:
         self.estimates += other.estimates
         self.detail += other.detail
         self.past |= other.past
+        self.by_risks |= other.by_risks
 
 
 @dataclass(frozen=True)
@@ -146,6 +158,8 @@ def forecast_location(
     joined = for_each(_OneSex.tallies, sexes, blocks)
     tallies = dict(zip((stratum.sex for stratum in strata), joined, strict=True))
     result.detail += chain.from_iterable(map(_OneSex.detail, sexes, blocks))
+    if sets := model.curves_by_set:
+        result.by_risks[location] = {s: sum(own[0].by_risks[s] for own in blocks) for s in sets}
     if location in model.households:
         _count_secondhand(model, location, sexes, blocks, tallies, nearby.warm)
     del counted, blocks  # the tallies are copies, which with many draws are large

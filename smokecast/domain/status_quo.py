@@ -47,6 +47,8 @@ class Market:
     year: int
     #: The share of smoking that taxes on cigarettes reach.
     taxed_share: float = 1.0
+    #: The yearly change in taxed packs for each smoker.
+    sales_trend: float = 0.0
     #: Standard errors of the logs.
     price_error: float = 0.0
     packs_error: float = 0.0
@@ -75,6 +77,18 @@ class Market:
 
 
 @dataclass(frozen=True)
+class SalesSpreads:
+    """How far taxed sales may stray from the forecast. The first two are standard deviations."""
+
+    #: Of the log of their elasticity.
+    elasticity: float = 0.0
+    #: Of a year's change in the log of taxed packs for each smoker.
+    drift: float = 0.0
+    #: The part of the drift's variance that all places share.
+    shared: float = 0.0
+
+
+@dataclass(frozen=True)
 class StatusQuo:
     """What is known of a place's prices and policies, which may be nothing."""
 
@@ -91,6 +105,7 @@ class StatusQuo:
     #: Its country's money, and whether built-in sums stay in that whatever the exchange rate.
     money: Money | None = None
     in_local_money: bool = False
+    spreads: SalesSpreads = SalesSpreads()
 
     @property
     def stood_in(self) -> tuple[str, ...]:

@@ -168,7 +168,7 @@ class Scenario(Strict):
         if not policies:
             return None
         years = np.arange(base_year, last_year + 1)
-        return combine(Scene(years, sampler, standing or StatusQuo(), policies))
+        return combine(Scene(years, sampler, standing or StatusQuo(), policies, location))
 
     def _targets(self) -> tuple[Target, ...]:
         return (self.target,) if isinstance(self.target, Target) else self.target or ()

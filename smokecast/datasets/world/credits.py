@@ -87,6 +87,12 @@ _SOURCES = {
             "model-transcribed)"
         ),
     },
+    "taxation": {
+        "the spread of taxed sales": (
+            "The Tax Burden on Tobacco (Orzechowski and Walker, through the US CDC), HM Revenue "
+            "and Customs, the Office for National Statistics, and International Smoking Statistics"
+        ),
+    },
     "currencies": {
         "currencies, exchange rates and inflation": (
             "IMF, World Economic Outlook, October 2025; the World Bank; and Unicode's CLDR"

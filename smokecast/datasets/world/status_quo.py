@@ -1,6 +1,7 @@
 """Each country's price, taxes, sales and measures, as estimated."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 from functools import cache
 
 from smokecast.datasets.world.currencies import home_money
@@ -8,7 +9,7 @@ from smokecast.datasets.world.locations import world_locations
 from smokecast.datasets.world.stored import read_estimates, read_part
 from smokecast.domain.money import MONEY_YEAR
 from smokecast.domain.places.groups import groups, income_group
-from smokecast.domain.status_quo import MEASURES, Market, StatusQuo
+from smokecast.domain.status_quo import MEASURES, Market, SalesSpreads, StatusQuo
 
 _MARKET = (
     "price", "excise_share", "other_tax_share", "vat_rate", "packs", "taxed_share",
@@ -46,8 +47,16 @@ def world_status_quos(edition: str) -> Mapping[str, StatusQuo]:
             years={name: year for name, year in years.items() if year},
             money=money,
             in_local_money=local is not None,
+            spreads=sales_spreads(),
         )
     return status_quos
+
+
+@cache
+def sales_spreads() -> SalesSpreads:
+    """Return the spreads of taxed sales, which serve every place of every dataset."""
+    arrays = read_part("taxation").arrays
+    return SalesSpreads(**{f.name: float(arrays[f"{f.name}_spread"]) for f in fields(SalesSpreads)})
 
 
 def is_high_income(code: str) -> bool | None:

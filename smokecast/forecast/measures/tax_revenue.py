@@ -6,6 +6,7 @@ from itertools import chain
 import numpy as np
 
 from smokecast.domain.age_and_sex import AGES, FIRST_ADULT_AGE, WIDTHS
+from smokecast.domain.status_quo import SalesSpreads
 from smokecast.forecast.measures.counts import Counts, Tally
 from smokecast.forecast.measures.intervals import Tallies
 from smokecast.forecast.model import Model
@@ -41,22 +42,43 @@ def count_sales(
 
 
 def scale_sales(model: Model, location: str, tallies: Tallies) -> None:
-    """Scale a location's sales so that both sexes' meet the known figure, and draw its errors."""
-    market = model.status_quos[location].market
-    if market is None:
+    """Scale a location's sales so that both sexes' meet the known figure, and draw its errors.
+
+    From that year they drift. The reference and the scenarios share all of this.
+    """
+    status_quo = model.status_quos[location]
+    if (market := status_quo.market) is None:
         return
-    then = np.clip(market.year - model.base_year, 0, model.n_years - 1)
+    then = int(np.clip(market.year - model.base_year, 0, model.n_years - 1))
     counted = sum(scenarios[0].amounts["packs"][then] for scenarios in tallies.values())
-    packs = market.packs / counted * _errors(model, market.packs_error, "packs", location)
-    money = packs * _errors(model, market.price_error, "price", location)
+    trend = (1 + market.sales_trend) ** (np.arange(model.n_years) - then)
+    walk = _random_walk(model, location, status_quo.spreads)
+    errors = walk - walk[then] + market.packs_error * model.sampler.normal("packs", location)
+    packs = market.packs / counted * trend[:, None] * with_mean_one(errors)
+    price = with_mean_one(market.price_error * model.sampler.normal("price", location))
+    if "revenue" in status_quo.given:  # which a dearer pack brings in with fewer sold
+        packs /= price
+    money = packs * price
     for tally in chain(*tallies.values()):
         for name, scale in {"packs": packs, **dict.fromkeys(_MONEY, money)}.items():
             tally.amounts[name] *= scale
 
 
-def _errors(model: Model, log_sd: float, *name: str) -> Floats:
-    """Return `[draw]` lognormal multipliers, whose mean is 1."""
-    return with_mean_one(log_sd * model.sampler.normal(*name))
+def _random_walk(model: Model, location: str, spreads: SalesSpreads) -> Floats:
+    """Return `[year, draw]`: the drift in the log of taxed packs for each smoker.
+
+    Some markets are calm for decades and others are not, so each draw has a variance of its own.
+    An exponential one makes the change over any number of years Laplace, with its heavy tails.
+    """
+    sampler, shape = model.sampler, (model.n_years, model.sampler.size)
+    if not sampler.draws:
+        return np.zeros(shape)
+    steps = sum(
+        np.sqrt(part) * sampler.generator("drift", *name).standard_normal(shape)
+        for name, part in (((), spreads.shared), ((location,), 1 - spreads.shared))
+    )
+    variances = -np.log(sampler.uniform("variance of drift", location))
+    return spreads.drift * np.sqrt(variances) * np.cumsum(steps, axis=0)
 
 
 def _dose(counts: Counts, effects: Effects | None) -> Floats | float:

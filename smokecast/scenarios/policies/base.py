@@ -100,6 +100,8 @@ class Scene:
     status_quo: StatusQuo
     #: All that apply there.
     policies: Sequence["Policy"]
+    #: Its id, which names the draws that are its own.
+    location: str = ""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What makes up the price of a pack, in each year."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,6 +19,8 @@ class Sales:
     excise: Floats
     #: The multiplier on packs for each smoker, `[year, draw]`.
     per_smoker: Floats
+    #: Returns the same at other legal elasticities, `[year, elasticity]`, if the price has moved.
+    per_smoker_at: Callable[[Floats], Floats] | None = None
 
 
 @dataclass(frozen=True)

@@ -80,6 +80,9 @@ Increase = Annotated[
 _Elasticity = Annotated[
     float, BeforeValidator(between(-3, 0, "a rise in price lowers sales, as in -0.5."))
 ]
+_LegalElasticity = Annotated[
+    float, BeforeValidator(between(-10, 0, "a rise in price lowers taxed sales, as in -0.8."))
+]
 
 
 class Response(NamedTuple):
@@ -106,6 +109,12 @@ class Demand(Uncertain):
         "The change in sales for each 1% more in price. The default is -0.4 in high-income "
         "countries, and -0.5 elsewhere.",
         "elasticity", (-1.2, 0, 0.05), source="Summan et al. 2020", example=OTHER_ELASTICITY,
+    )  # fmt: skip
+    legal_elasticity: _LegalElasticity | None = key(
+        None, "Elasticity of taxed sales",
+        "The same for taxed sales, which also lose to smuggling, buying abroad and cheaper "
+        "products. It moves revenue and not health. The default is the price elasticity.",
+        "elasticity", (-2.5, 0, 0.05), example=-0.8,
     )  # fmt: skip
     prevalence_share: Share = key(
         0.4, "Share from quitting",
@@ -179,19 +188,36 @@ class Demand(Uncertain):
             )
 
     def elasticity_in(self, status_quo: StatusQuo) -> float:
-        usual = HIGH_INCOME_ELASTICITY if status_quo.high_income else OTHER_ELASTICITY
+        usual = usual_elasticity(status_quo.high_income)
         return usual if self.elasticity is None else self.elasticity
 
     def response(self, price: Floats, scene: Scene) -> Response:
         """Return the response to a price `[year]`, given as a multiple of today's."""
         elasticity = self.elasticity_in(scene.status_quo)
         errors = relative_errors(self.uncertainty, scene.sampler, "price", "elasticity")
-        change = arc(price)[:, None] * elasticity * (1 if errors is None else 1 + errors)
-        half = np.clip(change / 2, -_ALMOST_ALL, _ALMOST_ALL)
-        sales, reach = (1 + half) / (1 - half), self.reach(scene.status_quo)
+        rise, stretch = arc(price)[:, None], 1 if errors is None else 1 + errors
+        change = rise * elasticity * stretch
+        sales, reach = sales_ratio(change), self.reach(scene.status_quo)
+        legal = elasticity if self.legal_elasticity is None else self.legal_elasticity
+        if errors is not None:
+            # Skewed, and each place's own: borders and enforcement differ more than smokers do.
+            own = scene.sampler.normal("legal elasticity", scene.location)
+            stretch = stretch * np.exp(scene.status_quo.spreads.elasticity * own)
         fall = -self.prevalence_share * change * reach
         left, starting = (1 - np.minimum(times * fall, _ALMOST_ALL) for times in (1, _YOUTH))
-        return Response(sales, left, starting, 1 + (sales - 1) * reach)
+        return Response(
+            sales_ratio(rise * legal * stretch), left, starting, 1 + (sales - 1) * reach
+        )
+
+
+def usual_elasticity(high_income: bool | None) -> float:
+    return HIGH_INCOME_ELASTICITY if high_income else OTHER_ELASTICITY
+
+
+def sales_ratio(change: Floats) -> Floats:
+    """Return new sales over old, from their `change` over the mean of the two."""
+    half = np.clip(change / 2, -_ALMOST_ALL, _ALMOST_ALL)
+    return (1 + half) / (1 - half)
 
 
 def arc(price: Floats) -> Floats:

@@ -15,7 +15,7 @@ from smokecast.scenarios.policies.base import Factors, Policy, Scene
 from smokecast.scenarios.policies.clocks import clocked
 from smokecast.scenarios.policies.mpower import Mpower
 from smokecast.scenarios.policies.pack import Pack, Sales
-from smokecast.scenarios.policies.price_and_demand import Demand, Response
+from smokecast.scenarios.policies.price_and_demand import Demand, Response, arc, sales_ratio
 from smokecast.scenarios.values import LAST_YEAR
 from smokecast.support.arrays import Floats, Ints
 
@@ -90,7 +90,15 @@ class PricePath:
         # Sales follow the smokers, so those who quit at once are counted already. So is any
         # cutting down that has become a change in dose.
         counted = np.minimum(whole.smokers, 1) * self._cutting_down(scene)
-        return self.pack.sold(whole.sales / counted)
+        # Taxed sales never fall by less than the smokers do.
+        most = np.where(whole.smokers < 1, whole.smokers, np.inf)
+
+        def per_smoker_at(elasticities: Floats) -> Floats:
+            sales = sales_ratio(np.outer(arc(self.pack.price / self.reference.price), elasticities))
+            return np.minimum(sales, most.mean(axis=1)[:, None]) / counted.mean(axis=1)[:, None]
+
+        sold = self.pack.sold(np.minimum(whole.sales, most) / counted)
+        return replace(sold, per_smoker_at=per_smoker_at)
 
     def _cutting_down(self, scene: Scene) -> Floats:
         """Return `[year, 1]`: the multiplier on cigarettes a day, which takes no range."""

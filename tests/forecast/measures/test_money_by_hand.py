@@ -80,7 +80,8 @@ def test_a_rise_in_excise_brings_in_its_vat_too(inputs, draws):
     before = price * market.tax_share
     after = before + 0.5 * price * market.excise_share * (1 + market.vat_rate)
     expected = after * draws("packs_sold", "IDN", 2026, "Tax") - before * packs
-    assert draws("tax_revenue_change", "IDN", 2026, "Tax") == approx(expected, rel=1e-4)
+    rounding = 1e-6 * (before * packs).mean()  # in a draw whose change is next to nothing
+    assert draws("tax_revenue_change", "IDN", 2026, "Tax") == approx(expected, 1e-4, rounding)
 
 
 def test_health_spending_follows_deaths_and_has_its_shared_and_its_own_errors(inputs, draws):

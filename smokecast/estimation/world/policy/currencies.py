@@ -23,7 +23,7 @@ _AS_OF = date(2025, 10, 1)
 #: Somalia's accounts are kept in dollars, and Zimbabwe changed its currency twice in five years.
 _USE_DOLLARS = ("SOM", "ZWE")
 #: A price this many times off its value in dollars is from before a currency lost its zeros.
-_REDENOMINATED = 5
+_REDENOMINATED = 100
 
 
 def fit_currencies(data: Path) -> Fit:

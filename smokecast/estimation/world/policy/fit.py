@@ -1,5 +1,6 @@
 """The parts that hold these estimates. `population` is `[location, sex, age, year]` from 1990."""
 
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ from smokecast.estimation.world.policy.markets import (
 )
 from smokecast.estimation.world.policy.measures import fit_measures
 from smokecast.estimation.world.policy.smoothing import filled, latest
+from smokecast.estimation.world.policy.spreads import fit_spreads, observed_changes
 from smokecast.support.arrays import Floats
 
 
@@ -37,7 +39,9 @@ def fit_policy_2026(data: Path, before: Arrays, population: Floats) -> Fit:
 
 def fit_taxation(data: Path, population: Floats) -> Fit:
     """Fit the split of each excise, and the spreads of taxed sales."""
-    return fit_excise_split(data)
+    spreads = asdict(fit_spreads(observed_changes(data, adults_in(population))))
+    stored = {f"{name}_spread": np.array(value) for name, value in spreads.items()}
+    return fit_excise_split(data) | Fit(stored, spreads)
 
 
 def adults_in(population: Floats) -> pd.DataFrame:

@@ -56,6 +56,11 @@ def receipts(data: Path) -> pd.DataFrame:
     return found.reset_index(drop=True)
 
 
+def tax_on_a_pack(data: Path) -> pd.DataFrame:
+    """Return all the tax on a pack in real local money, `[location, year]`, where there is any."""
+    return (real_prices(data) * files.tax_shares(data)["total"]).replace(0, np.nan)
+
+
 def reported_packs(data: Path, price: Floats, excise_share: Floats) -> pd.DataFrame:
     """Return the packs that each report implies. `price` is `[location]`, in local money."""
     atlas = files.by_country(data, "tobacco_atlas_corre_2022_baseline.csv")
@@ -64,7 +69,7 @@ def reported_packs(data: Path, price: Floats, excise_share: Floats) -> pd.DataFr
     rows = receipts(data)
     row, then = rows["iso3"].map(IDS.index), rows["year"].clip(upper=MONEY_YEAR)
     # The tax on a pack in the year of the receipts, against today's.
-    tax = np.log((real_prices(data) * files.tax_shares(data)["total"]).replace(0, np.nan))
+    tax = np.log(tax_on_a_pack(data))
     tax = tax.reindex(columns=range(tax.columns.min(), MONEY_YEAR + 1))
     tax = tax.interpolate(axis=1, limit_direction="both")
     was = np.exp(tax.sub(tax[MONEY_YEAR], axis=0).fillna(0)).stack()

@@ -22,6 +22,7 @@ from smokecast.report import (
     short_list,
 )
 from smokecast.report.key_figures import KeyFigure
+from smokecast.report.other_risks import other_risks
 from smokecast.report.place_view import PlaceView
 from smokecast.report.profile import Findings
 from smokecast.report.run_view import with_borrowed
@@ -144,6 +145,7 @@ def _print_place(printer: Printer, view: PlaceView) -> None:
     ]
     printer.table(key_figures_table(view, groups))
     printer.paragraph(key_figures.latest_survey(view))
+    printer.paragraph(other_risks(view))
     if sensitivity.has_bars(view):
         printer.table(_sensitivity_table(view))
 
@@ -176,6 +178,7 @@ def print_profile(profile: Profile, folder: Path) -> None:
     view, run = findings.view, findings.view.run
     printer.table(key_figures_table(view, [("", findings.today)]))
     printer.paragraph(key_figures.latest_survey(view))
+    printer.paragraph(other_risks(view))
     if findings.facts:
         facts = new_table("Price, tax and policy", "", "")
         for fact in findings.facts:

@@ -23,6 +23,7 @@ from smokecast.forecast.output.saved import REFERENCE
 from smokecast.forecast.reference.own_figures import with_today
 from smokecast.report import caveats, key_figures, numbers, sentences
 from smokecast.report.by_income import Fifths, fifths, ratio_in_words
+from smokecast.report.other_risks import other_risks
 from smokecast.report.place_view import PlaceView
 from smokecast.report.run_view import SEX_NAMES, RunView
 from smokecast.report.secondhand import secondhand_line
@@ -129,6 +130,7 @@ def _status_quo(view: PlaceView, facts: list[country_profile.Fact]) -> dict[str,
         "size": len(view.run.countries(view.place)),
         "market": [fact for fact in shown if fact["name"] not in MEASURES],
         "measures": [fact for fact in shown if fact["name"] in MEASURES],
+        "other_risks": other_risks(view),
         "latest_survey": key_figures.latest_survey(view),
         "surveys": [
             [

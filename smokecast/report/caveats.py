@@ -1,11 +1,12 @@
 """What a reader must know before quoting a place's results."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report import horizon, numbers
 from smokecast.report.language import ENGLISH, Language, marked
+from smokecast.report.other_risks import other_risks
 from smokecast.report.place_view import PlaceView
 from smokecast.report.run_view import RunView
 from smokecast.support.notes import Note, sorted_notes
@@ -52,7 +53,7 @@ def standing_caveats(view: PlaceView, notes: Sequence[Note], language: Language)
     parts = {
         language.say("The policy"): map(language.say, _on_policies(view.run, notes)),
         language.say("The trend"): _on_trend(view, language),
-        language.say("The risks"): map(language.say, _on_risks(view.run.forecast.info)),
+        language.say("The risks"): _on_risks(view, language),
         language.say("The data"): _on_inputs(view, language),
     }
     return _titled(parts)
@@ -156,10 +157,14 @@ def _on_trend(view: PlaceView, language: Language) -> Iterator[str]:
         )
 
 
-def _on_risks(info: dict[str, Any]) -> list[str]:
+def _on_risks(view: PlaceView, language: Language) -> list[str]:
     """A dataset that stands alone may have curves of its own, of which nothing is known here."""
+    if in_figures := other_risks(view, language):
+        return [in_figures]
+    info = view.run.forecast.info
     risks = info.get("risks", "default")
-    return [_RISKS[risks]] if info["dataset"].get("edition") or risks != "default" else []
+    is_known = info["dataset"].get("edition") or risks != "default"
+    return [language.say(_RISKS[risks])] if is_known else []
 
 
 def _on_inputs(view: PlaceView, language: Language) -> Iterator[str]:

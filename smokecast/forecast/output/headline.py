@@ -38,6 +38,13 @@ def first_tax_year(scenario: Mapping[str, Any]) -> int | None:
     return min((year for year in years if year <= scenario["end_year"]), default=None)
 
 
+def other_risks_ratio(info: Mapping[str, Any], location: str) -> float | None:
+    """Return a location's deaths from smoking under the other set of risks, over the run's."""
+    by_set = dict(info.get("deaths_by_risks", {}).get(location, {}))
+    own = by_set.pop(info.get("risks"), 0)
+    return sum(by_set.values()) / own if own > 0 else None
+
+
 def currency_of(info: Mapping[str, Any]) -> Currency:
     """Return the money that a run's results are in."""
     money = info.get("money")
@@ -73,6 +80,8 @@ def headline_table(info: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) 
         own["today"] = todays[place]
         for name in _TODAY:
             own |= cells(f"{name}_today", name, REFERENCE, todays[place])
+        ratio = other_risks_ratio(info, place) or nan
+        own["attributable_deaths_today_other_risks"] = own["attributable_deaths_today"] * ratio
         own["year"] = last
         own |= cells("reference_crude_prevalence", "crude_prevalence", REFERENCE, last)
         for name in HEADLINE_MEASURES:

@@ -71,6 +71,7 @@ nav:
       - reference/outputs.md
       - reference/measures.md
       - reference/dataset-format.md
+      - reference/plausibility.md
       - reference/python.md
       - reference/api.md
       - reference/limits.md

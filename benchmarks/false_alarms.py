@@ -19,6 +19,7 @@ from smokecast.datasets.model import Dataset
 from smokecast.datasets.world import load_world
 from smokecast.datasets.world.currencies import home_money
 from smokecast.datasets.world.editions import GBD_2019, NEWEST
+from smokecast.domain.places.countries import country_code
 from smokecast.domain.plausibility import RULES
 from smokecast.errors import InputError
 from smokecast.forecast.reference.own_figures import share_survey, with_today
@@ -118,11 +119,30 @@ def health_spending(shared: Path) -> pd.DataFrame:
 
 
 def doses(shared: Path) -> pd.DataFrame:
+    """The figure is for both sexes, and is given for men, who are most of the smokers."""
     rows = pd.read_csv(shared / "data/smoking/oecd_tobacco_2024.csv")
-    rows = rows.query("MEASURE == 'TBC' and SEX in ('M', 'F')").sort_values("TIME_PERIOD")
-    rows = rows.drop_duplicates(["REF_AREA", "SEX"], keep="last")[["REF_AREA", "SEX", "OBS_VALUE"]]
-    rows = rows.set_axis(["location", "sex", "mean"], axis=1)
-    return rows.assign(age="15+", measure="cigarettes_per_day")
+    rows = rows.query("UNIT_MEASURE == 'CG_SM_D'").sort_values("TIME_PERIOD")
+    rows = rows.drop_duplicates("REF_AREA", keep="last")[["REF_AREA", "OBS_VALUE"]]
+    rows = rows.set_axis(["location", "mean"], axis=1)
+    return rows.assign(sex="male", age="15+", measure="cigarettes_per_day")
+
+
+def participation(shared: Path) -> pd.DataFrame:
+    rows = pd.read_csv(shared / "data/economy/ilo_labour_force_participation.csv")
+    rows = rows.query("year == 2025 and ages == '15plus'")
+    rows = rows.assign(location=rows["geo"].str.upper(), share=rows["percent"] / 100, age="15+")
+    return rows[["location", "sex", "age", "share"]]
+
+
+def deaths(shared: Path) -> pd.DataFrame:
+    """Lung cancer and heart disease, as a year's mean."""
+    rows = pd.read_csv(shared / "data/deaths/gbd2019_deaths_17_groups_2015_2019.csv.gz")
+    rows = rows[rows["cause_name"].isin(["Lung cancer", "Ischemic heart disease"])]
+    rows = rows[rows["sex"].isin(["male", "female"])]
+    rows = rows.groupby(["region", "sex", "cause_name"], as_index=False)["deaths"].sum()
+    rows = rows.assign(location=rows["region"].map(country_code), cause=rows["cause_name"])
+    rows = rows.assign(deaths=rows["deaths"] / 5, age="0+", year=2017)
+    return rows[["location", "sex", "age", "year", "cause", "deaths"]]
 
 
 def illness(shared: Path) -> pd.DataFrame:
@@ -142,7 +162,8 @@ def in_a_dataset(table: str, rows: pd.DataFrame, edition: str) -> tuple[list[str
         (Path(name) / "dataset.yaml").write_text(f"format: 1\nextends: {edition}\n")
         rows.to_csv(Path(name) / f"{table}.csv", index=False)
         notes = [said for said in load_dataset(Path(name)).notes if said.code in RULES]
-    return [place for said in notes for place in _places(said)], len(rows)
+    series = rows.filter(["location", "sex"]).drop_duplicates()
+    return [place for said in notes for place in _places(said)], len(series)
 
 
 def _places(said: Note) -> list[str]:
@@ -161,6 +182,8 @@ SCENARIOS: dict[str, Callable[[Path], Iterator[Trial]]] = {
 TABLES = {
     "The World Bank's health spending, 2023": ("economy", health_spending),
     "The OECD's cigarettes a day": ("exposure", doses),
+    "The ILO's labour force, 2025": ("participation", participation),
+    "GBD 2019's deaths from two causes": ("mortality", deaths),
     "GBD 2016's YLDs": ("ylds", illness),
 }
 

@@ -4,6 +4,7 @@ import csv
 import json
 from collections import defaultdict
 from importlib.resources import files
+from math import inf
 from pathlib import Path
 from typing import Any, get_args
 
@@ -11,6 +12,7 @@ from pydantic.fields import FieldInfo
 
 from benchmarks.tables import DOCS, markdown, rewritten
 from smokecast.datasets.world.locations import world_locations
+from smokecast.domain import plausibility
 from smokecast.domain.places.names import MOST_PLACES
 from smokecast.explorer.questions import MOST_PARTS, MOST_PINS
 from smokecast.explorer.workbench import MOST_AT_ONCE
@@ -248,12 +250,43 @@ def _misses(topic: str, name: str) -> list[str]:
     return [f"{misses[statistic]:.2g}" for statistic in ("median", "p95", "max")]
 
 
+def tolerances() -> dict[str, str]:
+    table = markdown(
+        ["Figure", "Times", "Usual range", "Refused"],
+        [_tolerance(rule) for rule in plausibility.RULES.values()],
+    )
+    more = (
+        f"One age group or cause gets a warning at {plausibility.PART_TIMES} times, if it moves "
+        f"the whole by {plausibility.PART_SHARE:.0%}. An exchange rate or a risk that fits better "
+        f"inverted gets one from {plausibility.INVERTED_TIMES} times. A survey's mapping gets "
+        f"one if it leaves out over {plausibility.MOST_LEFT_OUT:.0%} of the adults."
+    )
+    return {"tolerances": f"{table}\n\n{more}"}
+
+
+def _tolerance(rule: plausibility.Rule) -> list[str]:
+    keys = ", ".join(f"`{name.removeprefix('*.')}`" for name in rule.inputs.split())
+    what = keys if rule.what.startswith("'") else rule.what.removeprefix("the ").rstrip(",")
+    show = _percent if rule.unit == "share" else "{:,.12g}".format
+    (low, high), (near, rough) = rule.usual, rule.times
+    times = f"{near:g}" + f" ({rough:g})" * (rough != near)
+    times += f", or {100 * rule.gap:g} points" * bool(rule.gap)
+    usual = f"{show(low)} to {show(high)}" if high < inf else f"{show(low)} or more" * bool(low)
+    return [
+        what[0].upper() + what[1:],
+        times * (near < inf),
+        f"{usual} {rule.unit.replace('share', '')}".strip(),
+        f"{rule.stop:g} times" * (rule.stop < inf),
+    ]
+
+
 def pages() -> dict[Path, str]:
     """Return each page as it should be."""
     tables = {
         "reference/measures.md": measures(),
         "reference/limits.md": limits(),
         "reference/policies.md": policies(),
+        "reference/plausibility.md": tolerances(),
         "method/world.md": world(),
     }
     return {DOCS / page: rewritten(DOCS / page, texts) for page, texts in tables.items()}

@@ -93,7 +93,7 @@ RULES = {
         (80, 8000), (1.15, 1.6), stop=8),
     "cause-rates-far": Rule(
         "the death rate per 100,000 from the given causes",
-        "mortality.rate mortality.deaths mortality.share", _DEATHS, (15, 5000), (1.5, 2)),
+        "mortality.rate mortality.deaths mortality.share", _DEATHS, (15, 5000), (2, 2.5)),
     "deaths-far": Rule(
         "the number of deaths from the main causes", "attribute.deaths", _IN_PERSONS, times=(3, 3)),
     "ylds-far": Rule(
@@ -341,12 +341,14 @@ class Figure:
     def said(self, others: Collection[str] = ()) -> Note:
         """Return the warning, which is also the wording of a refusal. `others` are like `of`."""
         also = note("far-elsewhere", " It is also far off {places}.", places=others)
+        is_as_typed = float(f"{self.given:.6g}") == self.given
         words = warning(
             "figure-far",
             "{what} is {given}, {beside}.{slip}{also} {advice}",
             audience=READER,
             what=f"{self.rule.what.format(key=self.key)} {self.of}".strip(),
-            given=self._shown(self.given) + f" ({self.money})" * bool(self.money),
+            given=self._shown(self.given, 7 if is_as_typed else 4)
+            + f" ({self.money})" * bool(self.money),
             beside=self._beside(),
             slip=self._slip(),
             also=also if others else "",

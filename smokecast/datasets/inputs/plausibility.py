@@ -12,7 +12,14 @@ from smokecast.datasets.inputs.rescaling import RECENT_YEARS, continued
 from smokecast.datasets.inputs.stratum_inputs import Job, Lender, Rows, world_lender
 from smokecast.datasets.model import YEARS_SINCE_QUIT, RiskCurve
 from smokecast.datasets.world.dataset import load_world
-from smokecast.domain.age_and_sex import AGES, FIRST_RISK_AGE, WIDTHS, age_label
+from smokecast.domain.age_and_sex import (
+    AGES,
+    FIRST_FORMER_AGE,
+    FIRST_RISK_AGE,
+    FIRST_SMOKING_AGE,
+    WIDTHS,
+    age_label,
+)
 from smokecast.domain.causes import ALL_CAUSES
 from smokecast.domain.plausibility import Figure, summed
 from smokecast.support.arrays import Floats
@@ -151,7 +158,7 @@ class _Stratum:
         history = self.own.stratum.prevalence
         years = np.unique(rows["year"]).astype(int)
         years = years[years <= min(self.job.base_year + RECENT_YEARS, history.last_year)]
-        for status in ("current", "former"):
+        for status, first_age in (("current", FIRST_SMOKING_AGE), ("former", FIRST_FORMER_AGE)):
             if not years.size or np.isnan(rows[status]).all():
                 continue
             given = getattr(history, status)[:, years - history.first_year]
@@ -160,7 +167,7 @@ class _Stratum:
             )
             for at in _furthest(given, known, self.people):
                 whole = self._figure(CODES[status], years[at])
-                people = self.people * (given[:, at] > 0)
+                people = self.people * (first_age <= AGES)
                 yield self._mean(whole, rows, given[:, at], _column(known, at), people)
 
     def exposure(self, rows: Rows) -> Iterator[Figure]:

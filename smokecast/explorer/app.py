@@ -15,7 +15,7 @@ from flask import Blueprint, Flask, Response, abort, request, send_file
 from werkzeug.exceptions import HTTPException
 
 from smokecast.errors import InputError
-from smokecast.explorer import answers, controls, files
+from smokecast.explorer import answers, controls, files, sensitivity
 from smokecast.explorer.questions import MOST_PARTS, MOST_PINS, Question, read_question
 from smokecast.explorer.workbench import MOST_AT_ONCE, AbandonedError, Jobs, Workbench
 from smokecast.files.yaml_reader import MAX_BYTES, KeyInputError
@@ -181,6 +181,7 @@ def _work(bench: Workbench) -> Blueprint:
 
     routes.post("/forecast", endpoint="forecast")(lambda: run(answers.forecast))
     routes.post("/solve", endpoint="solve")(lambda: run(answers.solve))
+    routes.post("/sensitivity", endpoint="sensitivity")(lambda: run(sensitivity.tornado))
     routes.post("/tables", endpoint="tables")(lambda: _attachment(run(files.tables)))
     routes.post("/brief", endpoint="brief")(lambda: _attachment(run(files.brief)))
     return routes

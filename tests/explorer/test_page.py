@@ -377,3 +377,21 @@ def test_a_new_type_of_policy_needs_no_work_here(visit, saved, monkeypatch):
     page.get_by_role("slider", name="Reach").fill("0.7")
     start = int(page.get_by_role("textbox", name="Start").input_value())
     expect(gain(page)).to_have_text(saved({"type": "posters", "start": start, "reach": 0.7}))
+
+
+def test_the_sensitivity_waits_to_be_asked_and_goes_when_the_scenario_changes(visit, bench):
+    page = visit("IDN")
+    rows = page.locator("#tornado li")
+    expect(gain(page)).to_be_visible()
+    expect(rows).to_have_count(0)
+    page.get_by_role("button", name="Rank the assumptions").click()
+    scenario = {"name": "x", "locations": "IDN", "end_year": 2040, "policies": [TAX]}
+    table = bench.forecaster("default").run(scenario, sensitivity=True).sensitivity
+    expect(rows.locator("span:first-child")).to_have_text(table["input"].tolist())
+    expect(rows.first).to_contain_text(numbers.count(table["high"].iloc[0]))
+    track, bar = (rows.first.locator(part).bounding_box() for part in (".track", ".bar"))
+    length = (table["high"] - table["low"]).iloc[0] / table["high"].max()
+    assert bar["width"] / track["width"] == pytest.approx(length, abs=0.01)
+    assert not serious_faults(page)
+    enter(page, "Rise in excise", "80")
+    expect(rows).to_have_count(0)

@@ -1,12 +1,19 @@
 """A paragraph on a run's methods, to paste into a paper, and how to cite smokecast."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 from smokecast.datasets.model import OWN_SURVEY
+from smokecast.datasets.world.credits import sources_of
+from smokecast.datasets.world.editions import EDITIONS
 from smokecast.report import numbers
 from smokecast.report.published import built_in_edition
 from smokecast.report.run_view import SEX_NAMES, RunView
+from smokecast.scenarios.own_figures import Today
+from smokecast.scenarios.policies.catalogue import POLICY_TYPES
+from smokecast.scenarios.policies.price_and_demand import HIGH_INCOME_ELASTICITY, OTHER_ELASTICITY
+from smokecast.scenarios.schema import Scenario
 from smokecast.support.notes import some
 
 TITLE = "smokecast: what a country's tobacco policy is worth in lives and years of life"
@@ -17,7 +24,12 @@ _SCOPE = "type", "start", "end", "sex", "locations"
 _OF_DEMAND = "elasticity", "prevalence_share", "count_cutting_down"
 _COHORT_SUFFIX = ", with cohort studies' risks"
 _AFTER = {"hold": ", when quitting stopped", "continue": ", and went on falling"}
-_UNITS = {"share": "{:.6g}%", "change": "{:+.6g}%"}
+#: A scenario's keys that have sentences of their own, or need none.
+_WORDED = {"format", "name", "description", "locations", "survey", "today", "end_year"}
+_WORDED |= {"target", "policies"}
+_USUAL_ELASTICITY = (
+    f"−{-HIGH_INCOME_ELASTICITY} in high-income countries and −{-OTHER_ELASTICITY} elsewhere"
+)
 
 
 def citation(run: RunView) -> str:
@@ -69,9 +81,6 @@ def _inputs(run: RunView) -> Iterator[str]:
 
 def _own_sources(dataset: Mapping[str, Any]) -> list[str]:
     """Return the sources that are no edition's."""
-    from smokecast.datasets.world.credits import sources_of
-    from smokecast.datasets.world.editions import EDITIONS
-
     lent = {(s.used_for, s.citation) for edition in EDITIONS for s in sources_of(edition)}
     pairs = ((source["used_for"], source["citation"]) for source in dataset["sources"])
     return [
@@ -83,8 +92,6 @@ def _own_sources(dataset: Mapping[str, Any]) -> list[str]:
 
 def _own(run: RunView) -> Iterator[str]:
     """Yield the figures that the user gave in place of the dataset's."""
-    from smokecast.scenarios.own_figures import Today
-
     surveys = run.forecast.tables.get("surveys")
     if surveys is not None and len(own := surveys[surveys["survey"] == OWN_SURVEY]):
         figures = (
@@ -94,55 +101,59 @@ def _own(run: RunView) -> Iterator[str]:
         )
         yield f"Smoking was set to our own survey figures: {some(figures)}."
     for keys in [keys for keys in run.forecast.info["scenarios"] if "today" in keys][:1]:
-        given = (_setting(Today, name, value) for name, value in keys["today"].items())
-        yield f"We gave our own figures for today's prices and policies: {', '.join(given)}."
+        given = _settings(Today, keys["today"])
+        yield f"We gave our own figures for today's prices and policies: {given}."
 
 
 def _scenario(run: RunView, keys: Mapping[str, Any]) -> str:
     targets = keys.get("target", [])
     parts = [_target(run, each) for each in (targets if isinstance(targets, list) else [targets])]
     parts += [_policy(run, policy) for policy in keys.get("policies", ())]
+    if len(parts) > 1:
+        parts = [f"({number}) {part}" for number, part in enumerate(parts, 1)]
     is_everywhere = {*keys.get("locations", run.countries())} >= {*run.countries()}
-    where = "" if is_everywhere else f", in {_places(run, keys['locations'])} only"
-    return f"In the scenario “{keys['name']}”{where}: {' '.join(parts) or 'No policy changed.'}"
+    where = "" if is_everywhere else f", limited to {_places(run, keys['locations'])},"
+    words = (
+        f"The scenario “{keys['name']}”{where} was as follows. {' '.join(parts) or 'No change.'}"
+    )
+    return f"{words} Other settings: {_settings(Scenario, keys, without=_WORDED)}."
 
 
 def _target(run: RunView, keys: Mapping[str, Any]) -> str:
-    is_level = "prevalence" in keys
-    aim = f"{'to' if is_level else 'by'} {100 * keys['prevalence' if is_level else 'reduction']:g}%"
-    later = (
-        ""
-        if keys["year"] >= run.last_year or keys.get("prevalence") == 0
-        else _AFTER[keys["after"]]
-    )
+    level = keys.get("prevalence")
+    aim = f"by {100 * keys['reduction']:g}%" if level is None else f"to {100 * level:g}%"
+    later = "" if keys["year"] >= run.last_year or level == 0 else _AFTER[keys["after"]]
     return (
-        f"Uptake ended{_scope(run, keys)}, and smoking in each birth cohort fell in a straight "
-        f"line {aim} in {keys['year']}{later}."
+        f"Nobody started smoking{_scope(run, keys)}, and smoking in each birth cohort fell in a "
+        f"straight line {aim} in {keys['year']}{later}."
     )
 
 
 def _policy(run: RunView, keys: Mapping[str, Any]) -> str:
     """Say each key that sets a policy's size, with the source of those left at their defaults."""
-    from smokecast.scenarios.policies.catalogue import POLICY_TYPES
-
     policy = POLICY_TYPES[keys["type"]].model_validate(keys)
     kind, later_defaults = type(policy), policy.defaults()
     unused = () if getattr(policy, "acts_on_smoking", True) else _OF_DEMAND
+    values = {"elasticity": _USUAL_ELASTICITY, **keys}
     chosen, by_source = [], dict[str, list[str]]()
-    for name, field in kind.model_fields.items():
-        if name in (*_SCOPE, *unused) or not (name in keys or name == "elasticity"):
+    for name in sorted(kind.model_fields, key="uncertainty".__eq__):
+        field = kind.model_fields[name]
+        if name in (*_SCOPE, *unused) or values.get(name, False) is False:
             continue
         extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
         is_usual = getattr(policy, name) == later_defaults.get(name, field.default)
-        setting = _setting(kind, name, keys.get(name))
         if is_usual and (source := extra.get("x-source")):
-            by_source.setdefault(str(source), []).append(setting)
-        elif not is_usual or (extra.get("x-main") and keys[name] is not False):
-            chosen.append(setting)
-    words = f"{kind.model_config.get('title', keys['type'])}{_scope(run, keys)}"
-    words += f", with {', '.join(chosen)}" * bool(chosen)
-    cited = [f"{', '.join(settings)} [{source}]" for source, settings in by_source.items()]
-    return words + f" (defaults: {'; '.join(cited)})" * bool(cited) + "."
+            by_source.setdefault(str(source), []).append(_setting(kind, name, values[name]))
+        elif not is_usual or extra.get("x-main"):
+            chosen.append(_setting(kind, name, values[name]))
+    cited = (f"{', '.join(each)} ({_in_brackets(source)})" for source, each in by_source.items())
+    settings = "; ".join(filter(None, [", ".join(chosen), *cited]))
+    return f"{kind.model_config.get('title', keys['type'])}{_scope(run, keys)}: {settings}."
+
+
+def _in_brackets(source: str) -> str:
+    source = re.sub(r"^(An?|The|None|Near|Expert)\b", lambda word: word[0].lower(), source)
+    return source.replace(" (", ", ").replace(")", "")
 
 
 def _scope(run: RunView, keys: Mapping[str, Any]) -> str:
@@ -156,28 +167,46 @@ def _places(run: RunView, ids: list[str]) -> str:
     return some(run.names.get(id_, id_) for id_ in ids)
 
 
+def _settings(part: Any, keys: Mapping[str, Any], without: Collection[str] = ()) -> str:
+    return ", ".join(_setting(part, name, keys[name]) for name in keys if name not in without)
+
+
 def _setting(part: Any, name: str, value: Any) -> str:
     """Return a key by its title, with its value in its unit: `compliance 90%`."""
     field = part.model_fields[name]
     title = field.title or name.replace("_", " ")
     title = title if title.isupper() else title[0].lower() + title[1:]
-    return f"{title} {_value(value, (field.json_schema_extra or {}).get('x-unit'))}"
+    if name == "ages":
+        return f"ages {value[0]} to {value[1]}"
+    sign = "±" * (name == "uncertainty")
+    return f"{title} {sign}{_value(value, (field.json_schema_extra or {}).get('x-unit'))}"
 
 
 def _value(value: Any, unit: str | None) -> str:
-    if value is None:  # only an elasticity is worded when it is left out
-        return "by income group"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, Mapping):
-        return " / ".join(f"{_value(each, unit)} at {key}" for key, each in value.items())
+        return _listed(f"{_value(each, unit)} {_whose(key)}" for key, each in value.items())
     if isinstance(value, list):
-        return " / ".join(_value(each, unit) for each in value)
+        return _listed(_value(each, unit) for each in value)
     if isinstance(value, str):
         return value.replace("_", " ")
-    if unit in _UNITS:
-        return numbers.minus(_UNITS[unit].format(100 * value))
+    if unit in ("share", "change"):
+        return "+" * (unit == "change" and value > 0) + numbers.minus(f"{100 * value:.6g}%")
     return str(value) if unit == "year" else numbers.minus(f"{value:,.15g}")
+
+
+def _whose(key: str) -> str:
+    """Word a key of a mapping: a year, a range of ages, or anything else."""
+    if key.isdigit():
+        return f"from {key}"
+    return f"at ages {key}" if key[0].isdigit() else f"for {key.replace('_', ' ')}"
+
+
+def _listed(items: Iterable[str]) -> str:
+    """Name them all, which `some` does not."""
+    *others, last = [*items] or ["none"]
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _uncertainty(run: RunView) -> Iterator[str]:

@@ -4,7 +4,7 @@ import csv
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from smokecast.datasets.published import PUBLISHED
 from smokecast.datasets.world.editions import GBD_2019
@@ -15,9 +15,8 @@ from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report import numbers
 from smokecast.report.place_view import PlaceView
 from smokecast.report.run_view import SEX_NAMES, RunView
-
-if TYPE_CHECKING:
-    from smokecast.scenarios.targets import Goal
+from smokecast.scenarios.loading import SHIPPED, load_scenario
+from smokecast.scenarios.targets import Goal
 
 _PAPER = "GBD 2021's tobacco forecast (Lancet Public Health 2024)"
 YEAR = 2050
@@ -91,9 +90,6 @@ def _countries() -> set[str]:
 
 def _published_as(keys: dict[str, Any]) -> str | None:
     """Return the paper's name for a scenario that does the same to everyone as one of its own."""
-    # A page about any other run has no need of the scenario's schema.
-    from smokecast.scenarios.loading import SHIPPED, load_scenario
-
     scenario = load_scenario(keys) if "target" in keys else None
     if scenario is None or {*(scenario.locations or _countries())} != _countries():
         return None
@@ -105,7 +101,7 @@ def _published_as(keys: dict[str, Any]) -> str | None:
     return None
 
 
-def _plain(goal: "Goal | None") -> "Goal | None":
+def _plain(goal: Goal | None) -> Goal | None:
     """Once nobody smokes, it makes no difference whether quitting goes on."""
     return (
         replace(goal, hold=True) if goal and (goal.prevalence, goal.reduction) == (0, 1) else goal

@@ -13,9 +13,11 @@ from smokecast.forecast import sensitivity
 from smokecast.forecast.execution.workers import open_workers
 from smokecast.forecast.plan import make_plan
 from smokecast.forecast.run import run_plan
+from smokecast.report.figures import gallery, style
 from smokecast.scenarios.loading import load_scenario
 from smokecast.scenarios.policies.catalogue import POLICY_TYPES
 from smokecast.support.sampling import Z95, Sampler
+from tests.report.figures.test_figures import assert_text_fits
 
 TAX = {"type": "tax", "excise": "50%", "elasticity": -0.4}
 AIR = {"type": "smoke_free_air"}
@@ -209,7 +211,10 @@ def test_the_command_prints_saves_and_redraws_it(cli, tmp_path):
     assert outcome.code == 0 and "Risks of smoking" in outcome.out
     written, loaded = pd.read_csv("out/sensitivity.csv"), smokecast.load("out")
     assert loaded.sensitivity.to_numpy().tolist() == written.to_numpy().tolist()
-    (panel,) = loaded.plot("sensitivity").axes
+    sheet = gallery.draw(loaded._run_view, "sensitivity", None)
+    with style.styled():
+        assert_text_fits(sheet)
+    (panel,) = sheet.panels
     drawn = [(bar.get_x(), bar.get_x() + bar.get_width()) for bar in panel.patches]
     np.testing.assert_allclose(drawn, written[["low", "high"]])
     assert cli("run", "elimination2050.yaml", *flags).code == 0

@@ -5,13 +5,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from smokecast.report import numbers, sensitivity
-from smokecast.report.figures import bars, frame, style
+from smokecast.report.figures import frame, lettering, style
 from smokecast.report.figures.frame import Caption, Frame, Key
 from smokecast.report.place_view import PlaceView
 
-_MOST_SCENARIOS = 4
+_MOST_SCENARIOS = 3
 #: Inches.
-_ROW, _BAR = 0.4, 0.14
+_ROW = 0.26
 _INPUT, _CHOICE = Key(sensitivity.INPUT, "#1a5f99", None), Key(sensitivity.CHOICE, "#f0b77a", None)
 
 
@@ -38,19 +38,19 @@ def tornado(view: PlaceView) -> Frame:
         ],
     )
     n_rows = max(map(len, tables.values()))
-    sheet = Frame(view, caption, n_rows * _ROW + 0.55)
+    sheet = Frame(view, caption, n_rows * _ROW + 0.5, columns=1)
     for axes, rows, middle in zip(sheet.panels, tables.values(), middles, strict=True):
-        _panel(sheet, axes, rows, middle, n_rows)
+        _panel(axes, rows, middle, n_rows)
+        sheet.fit(axes, right=0.4 + max(lettering.width(text, 10, True) for text in rows["text"]))
     return sheet
 
 
-def _panel(sheet: Frame, axes: Axes, rows: pd.DataFrame, middle: float, n_rows: int) -> None:
-    tops = (np.arange(len(rows)) + 1) * _ROW - _BAR - 0.02
+def _panel(axes: Axes, rows: pd.DataFrame, middle: float, n_rows: int) -> None:
     colours = np.where(rows["is_choice"], _CHOICE.colour, _INPUT.colour).tolist()
-    axes.barh(tops, rows["high"] - rows["low"], _BAR, rows["low"], align="edge", color=colours)
-    axes.vlines(np.full(len(tops), middle), tops - 0.03, tops + _BAR + 0.03, style.INK, lw=1.2)
-    limits = frame.limits(rows[["low", "high"]].to_numpy())
-    axes.set(xlim=limits, ylim=(n_rows * _ROW + 0.08, 0), yticks=[])
+    axes.barh(range(len(rows)), rows["high"] - rows["low"], 0.6, rows["low"], color=colours)
+    axes.axvline(middle, color=style.INK, linewidth=1.2)
+    axes.set(xlim=frame.limits(rows[["low", "high"]].to_numpy()), ylim=(n_rows - 0.4, -0.6))
+    axes.set_yticks(range(len(rows)), rows["input"], color=style.INK)
     style.count_ticks(axes.xaxis, 4)
-    sheet.fit(axes, right=0.45)
-    bars.label_rows(sheet, axes, tops - 0.07, rows["input"].tolist(), rows["text"].tolist(), size=9)
+    for n, text in enumerate(rows["text"]):
+        axes.text(1.02, n, text, va="center", weight=700, transform=axes.get_yaxis_transform())

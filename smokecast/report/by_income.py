@@ -82,8 +82,8 @@ class Fifths:
             )
         if said and TAX_SHARE in self.own:
             poorest, richest = (
-                "+" * bool(share > 0) + language.percent(float(f"{share:.2g}"))
-                for share in self.own[TAX_SHARE].values[[0, -1], 0]
+                "+" * (share > 0) + language.percent(share)
+                for share, *_ in map(_rounded_share, self.own[TAX_SHARE].values[[0, -1]])
             )
             said.append(
                 language.say(
@@ -114,7 +114,7 @@ class Fifths:
     def _shown(self, measure: str, values: Sequence[float]) -> tuple[str, str]:
         """Return a mean and its interval, as they are read."""
         is_share = measure == TAX_SHARE
-        mean, *bounds = numbers.supported(values, 2, 1e-5 if is_share else 1)
+        mean, *bounds = _rounded_share(values) if is_share else numbers.supported(values, 2, 1)
         text, low, high = map(ENGLISH.percent if is_share else ENGLISH.number, (mean, *bounds))
         if measure == TAX:
             text = ENGLISH.money(mean, self.view.run.currency)
@@ -124,17 +124,14 @@ class Fifths:
         """Return what the figures rest on, and which way they are likely to be out."""
         info, sources = self._info, {}
         for sex, basis in info["gradients"].items():
-            survey = f"a survey of {basis}, pooled with similar countries'"
+            survey = f"a survey of {basis}, pooled with those of similar countries"
             none = "similar countries, as there is no survey of this one"
             source = "your own figures" if basis == GIVEN else survey if basis else none
             sources[source] = SEX_NAMES[sex] if source not in sources else "both sexes"
         said = [f"For {who}, smoking by income comes from {what}." for what, who in sources.items()]
-        said.append(
-            "Every group has the nation's death rates, price and packs for each smoker, which "
-            "understates the poor's gain and overstates their tax."
-            if TAX in self.own
-            else "Every group has the nation's death rates, which understates the poor's gain."
-        )
+        said.append("Death rates are the nation's, which understates the poor's gain.")
+        if TAX in self.own:
+            said.append("So are the price and a smoker's packs, which overstates their tax.")
         if TAX_SHARE in self.own:
             borrowed = " Similar countries stand in for the shares." * info["typical_income_shares"]
             said.append(f"Income is a group's share of GDP, and is rough.{borrowed}")
@@ -149,6 +146,10 @@ class Fifths:
     @property
     def _info(self) -> dict[str, Any]:
         return self.view.run.forecast.info[BY_INCOME]
+
+
+def _rounded_share(values: Sequence[float]) -> list[float]:
+    return numbers.supported(values, 2, 1e-5)
 
 
 def ratio_in_words(ratio: float) -> str:

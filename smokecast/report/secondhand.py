@@ -12,8 +12,8 @@ from smokecast.report.run_view import BOUNDS
 _TODAY = "secondhand_deaths"
 _DEATHS, _YLLS = "cumulative_secondhand_deaths_averted", "cumulative_secondhand_ylls_averted"
 _NOW = marked("Second-hand smoke (rough, and in no other figure): {deaths} deaths in {year}.")
-_GAIN = marked("{option}: by {year}, {deaths} fewer such deaths and {years} years of life saved.")
-_HARM = marked("{option}: by {year}, {deaths} more such deaths and {years} years of life lost.")
+_GAIN = marked("{option}: {deaths} fewer such deaths by {year}, and {years} years of life saved.")
+_HARM = marked("{option}: {deaths} more such deaths by {year}, and {years} years of life lost.")
 
 
 def secondhand_line(

@@ -21,7 +21,7 @@ from smokecast.support.arrays import Floats
 
 _MEASURES = "cumulative_ylls_averted", "cumulative_deaths_averted"
 _HEADINGS = "Years of life saved (+) or lost (−)", "Deaths averted (+) or added (−)"
-_WHISKERS = "Thin lines are 95% uncertainty intervals."
+WHISKERS = "Thin lines are 95% uncertainty intervals."
 _UNRELATED = "Causes with no modelled link to smoking"
 _PARKINSONS = "Targets leave out the rise in Parkinson's disease that less smoking would bring."
 _PROTECTED = "Smokers have less Parkinson's disease, so less smoking brings more of it."
@@ -48,7 +48,7 @@ def by_cause(view: PlaceView) -> Frame:
             _later(view, "from some causes"),
             _PARKINSONS * (view.run.has_target and "Parkinson's disease" in causes),
             _PROTECTED * ("Parkinson's disease" in top and view.run.has_policies),
-            frame.intervals(view.run, _WHISKERS),
+            frame.intervals(view.run, WHISKERS),
             "The sum of the smaller causes has none." if rest and view.run.has_intervals else "",
             frame.left_out(view, [key.label for key in keys]),
         ],
@@ -78,7 +78,7 @@ def by_age(view: PlaceView) -> Frame:
         keys if as_bars else [scenario_key(view.run, key.label) for key in keys],
         [
             _later(view, "at the oldest ages"),
-            frame.intervals(view.run, _WHISKERS if as_bars else "No intervals are drawn."),
+            frame.intervals(view.run, WHISKERS if as_bars else "No intervals are drawn."),
             frame.left_out(view, [key.label for key in keys]),
         ],
         _HEADINGS,
@@ -88,7 +88,7 @@ def by_age(view: PlaceView) -> Frame:
         tables = [view.breakdown("age", measure, key.label).loc[FIRST_RISK_AGE:] for key in keys]
         ages, values = tables[0].index.to_numpy(), np.array(tables)
         if as_bars:
-            _bars(axes, ages + 0.4, 4.2, values, keys, view.run.has_intervals, upright=True)
+            grouped_bars(axes, ages + 0.4, 4.2, values, keys, view.run.has_intervals, upright=True)
         else:
             for key, means in zip(caption.keys, values[..., 0], strict=True):
                 axes.plot(ages + 2.5, means, marker="o", markersize=3, **key.pen)
@@ -126,7 +126,7 @@ def ranking(
             f"Ranked by {first}." * (len(keys) > 1),
             frame.harm(view, "more years of life are lost"),
             f"Gains per head divide the total by the population of all ages in {run.base_year}.",
-            frame.intervals(run, _WHISKERS),
+            frame.intervals(run, WHISKERS),
             frame.left_out(view, [key.label for key in keys]),
             "† Some inputs are estimated or borrowed." * any(marks.values()),
         ],
@@ -202,7 +202,7 @@ def _rows(
     keys = sheet.caption.keys
     thickness = _thickness(keys)
     tops = np.arange(len(labels)) * (_LABEL + thickness) + _LABEL - 0.05
-    _bars(axes, tops, thickness, values, keys, bounded, upright=False)
+    grouped_bars(axes, tops, thickness, values, keys, bounded, upright=False)
     axes.vlines(np.zeros(len(tops)), tops - 0.01, tops + thickness + 0.01, style.MUTED, lw=0.8)
     axes.set(xlim=frame.limits(np.nan_to_num(values)), ylim=(tops[-1] + thickness + 0.1, 0))
     axes.set_yticks([])
@@ -252,7 +252,7 @@ def _drop_crowded_ticks(axes: Axes, room: float) -> None:
     axes.set_xticks(ticks[inside & (ticks >= low) & (np.round(ticks / step) % every == 0)])
 
 
-def _bars(
+def grouped_bars(
     axes: Axes,
     starts: Floats,
     span: float,

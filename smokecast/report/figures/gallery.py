@@ -4,10 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from smokecast.domain.income_groups import BY_INCOME
 from smokecast.errors import InputError, suggest
 from smokecast.forecast.output.headline import first_tax_year
 from smokecast.report import sensitivity
+from smokecast.report.by_income import fifths
 from smokecast.report.figures import bars, style, super_regions, tornado, trends, world_map
+from smokecast.report.figures.by_income import who_gains_and_pays
 from smokecast.report.figures.frame import Frame
 from smokecast.report.place_view import PlaceView, subjects
 from smokecast.report.run_view import RunView
@@ -21,6 +24,7 @@ _OWN: dict[str, Callable[[PlaceView], Frame]] = {
     _REVENUE: trends.tax_revenue,
     "by_cause": bars.by_cause,
     "by_age": bars.by_age,
+    BY_INCOME: who_gains_and_pays,
     _SENSITIVITY: tornado.tornado,
 }
 #: The figures that compare places, with what each needs.
@@ -56,6 +60,8 @@ def draw_all(run: RunView, views: list[PlaceView], place: str | None) -> Iterato
         suffix = f"-{run.slug(view.place)}" if place or several else ""
         for name, figure in _OWN.items():
             if name == _REVENUE and not (_moves_price(run) and _has_sales(view)):
+                continue
+            if name == BY_INCOME and not fifths(view):
                 continue
             if name == _SENSITIVITY and not sensitivity.has_bars(view):
                 continue
@@ -94,6 +100,11 @@ def draw(run: RunView, name: str, place: str | None) -> Frame:
         raise InputError(
             f"These results have no sensitivity analysis of {view.name}. Run that place alone, "
             "with --sensitivity (in Python, sensitivity=True) and a scenario that has an effect."
+        )
+    if name == BY_INCOME and not fifths(view):
+        raise InputError(
+            f"These results have no income groups for {view.name}. Add 'by_income: true' to the "
+            "scenario, and run it for that country alone."
         )
     with style.styled():
         return _OWN[name](view)

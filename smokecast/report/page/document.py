@@ -10,6 +10,7 @@ import yaml
 
 from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report import caveats, key_figures, methods, published, sentences
+from smokecast.report.by_income import fifths
 from smokecast.report.figures import gallery, style
 from smokecast.report.figures.frame import WIDTH, scenario_key
 from smokecast.report.figures.gallery import Drawing
@@ -17,6 +18,7 @@ from smokecast.report.language import Language
 from smokecast.report.page import brief, gain_tables, markup
 from smokecast.report.place_view import PlaceView, subjects
 from smokecast.report.run_view import PER_HEAD, RunView
+from smokecast.report.secondhand import secondhand_line
 from smokecast.support.notes import sorted_notes
 
 
@@ -82,6 +84,8 @@ def _page(
         ],
         opening=sentences.opening,
         today=key_figures.today,
+        secondhand_line=secondhand_line,
+        fifths=fifths,
         latest_survey=key_figures.latest_survey,
         scenario_rows=gain_tables.scenario_rows,
         notes=sorted_notes(info),

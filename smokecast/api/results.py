@@ -83,6 +83,18 @@ class Results:
         return self._forecast.tables.get("money", self.summary.iloc[:0])
 
     @property
+    def budget(self) -> pd.DataFrame:
+        """Revenue in each year of the budget and in all, undiscounted, in the money of each year.
+
+        Empty without a change in tax or price. `headline` has the chance of a loss.
+        """
+        if "budget" in self._forecast.tables:
+            return self._forecast.tables["budget"]
+        empty = self.summary.iloc[:0].rename(columns={"year": "first_year"})
+        empty.insert(empty.columns.get_loc("measure"), "last_year", empty["first_year"])
+        return empty
+
+    @property
     def differences(self) -> pd.DataFrame:
         """Each scenario's main results less the first's, within draws. Empty for one scenario."""
         return self._forecast.tables.get("differences", self.summary.iloc[:0])
@@ -270,7 +282,9 @@ class Results:
 
 def file_names(report: bool) -> list[str]:
     """Return the main files that saving writes, so that a locked one is found before the work."""
-    tables = (f"{table}.csv" for table in {"headline", "differences", *TABLES, *RESULTS_TABLES})
+    tables = (
+        f"{table}.csv" for table in {"headline", "budget", "differences", *TABLES, *RESULTS_TABLES}
+    )
     pages = "report.html", "brief.html", f"{_FIGURES}/prevalence.png"
     return ["run.json", WORKBOOK, *tables, *pages * report]
 

@@ -201,6 +201,9 @@ RULES = {
     "elasticity-far": Rule(
         "'{key}'", "*.elasticity price.initiation_elasticity",
         "Write -0.5 if a rise of 10% in price brings a fall of 5%.", (0.05, 1.6), inverts=True),
+    "legal-elasticity-far": Rule(
+        "'{key}'", "*.legal_elasticity",
+        "Write -0.8 if a rise of 10% in price lowers taxed sales by 8%.", (0.1, 3)),
     "quit-elasticity-far": Rule(
         "'quit_elasticity'", "price.quit_elasticity",
         "Write 2 if a rise of 10% in price adds 20% to quitting.", (0.1, 10)),
@@ -218,7 +221,7 @@ RULES = {
 UNCHECKED = {
     "A year or an age is refused outside narrow limits":
         "*.year *.start *.end *.end_year *.born_from *.age *.current_age *.ages "
-        "studies.mean_age",
+        "studies.mean_age scenario.budget",
     "They must sum to 1": "ensemble_weights.weight",
     "Any unit gives the same fit": "covariates.covariate estimate.consumption mapping.weight",
     "They weigh a survey or a study, and do not set its level":

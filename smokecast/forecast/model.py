@@ -48,6 +48,8 @@ class Model:
     last_year_only: bool = False
     #: Whether to keep the draws of the main results, so that scenarios can be compared within them.
     compares: bool = False
+    #: The first and last year of each budget that a scenario has, once, in the scenarios' order.
+    budgets: tuple[tuple[int, int], ...] = ()
     #: The money that results are in.
     currency: Currency = DOLLARS
     #: Prices and policies today, in that money, by the ids of the run's locations.

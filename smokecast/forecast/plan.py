@@ -78,6 +78,7 @@ def make_plan(
     last_year = max(scenario.end_year for scenario in resolved)
     _check_years(dataset, ids, last_year)
     dataset = with_today(dataset, resolved, ids)
+    budgets = () if sweep else (scenario.budget_within(last_year) for scenario in resolved)
     model = Model(
         base_year=dataset.base_year,
         last_year=last_year,
@@ -92,6 +93,7 @@ def make_plan(
         last_year_only=last_year_only,
         compares=len(resolved) > 1 and not sweep,
         curves_by_set={} if sweep else both_sets(dataset),
+        budgets=tuple(dict.fromkeys(filter(None, budgets))),
         currency=dataset.currency,
         status_quos={id_: dataset.status_quo(id_) for id_ in ids},
     )

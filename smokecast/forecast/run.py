@@ -9,7 +9,8 @@ from typing import Any
 from smokecast.forecast.execution.location import BatchResult
 from smokecast.forecast.execution.stream import Progress, batch_size, stream_batches
 from smokecast.forecast.execution.workers import Workers
-from smokecast.forecast.measures.intervals import COMPARED
+from smokecast.forecast.measures.budget import BUDGET, RISK
+from smokecast.forecast.measures.catalogue import RESULTS_TABLES
 from smokecast.forecast.output.differences import differences_table
 from smokecast.forecast.output.result_notes import explanations
 from smokecast.forecast.output.saved import DRAWS_TABLES, FORMAT, Forecast
@@ -28,10 +29,14 @@ from smokecast.version import __version__
 def run_plan(plan: Plan, workers: Workers, progress: Progress | None = None) -> Forecast:
     """Run the reference and every scenario."""
     layout, result = Tables(plan), _run_batches(plan, workers, progress)
-    names = list(dict.fromkeys(part.table for part in result.estimates if part.table != COMPARED))
+    found = dict.fromkeys(part.table for part in result.estimates)
+    names = [name for name in found if name in RESULTS_TABLES]
     tables = {name: layout.estimates(name, result.estimates) for name in names}
+    if RISK in found:
+        tables[BUDGET] = layout.budget(result.estimates)
+        tables[RISK] = layout.revenue_risk(result.estimates)
     if plan.model.compares:
-        tables["differences"] = differences_table(layout, result.estimates)
+        tables["differences"] = differences_table(layout, result.estimates, plan.model)
     tables["milestones"] = milestones_table(tables["summary"])
     tables["history"] = history_table(plan, result.past)
     tables["locations"] = locations_table(plan)

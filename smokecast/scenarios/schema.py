@@ -15,6 +15,7 @@ from smokecast.errors import InputError
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.files.respelling import respell
 from smokecast.files.yaml_reader import Document, validate
+from smokecast.scenarios.budget import Budget, Period, check_budget, usual_budget
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.own_figures import Survey, Today
 from smokecast.scenarios.policies.base import Scene
@@ -73,6 +74,13 @@ class Scenario(Strict):
         (0, 0.1, 0.005),
         lt=1,
     )
+    budget: Budget | None = key(
+        None,
+        "Budget",
+        "The years over which revenue is added up. The default is five years from the first "
+        "change in tax or price.",
+        example="2027-2031",
+    )
     today: Today | None = Field(
         None, description="Your own figures for one location's price, taxes and measures."
     )
@@ -127,6 +135,8 @@ class Scenario(Strict):
         """
         with self.blaming():
             require_future(self, base_year, "end_year")
+            if self.budget:
+                check_budget(self.budget, base_year, self.end_year)
             update: dict[str, Any] = {"locations": location_ids(self.locations, select)}
         if isinstance(self.target, Target):
             with self.blaming("target"):
@@ -144,6 +154,10 @@ class Scenario(Strict):
         with self.blaming():
             resolved._check_resolved(np.arange(base_year, self.end_year + 1))
         return resolved
+
+    def budget_within(self, last_year: int) -> Period | None:
+        """Return a resolved scenario's budget, if it has one, in a run that ends in that year."""
+        return self.budget or usual_budget(self.policies or (), last_year)
 
     def goal(self, location: str, sex: str) -> Goal | None:
         """Return a resolved scenario's target for a location id and sex, or None if it has none."""

@@ -51,6 +51,8 @@ class Tally:
     has_illness: bool = False
     #: The scenario's yearly discount on money.
     discount: float = 0.0
+    #: The first and last year of the scenario's budget.
+    budget: tuple[int, int] | None = None
 
     def __add__(self, other: "Tally") -> "Tally":
         counts = TiledCounts._make(map(np.empty_like, self.counts))

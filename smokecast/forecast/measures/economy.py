@@ -35,6 +35,7 @@ def add_economy(
             usual.amounts[HEALTH_SPENDING] = _burden(reference) * per_daly
         for scenario, cost, tally in zip(scenarios, costs, others, strict=True):
             counts, tally.discount = Counts(tally, reference), scenario.discount
+            tally.budget = scenario.budget_within(model.last_year) if model.budgets else None
             if per_daly is not None:
                 tally.amounts[HEALTH_SPENDING] = _burden(counts) * per_daly
             if per_worker is not None and participation is not None:

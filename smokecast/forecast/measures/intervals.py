@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from smokecast.domain.age_and_sex import BOTH, SEXES
+from smokecast.forecast.measures import budget
 from smokecast.forecast.measures.catalogue import HEADLINE_MEASURES, RESULTS_TABLES
 from smokecast.forecast.measures.counts import Counts, Tally
 from smokecast.forecast.measures.measure import ResultsTable
@@ -22,6 +23,7 @@ Measures = dict[str, Floats]
 #: Stands for a table in `Estimates` whose values are draws, from which differences.csv is made.
 COMPARED = "compared"
 _BOUNDS = 0.025, 0.975
+_NONE = np.empty(0)
 
 
 class Estimates(NamedTuple):
@@ -36,6 +38,8 @@ class Estimates(NamedTuple):
     values: Floats
     #: The same with draws on the last axis, if they are kept.
     draws: Floats | None = None
+    #: For a budget, the first and last year of each row.
+    periods: Sequence[tuple[int, int]] = ()
 
 
 def add_tallies(total: Tallies | None, other: Tallies) -> Tallies:
@@ -54,31 +58,57 @@ def estimate(
         by_sex[BOTH] = map(add, *tallies.values())
 
     def of_sex(sex: str) -> list[Estimates]:
-        estimates, is_whole = [], sex == BOTH or len(tallies) == 1
-        for table, scenario, found in _measures(model, by_sex[sex], is_whole):
-            values, draws = _summarise(model, RESULTS_TABLES[table], found)
-            estimates.append(Estimates(table, scenario, location, sex, (*found,), values, draws))
-            if model.compares and scenario and is_whole and (ends := _ends(table, found)):
-                kept = np.array(list(ends.values()), float)
-                estimates.append(Estimates(COMPARED, scenario, location, sex, (*ends,), kept))
+        estimates, is_whole = list[Estimates](), sex == BOTH or len(tallies) == 1
+        reference = None
+        for scenario, tally in enumerate(by_sex[sex]):
+            counts, own = (
+                Counts(tally, reference),
+                Estimates("", scenario, location, sex, (), _NONE),
+            )
+            reference = reference or counts
+            estimates += _measures(model, counts, own, is_whole)
+            if is_whole and model.budgets:
+                estimates += _budgets(model, counts, own, tally.budget)
         return estimates
 
     return list(chain.from_iterable(for_each(of_sex, by_sex)))
 
 
-def _measures(
-    model: Model, scenarios: Iterable[Tally], is_whole: bool
-) -> Iterator[tuple[str, int, Measures]]:
-    """Yield each table's name and a scenario, with its measures."""
-    tables = [t for t in RESULTS_TABLES.values() if t.key == "year" or not model.last_year_only]
-    tables = [table for table in tables if table.by_sex or is_whole]
-    reference = None
-    for scenario, tally in enumerate(scenarios):
-        counts = Counts(tally, reference)
-        reference = reference or counts
-        for table in tables:
-            if found := table.evaluate(counts):
-                yield table.name, scenario, found
+def _measures(model: Model, counts: Counts, own: Estimates, is_whole: bool) -> Iterator[Estimates]:
+    """Yield one scenario's part of each of `RESULTS_TABLES`. `own` has its labels."""
+    for name, table in RESULTS_TABLES.items():
+        is_wanted = (table.key == "year" or not model.last_year_only) and (table.by_sex or is_whole)
+        if is_wanted and (found := table.evaluate(counts)):
+            values, draws = _summarise(model, table, found)
+            yield own._replace(table=name, measures=(*found,), values=values, draws=draws)
+            if model.compares and own.scenario and is_whole and (ends := _ends(name, found)):
+                yield _compared(own, ends)
+
+
+def _budgets(
+    model: Model, counts: Counts, own: Estimates, period: tuple[int, int] | None
+) -> Iterator[Estimates]:
+    """Yield a scenario's budget and its risk of a loss. The reference has every budget's rows."""
+    for each in filter(None, [period] if own.scenario else model.budgets):
+        if not (found := budget.budget_draws(model, counts, each)):
+            return
+        values, rows = mean_and_bounds(np.array([*found.values()])), budget.rows_of(each)
+        yield own._replace(table=budget.BUDGET, measures=(*found,), values=values, periods=rows)
+        if own.scenario:
+            risk = budget.revenue_risk(model, counts, each, found["excise_revenue_change"][-1])
+            values = np.array([*risk.values()])
+            yield own._replace(table=budget.RISK, measures=(*risk,), values=values, periods=[each])
+    # Scenarios are compared over the same years, which are those of the first budget.
+    if model.compares and own.scenario:
+        found = budget.budget_draws(model, counts, model.budgets[0])
+        if totals := {f"budget_{n}": rows[-1:] for n, rows in found.items() if "change" in n}:
+            yield _compared(own, totals)
+
+
+def _compared(own: Estimates, draws: Measures) -> Estimates:
+    return own._replace(
+        table=COMPARED, measures=(*draws,), values=np.array([*draws.values()], float)
+    )
 
 
 def _ends(table: str, found: Measures) -> Measures:

@@ -1,6 +1,6 @@
 """What a measure is: a named function of counts, with a unit and a description."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from inspect import getdoc
@@ -66,10 +66,10 @@ class ResultsTable:
 
         return add
 
-    def evaluate(self, counts: "Counts") -> dict[str, Floats]:
-        """Return every measure that these counts allow, by name."""
+    def evaluate(self, counts: "Counts", names: Iterable[str] = ()) -> dict[str, Floats]:
+        """Return every measure that these counts allow, or those of `names`, by name."""
         values = {}
-        for name, measure in self.measures.items():
+        for name in names or self.measures:
             with suppress(NotCountedError):
-                values[name] = measure.formula(self.given(counts))
+                values[name] = self.measures[name].formula(self.given(counts))
         return values

@@ -55,6 +55,14 @@ def tax_revenue_change(counts: Counts) -> Floats:
     return tax_revenue(counts) - tax_revenue(counts.reference)
 
 
+@MONEY.measure("money", rougher=True)
+def excise_revenue_change(counts: Counts) -> Floats:
+    """The part of that change that is excise. The rest is mostly VAT, much of which is taken from
+    other purchases.
+    """
+    return excise_revenue(counts) - excise_revenue(counts.reference)
+
+
 @MONEY.measure("money", rougher=True, less_is_better=True)
 def attributable_health_spending(counts: Counts) -> Floats:
     """Health spending in that year that is due to smoking."""
@@ -64,7 +72,7 @@ def attributable_health_spending(counts: Counts) -> Floats:
 @MONEY.measure("money", rougher=True)
 def cumulative_health_spending_averted(counts: Counts) -> Floats:
     """Health spending saved since the base year: the cost of treating smoking's diseases,
-    discounted. The later costs of longer lives are left out.
+    discounted to the base year. The later costs of longer lives are left out.
     """
     averted = attributable_health_spending(counts.reference) - attributable_health_spending(counts)
     return _present_value(counts, averted)
@@ -73,7 +81,7 @@ def cumulative_health_spending_averted(counts: Counts) -> Floats:
 @MONEY.measure("money", rougher=True)
 def cumulative_output_gained(counts: Counts) -> Floats:
     """Output gained since the base year: what people produce in the working years that smoking
-    would take from them, discounted.
+    would take from them, discounted to the base year.
     """
     return _present_value(counts, counts.amount(OUTPUT_GAINED))
 

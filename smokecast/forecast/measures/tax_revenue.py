@@ -7,11 +7,12 @@ import numpy as np
 
 from smokecast.domain.age_and_sex import AGES, FIRST_ADULT_AGE, WIDTHS
 from smokecast.domain.status_quo import SalesSpreads
+from smokecast.forecast.measures.budget import ELASTICITIES, EXCISE_BY_ELASTICITY
 from smokecast.forecast.measures.counts import Counts, Tally
 from smokecast.forecast.measures.intervals import Tallies
 from smokecast.forecast.model import Model
 from smokecast.scenarios.policies.combining import Effects
-from smokecast.scenarios.policies.pack import Pack
+from smokecast.scenarios.policies.pack import Pack, Sales
 from smokecast.support.arrays import Floats
 from smokecast.support.sampling import with_mean_one
 
@@ -39,6 +40,16 @@ def count_sales(
         tally.amounts["packs"] = packs = np.maximum(packs, _FEWEST)
         for name, per_pack in _MONEY.items():
             tally.amounts[name] = packs * getattr(sales, per_pack)[:, None]
+        if model.budgets:
+            tally.amounts[EXCISE_BY_ELASTICITY] = _by_elasticity(tally.amounts["excise"], sales)
+
+
+def _by_elasticity(excise: Floats, sales: Sales) -> Floats:
+    """Return the mean excise `[year, elasticity]`. It has one column if the price has not moved."""
+    if sales.per_smoker_at is None:
+        return excise.mean(axis=1, keepdims=True)
+    unmoved = (excise / sales.per_smoker).mean(axis=1, keepdims=True)
+    return unmoved * sales.per_smoker_at(ELASTICITIES)
 
 
 def scale_sales(model: Model, location: str, tallies: Tallies) -> None:
@@ -58,9 +69,11 @@ def scale_sales(model: Model, location: str, tallies: Tallies) -> None:
     price = with_mean_one(market.price_error * model.sampler.normal("price", location))
     if "revenue" in status_quo.given:  # which a dearer pack brings in with fewer sold
         packs /= price
-    money = packs * price
+    scales = {"packs": packs, **dict.fromkeys(_MONEY, packs * price)}
+    if model.budgets:
+        scales[EXCISE_BY_ELASTICITY] = scales["excise"].mean(axis=1, keepdims=True)
     for tally in chain(*tallies.values()):
-        for name, scale in {"packs": packs, **dict.fromkeys(_MONEY, money)}.items():
+        for name, scale in scales.items():
             tally.amounts[name] *= scale
 
 

@@ -9,12 +9,16 @@ import numpy as np
 import pandas as pd
 
 from smokecast.forecast.measures.intervals import COMPARED, Estimates, mean_and_bounds
+from smokecast.forecast.model import Model
 from smokecast.forecast.output.tables import Tables
 
 
-def differences_table(layout: Tables, estimates: Sequence[Estimates]) -> pd.DataFrame:
-    """Return the table, which has the columns of summary.csv."""
-    return layout.estimates("summary", _differences(estimates))
+def differences_table(layout: Tables, estimates: Sequence[Estimates], model: Model) -> pd.DataFrame:
+    """Return the table, with the columns of summary.csv. A budget's total has its last year."""
+    table = layout.estimates("summary", _differences(estimates))
+    if model.budgets:
+        table.loc[table["measure"].str.startswith("budget_"), "year"] = model.budgets[0][1]
+    return table
 
 
 def _differences(estimates: Sequence[Estimates]) -> Iterator[Estimates]:

@@ -8,11 +8,19 @@ import pandas as pd
 
 from smokecast.domain.age_and_sex import BOTH
 from smokecast.domain.status_quo import Currency
+from smokecast.forecast.measures.budget import BREAK_EVEN, BUDGET, CHANCE, RISK
 from smokecast.forecast.measures.catalogue import HEADLINE_MEASURES
 from smokecast.forecast.output.saved import REFERENCE
 
 #: What the reference says of today.
 _TODAY = "crude_prevalence", "attributable_deaths"
+_YEARS = "first_tax_year", "budget_first_year", "budget_last_year"
+_BUDGET = (
+    *_YEARS[1:],
+    *(f"budget_excise_revenue_change{bound}" for bound in ("", "_lower", "_upper")),
+    CHANCE,
+    BREAK_EVEN,
+)
 _ROUGHER = "Illness and money are rougher than deaths: quote two digits at most."
 _KEYS = "scenario", "location", "sex", "year", "measure"
 _MOVE_PRICE = "tax", "price"
@@ -65,7 +73,7 @@ def headline_table(info: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) 
     places = tables["locations"].astype(str).set_index("location")
     todays = {place: today(info, members(info, places, place)) for place in places.index}
     tax_years = {scenario["name"]: first_tax_year(scenario) for scenario in info["scenarios"]}
-    last = info["last_year"]
+    last, budgets = info["last_year"], budget_figures(tables)
     values = _values(tables, {last, *todays.values(), *filter(None, tax_years.values())})
     # Both sexes come last, and stand for every place that has both.
     sexes = {place: sex for _, place, sex, _, _ in sorted(values, key=lambda key: key[2] == BOTH)}
@@ -88,13 +96,27 @@ def headline_table(info: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) 
             own |= cells(name, name, scenario, last)
         own["first_tax_year"] = year = tax_years[scenario] if "money" in tables else None
         own |= cells("first_tax_revenue_change", "tax_revenue_change", scenario, year)
+        own |= budgets.get((scenario, place), dict.fromkeys(_BUDGET))
         own["currency"] = currency_of(info).label if "money" in tables else None
         own["estimated"] = places.at[place, "estimated"]
         return own | {"note": _ROUGHER if "illness" in tables or "money" in tables else None}
 
     rows = [row(name, place) for name in tax_years for place in places.index if place in sexes]
     table = pd.DataFrame(rows).dropna(axis=1, how="all")
-    return table.astype({"first_tax_year": "Int64"}) if "first_tax_year" in table else table
+    return table.astype({name: "Int64" for name in _YEARS if name in table})
+
+
+def budget_figures(tables: Mapping[str, pd.DataFrame]) -> dict[tuple[str, str], dict[str, Any]]:
+    """Return the headline's cells on the excise over the budget, by scenario and place."""
+    if BUDGET not in tables or RISK not in tables:
+        return {}
+    keys, rows = ["scenario", "location", "first_year", "last_year"], tables[BUDGET]
+    rows = rows[rows["measure"] == "excise_revenue_change"]
+    rows = tables[RISK].merge(rows, on=keys)[[*keys, "mean", "lower", "upper", CHANCE, BREAK_EVEN]]
+    return {
+        (scenario, place): dict(zip(_BUDGET, cells, strict=True))
+        for scenario, place, *cells in rows.itertuples(index=False)
+    }
 
 
 def _values(tables: Mapping[str, pd.DataFrame], years: set[int]) -> dict[Any, list[float]]:

@@ -23,7 +23,23 @@ def explanations(plan: Plan, tables: Mapping[str, pd.DataFrame]) -> list[Note]:
     """Return what a reader of these tables would otherwise have to ask."""
     summary = tables["summary"]
     on_results = *_on_no_gain(plan, summary), *_on_slow_targets(plan, summary)
-    return [*_on_length(tables), *on_results, *_on_protection(tables["by_cause"])]
+    on_money = [_on_budget(plan)] if "budget" in tables else []
+    return [*_on_length(tables), *on_results, *_on_protection(tables["by_cause"]), *on_money]
+
+
+def _on_budget(plan: Plan) -> Note:
+    currency, last = plan.model.currency, max(last for _, last in plan.model.budgets)
+    return note(
+        "budget-money",
+        "The budget is in the {name} of each year, and is not discounted. Prices are taken to be "
+        "{rise:.0%} higher in {last} than in {year}: for other inflation, give 'inflation' under "
+        "'today'. Other money is at {year} prices, and its totals are discounted to {base_year}.",
+        name=currency.name,
+        rise=float(currency.inflation.index(last, currency.year)) - 1,
+        last=last,
+        year=currency.year,
+        base_year=plan.model.base_year,
+    )
 
 
 def _on_length(tables: Mapping[str, pd.DataFrame]) -> Iterator[Note]:

@@ -23,7 +23,7 @@ TABLES = ("summary", "by_cause", "by_age", "milestones", "history", "locations")
 #: The table that holds the draws of each yearly one.
 DRAWS_TABLES = {"summary": "draws", "illness": "illness_draws", "money": "money_draws"}
 BULKY = ("cohorts", "pafs", *DRAWS_TABLES.values())
-OPTIONAL_TABLES = ("surveys", "differences", "sensitivity", *BULKY)
+OPTIONAL_TABLES = ("budget", "revenue_risk", "surveys", "differences", "sensitivity", *BULKY)
 SENSITIVITY_COLUMNS = ["scenario", "location", "input", "low", "high"]
 #: Detail with more rows than a spreadsheet opens goes to Parquet.
 MOST_CSV_ROWS = 1_000_000
@@ -31,7 +31,7 @@ MOST_CSV_ROWS = 1_000_000
 _LABELS = ("scenario", "location", "location_name", "sex", "measure", "cause", "input")
 _TEXT = (*_LABELS, "kind", "region", "super_region", "estimated", "ages", "definition", "survey")
 _YEARS = ("year_under_5_percent", "earliest", "latest")
-_WHOLE = ("year", "age", "cohort")
+_WHOLE = ("year", "first_year", "last_year", "age", "cohort")
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from smokecast.domain.causes import OTHER_CAUSES
 from smokecast.forecast.execution.location import DetailRows, Past
 from smokecast.forecast.execution.regions import totals
 from smokecast.forecast.measures.breakdowns import BY_CAUSE
+from smokecast.forecast.measures.budget import BUDGET, RISK
 from smokecast.forecast.measures.catalogue import RESULTS_TABLES, find_measure
 from smokecast.forecast.measures.illness import ILLNESS_BY_CAUSE
 from smokecast.forecast.measures.intervals import Estimates
@@ -72,6 +73,29 @@ class Tables:
         numbers = pd.DataFrame(values[kept], columns=columns, copy=False)
         return pd.concat([pd.DataFrame(keys), numbers], axis=1)
 
+    def budget(self, estimates: Iterable[Estimates]) -> pd.DataFrame:
+        """Return budget.csv. Where budgets overlap, the reference has a year's row once."""
+        rows = {
+            (*self._codes(part.scenario, part.location, part.sex), period, measure): values
+            for part in self._sorted((BUDGET,), estimates)
+            for period, own in zip(part.periods, part.values.swapaxes(0, 1), strict=True)
+            for measure, values in zip(part.measures, own, strict=True)
+        }
+        *codes, periods, measures = zip(*rows, strict=True)
+        names = tuple(dict.fromkeys(measures))
+        columns = self._labels(np.transpose(codes)) | _periods(periods)
+        columns["measure"] = _labelled(np.array([*map(names.index, measures)]), _category(names))
+        values = _significant(np.array([*rows.values()]))
+        return pd.DataFrame(columns | dict(zip(_BOUNDS, values.T, strict=True)), copy=False)
+
+    def revenue_risk(self, estimates: Iterable[Estimates]) -> pd.DataFrame:
+        """Return revenue_risk.csv, with one row for each scenario and place that has a budget."""
+        parts = self._sorted((RISK,), estimates)
+        codes = np.array([self._codes(p.scenario, p.location, p.sex) for p in parts])
+        columns = self._labels(codes) | _periods([part.periods[0] for part in parts])
+        values = np.transpose([part.values for part in parts])
+        return pd.DataFrame(columns | dict(zip(parts[0].measures, values, strict=True)), copy=False)
+
     def detail(self, table: str, detail: Iterable[DetailRows]) -> pd.DataFrame:
         """Return `cohorts` or `pafs`."""
         parts = {self._codes(*part[1:4]): part[4] for part in detail if part[0] == table}
@@ -128,6 +152,10 @@ def _category(labels: tuple[str, ...]) -> pd.CategoricalDtype:
 
 def _labelled(codes: Ints, kind: pd.CategoricalDtype) -> pd.Categorical:
     return pd.Categorical.from_codes(codes, dtype=kind, validate=False)
+
+
+def _periods(periods: Sequence[tuple[int, int]]) -> Columns:
+    return dict(zip(("first_year", "last_year"), np.transpose(periods), strict=True))
 
 
 def _rows(arrays: Iterable[Floats]) -> Floats:

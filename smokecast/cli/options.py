@@ -41,7 +41,7 @@ Detail = Annotated[bool, typer.Option("--detail", help="Also write cohort shares
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no figures and no report.")]
 Language = Annotated[
     str,
-    typer.Option(metavar="CODE", help="The one-page brief's language, by its code."),
+    typer.Option(metavar="CODE", help="The one-page brief's language: en, es, fr, id, pt or zh."),
 ]
 Scheduler = Annotated[
     str | None,

@@ -13,7 +13,7 @@ _ON_STARTING = "smoke_free_generation", "minimum_age", "initiation_rate"
 
 
 def acts_only_on_young(policy: Mapping[str, Any]) -> bool:
-    """Return whether a policy, as run.json holds it, reaches nobody who could soon die of it."""
+    """Return whether a policy, as run.json holds it, spares all whom smoking could soon kill."""
     ages = policy.get("ages")
     return policy["type"] in _ON_STARTING or bool(ages and ages[1] < FIRST_RISK_AGE)
 

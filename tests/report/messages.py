@@ -49,6 +49,8 @@ def update(path):
     for message in messages():
         template.add(message)
     own.update(template, no_fuzzy_matching=True, update_creation_date=False)
+    for message in own:
+        message.flags.discard("python-format")  # a per cent sign is no placeholder
     with path.open("wb") as file:
         write_po(file, own, width=100, no_location=True, ignore_obsolete=True)
 

@@ -9,11 +9,30 @@ from matplotlib.ticker import MaxNLocator
 from smokecast.forecast.output.headline import first_tax_year
 from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report.figures import frame, lettering, style
-from smokecast.report.language import Language
+from smokecast.report.language import Language, marked
 from smokecast.report.place_view import PlaceView
 from smokecast.support.arrays import Floats
 
 _WIDTH, _HEIGHT, _TYPE = 3.6, 1.55, 8
+#: For a gain, and for a harm in every scenario, which is drawn upwards too.
+_TITLES = {
+    "cumulative_attributable_deaths_averted": (
+        marked("Deaths from smoking avoided, running total"),
+        marked("Deaths from smoking added, running total"),
+    ),
+    "cumulative_ylls_averted": (
+        marked("Years of life saved, running total"),
+        marked("Years of life lost, running total"),
+    ),
+    "tax_revenue_change": (
+        marked("Change in cigarette tax revenue each year ({currency}, at {year} prices)"),
+        "",
+    ),
+    "smokers": (
+        marked("Fewer smokers than with no new policy"),
+        marked("More smokers than with no new policy"),
+    ),
+}
 
 
 class Chart(NamedTuple):
@@ -23,31 +42,28 @@ class Chart(NamedTuple):
 
 def charts(view: PlaceView, scenarios: Sequence[str], language: Language) -> list[Chart]:
     """Return deaths avoided, and then revenue if a tax moves, or else the fall in smokers."""
-    deaths = "cumulative_attributable_deaths_averted"
-    if view.has(deaths):
-        title = language.say("Deaths from smoking avoided, running total")
-    else:  # the first release did not count them
-        title, deaths = (
-            language.say("Years of life saved, running total"),
-            "cumulative_ylls_averted",
-        )
-    series = {title: [view.yearly(deaths, scenario) for scenario in scenarios]}
-    run = view.run
-    if any(map(first_tax_year, run.forecast.info["scenarios"])) and view.has("tax_revenue_change"):
-        title = language.say(
-            "Change in cigarette tax revenue each year ({currency}, at {year} prices)",
-            currency=run.currency.code,
-            year=run.currency.year,
-        )
-        series[title] = [view.yearly("tax_revenue_change", scenario) for scenario in scenarios]
-    else:
-        usual = view.yearly("smokers", REFERENCE)[:, :1]
-        title = language.say("Fewer smokers than with no new policy")
-        series[title] = [usual - view.yearly("smokers", scenario)[:, :1] for scenario in scenarios]
-    return [
-        Chart(title, _drawn(view, dict(zip(scenarios, lines, strict=True)), language))
-        for title, lines in series.items()
-    ]
+    run, deaths = view.run, "cumulative_attributable_deaths_averted"
+    moves_tax = any(first_tax_year(run.keys(scenario)) for scenario in scenarios)
+    measures = (
+        deaths if view.has(deaths) else "cumulative_ylls_averted",  # as in the first release
+        "tax_revenue_change" if moves_tax and view.has("tax_revenue_change") else "smokers",
+    )
+    found = []
+    for measure in measures:
+        series = {scenario: _change(view, measure, scenario) for scenario in scenarios}
+        title, harm = _TITLES[measure]
+        if harm and max(values[-1, 0] for values in series.values()) < 0:
+            title, series = harm, {scenario: -values for scenario, values in series.items()}
+        title = language.say(title, currency=run.currency.code, year=run.currency.year)
+        found.append(Chart(title, _drawn(view, series, language)))
+    return found
+
+
+def _change(view: PlaceView, measure: str, scenario: str) -> Floats:
+    if measure != "smokers":
+        return view.yearly(measure, scenario)
+    # Means can be subtracted, but bounds cannot.
+    return (view.yearly(measure, REFERENCE) - view.yearly(measure, scenario))[:, :1]
 
 
 @style.styled()

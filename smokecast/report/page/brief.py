@@ -53,7 +53,7 @@ def sheet(view: PlaceView, language: Language) -> markup.Sheet:
         view,
         language,
         content,
-        room=1750,
+        room=1850 if len(scenarios) < _MOST_OPTIONS else 1200,  # a wider table wraps more
         options=list(zip(letters, keys, strict=True)),
         charts=changes.charts(view, scenarios, language),
     )

@@ -14,7 +14,9 @@ from smokecast.report.page import gain_tables
 from smokecast.report.place_view import PlaceView
 from smokecast.report.run_view import RunView
 
-_LARGEST_TYPE, _SMALLEST_TYPE = 10, 6.5
+_LARGEST_TYPE, _SMALLEST_TYPE = 9.5, 6.5
+#: Headings, rules and part-filled lines take about as much of a sheet as this many letters.
+_FURNITURE = 2000
 _HEADINGS = {
     "proposed": marked("What is proposed"),
     "changes": marked("What it would change"),
@@ -67,13 +69,14 @@ def page(sheets: Sequence[Sheet]) -> str:
 
 def _type_size(letters: int, room: int) -> float:
     """Return the size in points. The room that text takes grows as the square of its size."""
-    return round(max(_LARGEST_TYPE * min(room / letters, 1) ** 0.5, _SMALLEST_TYPE), 1)
+    scale = min((room + _FURNITURE) / (letters + _FURNITURE), 1) ** 0.5
+    return round(max(_LARGEST_TYPE * scale, _SMALLEST_TYPE), 1)
 
 
 def _width(words: Any) -> int:
-    """Count the letters in nested texts. A Chinese character is as wide as two."""
+    """Count the letters in nested texts. A Chinese character takes the room of three."""
     if isinstance(words, str):
-        return sum(1 + (east_asian_width(letter) in "WF") for letter in words)
+        return sum(1 + 2 * (east_asian_width(letter) in "WF") for letter in words)
     if isinstance(words, Mapping):
         return _width(list(words.values()))
     return sum(map(_width, words)) if isinstance(words, list | tuple) else 0

@@ -5,6 +5,9 @@ import yaml
 
 import smokecast
 from smokecast.report import numbers
+from smokecast.report.language import find_language, languages
+from smokecast.report.page.brief import brief_page
+from smokecast.report.place_view import subjects
 
 
 @pytest.fixture
@@ -97,6 +100,22 @@ def test_the_fullest_briefs_print_on_one_page(visit, tmp_path, unpainted):
         for paper in ("A4", "Letter"):
             assert b"/Count 1\n" in page.pdf(format=paper), (path.name, paper)
         assert fits_a_phone(page)
+
+
+@pytest.mark.parametrize("language", languages())
+def test_a_brief_is_one_small_page_that_keeps_names_as_text(
+    visit, tmp_path, region, crowded, names, language
+):
+    for number, results in enumerate((region, crowded)):
+        path = tmp_path / f"{number}.html"
+        views = subjects(results._run_view, None)
+        path.write_text(brief_page(views, find_language(language)), "utf-8")
+        page = visit(path)
+        assert path.stat().st_size < 1e6 and page.locator("script").count() == 0
+        assert page.locator(".charts text").count() > 8
+        for paper in ("A4", "Letter"):
+            assert b"/Count 1\n" in page.pdf(format=paper), (number, paper)
+    assert names[0] in page.locator(".proposal").first.inner_text()
 
 
 def test_the_scenarios_on_the_page_can_be_run_again(visit, saved, region):

@@ -158,7 +158,7 @@ def _policy_inputs(plan: Plan, notes: Notes) -> dict[str, Input]:
             for sex in plan.dataset.locations[id_].sexes:
                 years = model.base_year, model.last_year
                 scenario.effects(id_, sex, *years, listener, model.status_quos[id_])
-    drawn = dict.fromkeys(name[:2] for name in listener.names)
+    drawn = dict.fromkeys(name[:2] for name in listener.names if name[0] == "policy")
     policies = (policy for scenario in plan.scenarios for policy in scenario.policies or ())
     if exact := [policy.type for policy in policies if not getattr(policy, "uncertainty", 0)]:
         notes.note(

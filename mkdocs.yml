@@ -50,6 +50,7 @@ nav:
       - guide/getting-started.md
       - guide/windows.md
       - guide/explore.md
+      - guide/brief.md
       - guide/profile.md
       - guide/tax.md
       - guide/upgrading.md

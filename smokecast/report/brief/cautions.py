@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from smokecast.domain import plausibility
 from smokecast.report.caveats import Caveat, capitalised, standing_caveats
 from smokecast.report.language import Language, marked
 from smokecast.report.place_view import PlaceView
@@ -55,6 +56,12 @@ _WORDINGS = {
     ),
 }
 _WORDINGS["cohort-too-young"] = _WORDINGS["gains-come-later"]
+_WORDINGS["dollar-price-far"] = _WORDINGS["price-far"]
+_FAR = marked(
+    "A figure that was supplied is far from what is usual, so these results may be wrong. Ask the "
+    "analyst before quoting them."
+)
+_WORDINGS = dict.fromkeys(plausibility.RULES, _FAR) | _WORDINGS
 #: Warnings that cast no doubt on the numbers.
 _ON_SOFTWARE = {"too-long-for-spreadsheet"}
 _MOST_PLACES = 3

@@ -13,6 +13,7 @@ from smokecast.api.results import Results
 from smokecast.api.sweep_results import SweepResults
 from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report import (
+    budget,
     caveats,
     horizon,
     key_figures,
@@ -31,6 +32,8 @@ from smokecast.support.notes import sorted_notes
 _WIDTH, _WIDEST_INTERVAL = 80, 27
 _MOST_FLAGGED = 3
 _MOST_PLACES = 8
+#: With more places and scenarios than this, a budget shows only its total.
+_MOST_BY_YEAR = 2
 _RANKED = "cumulative_ylls_averted", "cumulative_attributable_deaths_averted"
 
 
@@ -121,6 +124,7 @@ def print_headline(results: Results, folder: Path) -> None:
     views = [PlaceView(run, place) for place in places[:_MOST_PLACES]]
     for view in views:
         _print_place(printer, view)
+        _print_budgets(printer, view, by_year=len(views) * len(run.scenarios) <= _MOST_BY_YEAR)
     if len(places) > _MOST_PLACES:
         printer.paragraph(f"The other {len(places) - _MOST_PLACES} locations are in headline.csv.")
     if comparison := published.beside_the_paper(run):
@@ -171,6 +175,18 @@ def _print_beside_the_paper(printer: Printer, comparison: published.Comparison) 
     printer.paragraph(comparison.explanation)
     if comparison.command:
         printer.line(f"  {comparison.command}", "bold")
+
+
+def _print_budgets(printer: Printer, view: PlaceView, by_year: bool) -> None:
+    for own in budget.budgets(view):
+        change, level, _ = budget.HEADINGS.values()
+        table = new_table("Year", change, "95% interval" * view.run.has_intervals, level)
+        table.columns[1].justify = table.columns[3].justify = "right"
+        for years, (gain, excise, _) in list(own.rows.items())[0 if by_year else -1 :]:
+            table.add_row(years, gain.text, gain.interval, excise.text)
+        printer.paragraph(f"{own.scenario}: the budget, {budget.unit(view)}", "bold")
+        printer.table(table)
+        printer.paragraph(own.risk)
 
 
 def print_profile(profile: Profile, folder: Path) -> None:

@@ -140,9 +140,11 @@ def footnote(run: RunView) -> str:
     if "money" in tables:
         rates = {scenario.get("discount") for scenario in run.forecast.info["scenarios"]}
         rate = rates.pop() if len(rates) == 1 else None
-        discount = "" if rate is None else f", and totals are discounted at {100 * rate:g}% a year"
+        pace = "" if rate is None else f" at {100 * rate:g}% a year"
+        but = "Outside the budget, money" if "budget" in tables else "Money"
         words += [
-            f"Money is at {run.currency.year} prices{discount}.",
+            f"{but} is at {run.currency.year} prices, and totals are discounted to "
+            f"{run.base_year}{pace}.",
             "Savings leave out the later costs of longer lives.",
             "Tax is a transfer: never add it to them.",
         ]

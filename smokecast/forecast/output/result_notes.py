@@ -31,7 +31,7 @@ def _on_budget(plan: Plan) -> Note:
     currency, last = plan.model.currency, max(last for _, last in plan.model.budgets)
     return note(
         "budget-money",
-        "The budget is in the {name} of each year, and is not discounted. Prices are taken to be "
+        "The budget is in {name} of each year, and is not discounted. Prices are taken to be "
         "{rise:.0%} higher in {last} than in {year}: for other inflation, give 'inflation' under "
         "'today'. Other money is at {year} prices, and its totals are discounted to {base_year}.",
         name=currency.name,

@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from smokecast.forecast.output.saved import REFERENCE
-from smokecast.report import caveats, key_figures, methods, published, sentences
+from smokecast.report import budget, caveats, key_figures, methods, published, sentences
 from smokecast.report.by_income import fifths
 from smokecast.report.figures import gallery, style
 from smokecast.report.figures.frame import WIDTH, scenario_key
@@ -83,6 +83,7 @@ def _page(
             for view in views
         ],
         opening=sentences.opening,
+        budget=budget,
         today=key_figures.today,
         secondhand_line=secondhand_line,
         fifths=fifths,

@@ -1,0 +1,83 @@
+"""A place's budget table, and its risk of a loss, for the report and the terminal."""
+
+from math import isnan
+from typing import NamedTuple
+
+import pandas as pd
+
+from smokecast.forecast.measures.budget import BREAK_EVEN, BUDGET, CHANCE, RISK
+from smokecast.report import numbers
+from smokecast.report.place_view import PlaceView
+from smokecast.report.run_view import BOUNDS
+
+#: Excise leads, since much of the VAT on cigarettes is taken from other purchases.
+HEADINGS = {
+    "excise_revenue_change": "Change in excise",
+    "excise_revenue": "Excise collected",
+    "tax_revenue_change": "Change in all taxes",
+}
+
+
+class Amount(NamedTuple):
+    text: str
+    interval: str
+
+
+class Budget(NamedTuple):
+    """One scenario's."""
+
+    scenario: str
+    #: By each year and then the whole, an amount for each of `HEADINGS`.
+    rows: dict[str, list[Amount]]
+    risk: str
+
+
+def budgets(view: PlaceView) -> list[Budget]:
+    """Return the budget of each scenario that has one here."""
+    tables = view.run.forecast.tables
+    if BUDGET not in tables or RISK not in tables:
+        return []
+    rows, risks = (tables[name][tables[name]["location"] == view.place] for name in (BUDGET, RISK))
+    return [
+        Budget(
+            risk["scenario"],
+            _rows(rows[rows["scenario"] == risk["scenario"]]),
+            _risk(risk[CHANCE], risk[BREAK_EVEN], view.run.draws),
+        )
+        for risk in risks.to_dict("records")
+        if view.parts(risk["scenario"])
+    ]
+
+
+def unit(view: PlaceView) -> str:
+    return f"in {view.run.currency.name} of each year, undiscounted"
+
+
+def _rows(table: pd.DataFrame) -> dict[str, list[Amount]]:
+    found: dict[str, dict[str, Amount]] = {}
+    columns = table[["first_year", "last_year", "measure", *BOUNDS]]
+    for first, last, measure, *values in columns.itertuples(index=False):
+        mean, lower, upper = (numbers.minus(numbers.rough(value)) for value in values)
+        interval = "" if lower == upper else numbers.span(lower, upper)
+        years = f"{first}" if first == last else f"{first}-{last}"
+        found.setdefault(years, {})[measure] = Amount(mean, interval)
+    missing = Amount("", "")
+    return {years: [own.get(name, missing) for name in HEADINGS] for years, own in found.items()}
+
+
+def _risk(chance: float, break_even: float, draws: int) -> str:
+    words = []
+    if not isnan(chance) and draws > 1:
+        finest = max(1 / draws, 0.01)
+        shown = f"about {chance:.0%}"
+        if not finest <= chance <= 1 - finest:
+            shown = f"under {finest:.0%}" if chance < finest else f"over {1 - finest:.0%}"
+        words.append(
+            f"The chance of less excise over the budget than with no new policy is {shown}."
+        )
+    if not isnan(break_even):
+        words.append(
+            f"The excise breaks even if taxed sales fall by {-break_even:.2f}% for each 1% more in "
+            f"price (a legal_elasticity of {break_even:.2f})."
+        )
+    return " ".join(words)

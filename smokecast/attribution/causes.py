@@ -161,8 +161,8 @@ def _beside(
     level: Callable[[Any], pd.Series],
 ) -> list[Figure]:
     """Return the level of each of the user's series, beside that of the published one."""
-    given, known = (level(table.frame.groupby(list(keys))[[column]]) for table in (own, published))
-    rows = given.join(known, rsuffix="_published").reset_index().to_numpy()
+    given, known = (level(table.frame.groupby(list(keys))[column]) for table in (own, published))
+    rows = pd.DataFrame({"given": given, "known": known}).dropna().reset_index().to_numpy()
     return [
         Figure(code, ours, theirs, f"in '{column}' ({', '.join(key)})", whose="the published")
         for *key, ours, theirs in rows.tolist()

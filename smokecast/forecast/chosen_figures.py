@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, partial
 from statistics import median
 from typing import Any
 
@@ -25,11 +26,12 @@ def doubts_of_choices(
     A sweep may pass through odd values, so a key of one is doubted only if all its values are.
     """
     by_key: dict[tuple[str, str], list[Figure]] = {}
+    in_money = cache(partial(_money, dataset, ids))
     for scenario in scenarios:
         of = "" if sweep else f"in '{scenario.name}'"
         for part, key, value in _numbers(scenario, "scenario", ""):
             if value and (code := rule_for(part, key)):
-                scale, money = _money(RULES[code].unit, key, dataset, ids)
+                scale, money = in_money(RULES[code].unit, key)
                 figure = Figure(code, value, of=of, key=key, scale=scale, money=money)
                 by_key.setdefault((part, key), []).extend([figure] if scale else [])
     alike = (each for each in by_key.values() if not sweep or all(one.is_far for one in each))
@@ -49,7 +51,7 @@ def _numbers(value: Any, part: str, key: str) -> Iterator[tuple[str, str, float]
             yield from _numbers(item, part, key)
 
 
-def _money(unit: str, key: str, dataset: Dataset, ids: Sequence[str]) -> tuple[float, str]:
+def _money(dataset: Dataset, ids: Sequence[str], unit: str, key: str) -> tuple[float, str]:
     """Return what one of a rule's units is in the run's money, or 0 if that is not known."""
     label = dataset.currency.label
     if unit == "times the price":

@@ -200,6 +200,33 @@ def test_a_mistake_is_shown_beside_its_field_and_the_results_stay(visit, saved):
     expect(field.get_by_role("alert")).to_have_count(0)
 
 
+def test_numbers_are_read_as_people_type_them(visit):
+    page = visit("VNM", today={"year": 2024, "currency": "VND"})
+    enter(page, "Rise in excise", "35,3")
+    expect(page.get_by_role("textbox", name="Rise in excise", exact=True)).to_have_value("35.3")
+    page.wait_for_url(re.compile(r"35\.3%25"))
+    enter(page, "Price", "26.000")
+    expect(page.get_by_text("26.000 could be 26000 or 26").first).to_be_visible()
+    typed = ["26 000", "1.250.000", "1,380.5", "1.380,5", "0,850", "1.385", "26,000", "-0,5"]
+    script = """async (typed) => {
+        const main = document.querySelector("[type=module]").src;
+        const { read } = await import(new URL("values.js", main));
+        return typed.map((text) => read({ kind: "number", unit: "money" }, text));
+    }"""
+    assert page.evaluate(script, typed) == [
+        26e3,
+        125e4,
+        1380.5,
+        1380.5,
+        0.85,
+        1.385,
+        "26,000",
+        -0.5,
+    ]
+    page.locator("#place").fill("England")
+    expect(page.locator("#places")).to_contain_text("England is part of the United Kingdom")
+
+
 def test_a_late_reply_does_not_overwrite_a_newer_one_nor_another_tab(visit, saved, monkeypatch):
     newest, spain = saved(TAX | {"excise": "200%"}), saved(TAX, place="ESP")
     page = visit("IDN")

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from smokecast.datasets.load import check_dataset, load_dataset
+from smokecast.datasets.world.editions import EDITIONS
 from smokecast.domain.places.names import Selector
 from smokecast.errors import InputError
 from smokecast.estimation.curves.studies import read_studies
@@ -17,13 +18,14 @@ from smokecast.scenarios.loading import load_scenario
 from smokecast.support.notes import WARNING, Notes
 from smokecast.support.sampling import Sampler
 
+NO_DRAWS = Sampler(0, 0)
 TAX = {"name": "Tax", "policies": [{"type": "tax", "start": 2030, "excise": "50%"}]}
 
 
 def said(*scenarios, locations=None, sweep=False):
     """Return what a run on these scenarios says before it starts, by code."""
     loaded, world = list(map(load_scenario, scenarios)), load_dataset("world-2025")
-    plan = make_plan(loaded, world, locations, Sampler(0, 0), sweep=sweep)
+    plan = make_plan(loaded, world, locations, NO_DRAWS, sweep=sweep)
     return {note.code: str(note) for note in plan.notes}
 
 
@@ -67,6 +69,19 @@ def test_a_price_that_has_lost_its_thousands_is_refused():
     today = {"year": 2024, "currency": "VND", "exchange_rate": 25_000, "price": 26.000}
     with pytest.raises(InputError, match=r"today.price: .* in thousands, and stand for 26,000"):
         said({**TAX, "locations": "VNM", "today": today})
+
+
+@pytest.mark.parametrize("edition", EDITIONS)
+def test_dots_for_thousands_in_a_scenario_stop_or_warn(edition):
+    today = {"year": 2026, "currency": "IDR", "exchange_rate": 16.500, "price": 40.000}
+    scenario = load_scenario({**TAX, "locations": "IDN", "today": today})
+    try:
+        text = " ".join(
+            map(str, make_plan([scenario], load_dataset(edition), None, NO_DRAWS).notes)
+        )
+    except InputError as error:
+        text = str(error)
+    assert "It may be in thousands, and stand for 16,500" in text
 
 
 def test_shares_and_counts_in_the_wrong_scale_get_a_warning(case):

@@ -43,7 +43,8 @@ class Prevalence:
     current_carried: int = 0
     former_carried: int = 0
     #: A part of the logit of current smoking that has happened but is no lasting trend, so that
-    #: the forecast does not extend it. `[year]` from `first_year`; the last value holds after it.
+    #: the forecast does not extend it. `[year]` or `[age, year]` from `first_year`; the last year
+    #: holds after it.
     passing: Floats | None = None
 
     @property

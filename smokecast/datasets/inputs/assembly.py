@@ -55,7 +55,7 @@ class _Assembly:
         self.folder, self.manifest, self.problems = folder, manifest, problems
         self.notes = Notes()
         self.world = load_world(manifest.edition) if manifest.edition else None
-        # Every edition has the same curves, so a dataset that borrows only those names none.
+        # A dataset that names no edition keeps the first one's curves, and so its results.
         self.lender = self.world or load_world(GBD_2019)
         self.base_year = manifest.base_year or BASE_YEAR
         if self.world and self.base_year < self.world.base_year:
@@ -98,7 +98,7 @@ class _Assembly:
         self._check_complete(geography, lenders, causes, nonfatal)
         if problems:
             return None
-        curves, borrows_curves = build_curves(tables, causes + nonfatal, notes)
+        curves, borrows_curves = build_curves(tables, causes + nonfatal, self.lender, notes)
         rows = rows_by_stratum(tables)
         strata, surveys = build_strata(
             rows, lenders, self.lender, self.base_year, causes, problems, notes

@@ -9,7 +9,7 @@ import numpy as np
 from smokecast.datasets.inputs.reading import Given
 from smokecast.datasets.inputs.regroup import Bands
 from smokecast.datasets.inputs.stratum_inputs import Rows
-from smokecast.datasets.model import YEARS_TO_NO_RISK, RiskCurve
+from smokecast.datasets.model import YEARS_TO_NO_RISK, Dataset, RiskCurve
 from smokecast.datasets.world.dataset import load_world
 from smokecast.domain.age_and_sex import FIRST_RISK_AGE
 from smokecast.domain.causes import ALL_CAUSES, CAUSE_NAMES, NONFATAL_NAMES, OTHER_CAUSES
@@ -90,24 +90,24 @@ def dose_measures(tables: Mapping[str, Given], causes: tuple[str, ...]) -> set[s
     """Return the measures of dose that the curves of `causes` use."""
     own = tables["risk_curves"].frame if "risk_curves" in tables else None
     measures = {} if own is None else dict(zip(own["cause"], own["measure"], strict=True))
-    return {measures.get(cause) or _built_in(cause).measure for cause in causes}
+    return {measures.get(cause) or _built_in(cause, load_world()).measure for cause in causes}
 
 
 def build_curves(
-    tables: Mapping[str, Given], causes: tuple[str, ...], notes: Notes
+    tables: Mapping[str, Given], causes: tuple[str, ...], lender: Dataset, notes: Notes
 ) -> tuple[tuple[RiskCurve, ...], bool]:
-    """Return a curve for each cause, and whether any of them uses the built-in ones."""
+    """Return a curve for each cause, and whether any of them uses the `lender`'s."""
     risks, quitting = (
         Rows.of(tables[name]).by("cause") if name in tables else {}
         for name in ("risk_curves", "cessation_curves")
     )
     curves = []
     for cause in causes:
-        curve = _risk_curve(cause, risks[cause]) if cause in risks else _built_in(cause)
+        curve = _risk_curve(cause, risks[cause]) if cause in risks else _built_in(cause, lender)
         if cause in quitting:
             curve = replace(curve, excess_left=_excess_left(quitting[cause]))
         elif cause in (*CAUSE_NAMES, *NONFATAL_NAMES):
-            curve = replace(curve, excess_left=_built_in(cause).excess_left)
+            curve = replace(curve, excess_left=_built_in(cause, lender).excess_left)
         else:
             words = f"'{cause}' has no quitting curve. Add one to cessation_curves.csv."
             tables["risk_curves"].problems.add(tables["risk_curves"].name, words)
@@ -124,8 +124,7 @@ def build_curves(
     return tuple(curves), any(cause not in risks or cause not in quitting for cause in causes)
 
 
-def _built_in(cause: str) -> RiskCurve:
-    world = load_world()
+def _built_in(cause: str, world: Dataset) -> RiskCurve:
     return next(curve for curve in world.curves + world.nonfatal_curves if curve.cause == cause)
 
 

@@ -126,10 +126,12 @@ def _passing(lent: Prevalence, years: np.ndarray, current: Floats) -> Floats | N
     """
     if lent.passing is None:
         return None
-    columns = np.clip(years - lent.first_year, 0, len(lent.passing) - 1)
+    columns = np.clip(years - lent.first_year, 0, lent.passing.shape[-1] - 1)
     gaps = np.abs(np.diff(logit(current) - logit(lent.current[:, columns])))
     is_lent = np.median(gaps[AGES >= FIRST_FORMER_AGE], axis=0) < _SAME_CHANGE
-    return np.append(0, np.cumsum(np.diff(lent.passing[columns]) * is_lent))
+    passing = lent.passing[..., columns]
+    changes = np.diff(passing, prepend=passing[..., :1])
+    return np.cumsum(changes * np.append(False, is_lent), axis=-1)
 
 
 def _series(

@@ -51,6 +51,21 @@ _SOURCES = {
         ),
         "the level and trend of smoking": "WHO, estimates of tobacco use, January 2024",
     },
+    "smoking_2026": {
+        "recent smoking, its pattern by age, former smoking and reported dose": (
+            "National surveys, model-collected (national_surveys_2026.csv names each); OECD Health "
+            "Statistics; Eurostat (EHIS); the European Social Survey; NHANES 2003-2023; and the "
+            "surveys of Brazil, Britain, Canada, China, Indonesia, Japan and Mexico"
+        ),
+        "the level and trend of smoking, and smoking at school": (
+            "WHO, estimates of tobacco use, January 2024, and each country's latest surveys"
+        ),
+    },
+    "risks_2026": {
+        "lung cancer risk after quitting": (
+            "Reitsma et al., Annals of the American Thoracic Society 2020; 17: 1126-32"
+        ),
+    },
     "causes_2025": {"the shares of the main causes": "GBD 2019, 2021 and 2023 deaths (IHME)"},
     "illness": {
         "years lived with disability": "GBD 2016, 2021 and 2023 (IHME)",
@@ -99,6 +114,7 @@ _SOURCES = {
         ),
     },
 }
+_SOURCES["illness_2026"] = _SOURCES["illness"]
 
 _FIRST_REACH = "Its smoking data end in 2019 and its causes of death in 2017."
 _REACH = (
@@ -132,13 +148,19 @@ def notes_of(edition: str) -> tuple[Note, ...]:
 
 @cache
 def cited_surveys(edition: str) -> Mapping[str, tuple[CitedSurvey, ...]]:
-    """Return the figures for current and daily smoking that the fit used, by location."""
+    """Return the headline figures of current and daily smoking that the fit used, by location."""
     found: dict[str, list[CitedSurvey]] = {}
     for path in survey_files(edition):
         for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
-            if row["measure"] in ("current", "daily") and row["use"] != "no":
+            if row["measure"] in ("current", "daily") and _is_headline(row):
                 found.setdefault(row["iso3"], []).append(_survey(row))
     return {location: tuple(surveys) for location, surveys in found.items()}
+
+
+def _is_headline(row: dict[str, str]) -> bool:
+    """Leave out a country's lesser series, and figures for only the young or the old."""
+    first, _, last = (row["ages"] or "15+").rstrip("+").partition("-")
+    return row["use"] in ("national", "partial") and int(first) <= 20 and int(last or 99) >= 64
 
 
 def _survey(row: dict[str, str]) -> CitedSurvey:

@@ -37,7 +37,7 @@ def load_world(edition: str = NEWEST) -> Dataset:
         sources=sources_of(edition),
         notes=notes_of(edition),
         edition=edition,
-        errors=_errors(estimates.arrays),
+        errors=prevalence_errors(estimates.arrays),
         surveys=cited_surveys(edition),
         latest_evidence=_latest_evidence(estimates.arrays),
         nonfatal_curves=nonfatal_curves(estimates.arrays),
@@ -48,7 +48,7 @@ def load_world(edition: str = NEWEST) -> Dataset:
     )
 
 
-def _errors(arrays: Arrays) -> PrevalenceErrors:
+def prevalence_errors(arrays: Arrays) -> PrevalenceErrors:
     stored = (name for name in arrays if name.startswith("error_"))
     return PrevalenceErrors(**{name.removeprefix("error_"): float(arrays[name]) for name in stored})
 

@@ -26,10 +26,9 @@ class Inputs(NamedTuple):
 INPUTS = {
     WORLD_2026: Inputs(
         ("demography", "risks", "past_causes", "causes", "turnover", "smoking",
-         "smoking_2025", "causes_2025",
-         "illness", "economy",
+         "causes_2025", "risks_2026", "smoking_2026", "illness_2026", "economy", "costs_2026",
          "policy", "policy_2026"),
-        surveys=("national_surveys.csv",),
+        surveys=("national_surveys_2026.csv",),
     ),
     WORLD_2025: Inputs(
         ("demography", "risks", "past_causes", "causes", "turnover", "smoking",
@@ -43,6 +42,7 @@ INPUTS = {
 }
 # fmt: on
 EDITIONS = tuple(INPUTS)
+RELEASED = (WORLD_2025, GBD_2019)
 
 #: Parts of a kind that no released edition had, such as exchange rates. They serve every edition,
 #: are no part of its digest, and are read with `read_part`.

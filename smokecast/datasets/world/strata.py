@@ -187,12 +187,15 @@ def prevalence(arrays: Arrays, place: Place) -> Prevalence:
     former = (1 - current) * _shares(logit, FIRST_FORMER_AGE)
     widening = take(arrays, "smoking_widening", place[0])
     current_sd = take(arrays, "history_basis") @ take(arrays, "current_log_sd", place)
+    former_sd = arrays["former_sd"]  # one number, in the first two editions
     return Prevalence(
         FIRST_YEAR,
         current,
         former,
         current_sd=(current > 0) * widening * np.exp(current_sd),
-        former_sd=(former > 0) * widening * take(arrays, "former_sd"),
+        former_sd=(former > 0)
+        * widening
+        * float(former_sd[place] if former_sd.ndim else former_sd),
         passing=_passing(arrays, place),
     )
 
@@ -200,7 +203,13 @@ def prevalence(arrays: Arrays, place: Place) -> Prevalence:
 def _passing(arrays: Arrays, place: Place) -> Floats | None:
     if "current_passing" not in arrays:
         return None
-    return take(arrays, "history_basis") @ take(arrays, "current_passing", place)
+    passing = take(arrays, "history_basis") @ take(arrays, "current_passing", place)
+    if "current_ageing" not in arrays:
+        return passing
+    # More old smokers are a cohort going by. If that rise were extended, the lighter-smoking
+    # cohorts behind it would have to take up smoking in middle age.
+    rises = np.maximum(take(arrays, "current_ageing", place), 0)
+    return passing + np.outer(rises, take(arrays, "ageing_decades"))
 
 
 def current_smoking(arrays: Arrays, place: Place) -> Floats:
@@ -209,6 +218,8 @@ def current_smoking(arrays: Arrays, place: Place) -> Floats:
     drift = take(arrays, "drift_basis") @ take(arrays, "current_drift", place)
     level = take(arrays, "history_basis") @ take(arrays, "current_level", place)
     logit = shape[:, None] + np.outer(drift, take(arrays, "drift_decades")) + level
+    if "current_ageing" in arrays:
+        logit += np.outer(take(arrays, "current_ageing", place), take(arrays, "ageing_decades"))
     return _shares(logit, FIRST_SMOKING_AGE)
 
 

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from smokecast.datasets.world.editions import INPUTS, RELEASED
 from smokecast.datasets.world.stored import FOLDER
 from smokecast.errors import InputError
 from smokecast.estimation.world.build import PARTS, fit_world, write_world
@@ -18,13 +19,23 @@ def main() -> None:
         "--topics",
         nargs="+",
         choices=PARTS,
-        default=PARTS,
         metavar="PART",
         help=f"refit only these, taking the others as stored: {', '.join(PARTS)}",
     )
     arguments = parser.parse_args()
+    frozen = {part for edition in RELEASED for part in INPUTS[edition].parts}
+    free = [
+        part for part in PARTS if part not in frozen or arguments.out.resolve() != FOLDER.resolve()
+    ]
+    parts = arguments.topics or free
+    if refused := sorted({*parts} - {*free}):
+        parser.exit(
+            2,
+            f"A released edition has {', '.join(refused)}, which must not change. Write elsewhere "
+            "with --out, or give the newest edition a part of its own in editions.py.\n",
+        )
     try:
-        write_world(fit_world(arguments.data, arguments.topics, print), arguments.out)
+        write_world(fit_world(arguments.data, parts, print), arguments.out)
     except InputError as error:
         parser.exit(2, f"{error}\n")
     except OSError as error:

@@ -10,7 +10,7 @@ import numpy as np
 from smokecast.datasets.exposure import top_doses
 from smokecast.datasets.model import DOSES
 from smokecast.datasets.world import demography, strata
-from smokecast.datasets.world.editions import INPUTS, SHARED_PARTS
+from smokecast.datasets.world.editions import INPUTS, SHARED_PARTS, WORLD_2026
 from smokecast.datasets.world.stored import BASE_YEAR, Arrays, read_part
 from smokecast.domain.age_and_sex import SEXES
 from smokecast.errors import InputError
@@ -19,23 +19,24 @@ from smokecast.estimation.world.alignment import IDS, by_place
 from smokecast.estimation.world.cause_revision import fit_cause_revision
 from smokecast.estimation.world.cause_trends import fit_cause_trends
 from smokecast.estimation.world.current import AgePattern, fit_age_pattern
-from smokecast.estimation.world.economy import fit_economy
+from smokecast.estimation.world.economy import fit_economy, fit_smoking_share
 from smokecast.estimation.world.illness import fit_illness
 from smokecast.estimation.world.mortality import fit_mortality
 from smokecast.estimation.world.numerics import Fit, half
 from smokecast.estimation.world.policy.currencies import fit_currencies
 from smokecast.estimation.world.policy.fit import fit_policy, fit_policy_2026, fit_taxation
 from smokecast.estimation.world.population import fit_population
-from smokecast.estimation.world.risks import fit_risks
+from smokecast.estimation.world.risks import fit_lung_cancer_after_quitting, fit_risks
 from smokecast.estimation.world.smoking import SmokingHistory, fit_pooled_smoking, fit_smoking
 from smokecast.estimation.world.turnover import fit_turnover
 from smokecast.support.arrays import Floats
 
 #: Standard errors are this many times larger where an input had to be estimated.
 WIDENING = 1.5
-#: Every edition's parts, each after those that it draws on.
-PARTS = (*dict.fromkeys(part for one in INPUTS.values() for part in one.parts), *SHARED_PARTS)
+#: What this code can fit: the newest edition's parts, each after those that it draws on.
+PARTS = (*INPUTS[WORLD_2026].parts, *SHARED_PARTS)
 _SUBFOLDERS = (
+    "by-age",
     "deaths",
     "demography",
     "economy",
@@ -78,11 +79,6 @@ class Refit:
         return fit_smoking(self.data, self.arrays, self.population, self.age_pattern)
 
     @cached_property
-    def pooled_smoking(self) -> tuple[Fit, SmokingHistory]:
-        """The same for world-2025."""
-        return fit_pooled_smoking(self.data, self.arrays, self.population, self.age_pattern)
-
-    @cached_property
     def age_pattern(self) -> AgePattern:
         return fit_age_pattern(self.data, self.population)
 
@@ -110,6 +106,11 @@ def _smoking(refit: Refit) -> Fit:
     return _with_top_doses(fit, refit)
 
 
+def _pooled_smoking(refit: Refit) -> Fit:
+    fit = fit_pooled_smoking(refit.data, refit.arrays, refit.population, refit.age_pattern)
+    return _with_top_doses(fit, refit)
+
+
 def _with_top_doses(fit: Fit, refit: Refit) -> Fit:
     return fit | Fit({"top_doses": _top_doses({**refit.arrays, **fit.arrays})})
 
@@ -122,10 +123,12 @@ _FITS: dict[str, Callable[[Refit], Fit]] = {
     "causes": _causes,
     "turnover": lambda refit: fit_turnover(refit.data),
     "smoking": _smoking,
-    "smoking_2025": lambda refit: _with_top_doses(refit.pooled_smoking[0], refit),
     "causes_2025": lambda refit: fit_cause_revision(refit.data, refit.arrays),
-    "illness": lambda refit: fit_illness(refit.data, refit.population),
-    "economy": lambda refit: fit_economy(refit.data, refit.arrays, refit.population),
+    "risks_2026": lambda refit: fit_lung_cancer_after_quitting(refit.arrays),
+    "smoking_2026": _pooled_smoking,
+    "costs_2026": lambda refit: fit_smoking_share(refit.arrays),
+    "illness_2026": lambda refit: fit_illness(refit.data, refit.population),
+    "economy": lambda refit: fit_economy(refit.data, refit.population),
     "policy": lambda refit: fit_policy(refit.data, refit.population),
     "policy_2026": lambda refit: fit_policy_2026(refit.data, refit.arrays, refit.population),
     "currencies": lambda refit: fit_currencies(refit.data),

@@ -236,6 +236,11 @@ def _occasional_smoking(data: Path, pattern: AgePattern) -> Floats:
 
 def logits_by_age(arrays: Arrays, years: Floats | Ints) -> Floats:
     """Return the logit of current smoking less its level, `[location, sex, age, year]`."""
-    shape = take(arrays, "current_shape") @ SHAPE_BASIS.T
+    shape = take(arrays, "current_shape") @ take(arrays, "shape_basis").T
     drift = take(arrays, "current_drift") @ DRIFT_BASIS.T
-    return shape[..., None] + drift[..., None] * (years - TABLE_YEAR) / 10
+    logits = shape[..., None] + drift[..., None] * (years - TABLE_YEAR) / 10
+    if "current_ageing" in arrays:
+        decades = take(arrays, "ageing_decades")
+        decades = np.interp(years, HISTORY[0] + np.arange(len(decades)), decades)
+        logits += take(arrays, "current_ageing")[..., None] * decades
+    return logits

@@ -39,7 +39,7 @@ _SCALES = np.array([1, 0.1, 0.25, 1])
 _OUTPUT_LOG_SD = np.log(1.5) / Z95
 
 
-def fit_economy(data: Path, arrays: Arrays, population: Floats) -> Fit:
+def fit_economy(data: Path, population: Floats) -> Fit:
     """Fit the base year. `population` is `[location, sex, age, year]` from 1990."""
     people = population[..., BASE_YEAR - FIRST_YEAR]
     fit = _fit_working_lives(data, people)
@@ -63,7 +63,7 @@ def fit_economy(data: Path, arrays: Arrays, population: Floats) -> Fit:
         ),
         "countries with typical spending or output": figure(np.isnan(gdp + spending).sum()),
     }
-    return fit | fit_smoking_share(arrays)
+    return fit
 
 
 def _estimates(values: Floats, shared_log_sd: float, location_log_sd: Floats) -> Floats:

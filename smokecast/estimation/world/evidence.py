@@ -1,7 +1,6 @@
-"""Reading what is known of current smoking besides GBD 2019: national surveys and WHO's trends.
+"""What is known of smoking besides GBD 2019: every survey, counted once, and WHO's trends.
 
-A table of surveys has a row for each figure: `id`, `year`, `sex` (or both), `first_age`,
-`last_age`, `measure`, `product` and `share`, and the `series` whose rounds share a method.
+`survey_tables` describes the columns of a table of figures.
 """
 
 from functools import cache
@@ -11,43 +10,12 @@ import numpy as np
 import pandas as pd
 
 from smokecast.datasets import crosswalks
-from smokecast.datasets.world.editions import NEWEST
-from smokecast.datasets.world.stored import survey_files
-from smokecast.domain.age_and_sex import BOTH, FIRST_ADULT_AGE, SEXES, SINGLE_AGES
-from smokecast.domain.places.countries import country_code
+from smokecast.domain.age_and_sex import BOTH, SEXES, SINGLE_AGES
+from smokecast.estimation.world import survey_tables as tables
 from smokecast.estimation.world import surveys
 from smokecast.estimation.world.alignment import IDS, REGION, REGIONS
+from smokecast.estimation.world.survey_tables import KINDS, SCHOOL, SMOKED, UNWEIGHTED, as_usual
 
-SMOKED = "smoked_tobacco"
-OLDEST = SINGLE_AGES - 1
-#: What holds for a figure unless its source says otherwise. `respondents` is known for microdata.
-_USUAL = {
-    "first_age": FIRST_ADULT_AGE,
-    "last_age": OLDEST,
-    "product": SMOKED,
-    "is_partial": False,
-    "is_second_hand": False,
-    "respondents": np.inf,
-}
-#: The OECD's figures for these countries are WHO's model, Vigitel, or filled in between surveys.
-_NOT_OECD_SURVEYS = ("ARG", "BRA", "CHN", "CRI", "IDN", "IND", "PER", "ZAF")
-#: The cited series that the OECD's figures are taken to continue.
-_OECD_SERIES = {
-    "AUS": "National Drug Strategy Household Survey",
-    "BEL": "Sciensano health survey",
-    "CAN": "Survey not named",
-    "DEU": "Mikrozensus",
-    "ESP": "European Health Survey in Spain",
-    "FIN": "THL Tobacco Statistics",
-    "FRA": "Barometre de Sante publique France",
-    "ITA": "Istat",
-    "JPN": "National Health and Nutrition Survey",
-    "KOR": "KNHANES",
-    "NOR": "FHI report Tobakk i Norge",
-    "NZL": "New Zealand Health Survey",
-    "TUR": "Turkiye Health Survey",
-    "USA": "NHIS",
-}
 #: GBD's names for what is not current smoking of any tobacco.
 _DEFINITIONS = {
     ("current", "cigarettes"): crosswalks.CIGARETTES,
@@ -56,26 +24,72 @@ _DEFINITIONS = {
 }
 #: The first year of a new method, which makes a new series.
 _REDESIGNED = {"Mikrozensus": 2020, "Barometre de Sante publique France": 2024}
-#: Where the European Health Interview Survey is not already in the OECD's table, or GEDA.
-_ONLY_AT_EUROSTAT = (
-    "CYP", "CZE", "DNK", "EST", "FIN", "FRA", "ISL", "ITA", "LUX", "MLT", "NOR", "SRB", "SWE",
-)  # fmt: skip
+#: A printed 0.0% is anything under 0.05%.
+_LEAST_SHARE = 0.00025
+#: What the figures of one round have in common, if they differ only in sex and age.
+ROUND = ["id", "series", "year", "measure", "product"]
 
 
 @cache
-def current_smoking(data: Path) -> pd.DataFrame:
-    """Return every survey of current or daily smoking, each once.
+def _all_figures(data: Path) -> pd.DataFrame:
+    readers = (
+        tables.vigitel, tables.tabulated, tables.microdata, tables.ehis, tables.oecd,
+        tables.social_survey, tables.who_adolescents, _ehis_former, _smoothed_former,
+    )  # fmt: skip
+    table = _joined(tables.cited(), *(read(data) for read in readers))
+    # WHO's table repeats many of those surveys.
+    known = table[(table["measure"] == "current") & ~table["kind"].isin([SCHOOL, UNWEIGHTED])]
+    whos = tables.who_adults(data).merge(known[["id", "year"]], "left", indicator=True)
+    table = _joined(table, whos[whos["_merge"] == "left_only"])
+    best = table["kind"].map(KINDS.index).groupby([table["id"], table["series"]]).transform("min")
+    table["kind"] = np.array(KINDS)[best]
+    table.loc[table["year"] >= table["series"].map(_REDESIGNED), "series"] += ", redesigned"
+    table["share"] = table["share"].clip(lower=_LEAST_SHARE)
+    return each_once(table.astype({"year": int, "first_age": int, "last_age": int}))
 
-    A figure times its `factor` is current smoking of any tobacco. A series `is_headline` if it is
-    cited: those are the ones that countries themselves report.
-    """
-    sources = cited(), vigitel(data), _geda(data), _microdata(data), _oecd(data), _eurostat(data)
-    table = pd.concat([as_usual(source) for source in sources], ignore_index=True)
-    table["is_headline"] = _series(table).isin(_series(sources[0]))
-    is_redesigned = table["year"] >= table["series"].map(_REDESIGNED)
-    table.loc[is_redesigned, "series"] += ", redesigned"
-    table = each_once(table[table["measure"].isin(["current", "daily"])])
+
+def _joined(*sources: pd.DataFrame) -> pd.DataFrame:
+    return pd.concat([as_usual(source) for source in sources], join="inner", ignore_index=True)
+
+
+def _ehis_former(data: Path) -> pd.DataFrame:
+    table = tables.ehis_former(data)
+    daily = table["current"] / daily_ratios(table)
+    return table.assign(share=table["share"] * (1 - daily))
+
+
+def _smoothed_former(data: Path) -> pd.DataFrame:
+    """Return the tables of former smoking that are not counted from respondents."""
+    table = pd.concat([surveys.former_smoking(data).query("id != 'USA'"), surveys.japan(data)])
+    return table.assign(
+        sex=table["sex"].map(dict(enumerate(SEXES))),
+        series="Table by age",
+        measure="former",
+        share=table["former"],
+        first_age=table["age"] - 2,
+        last_age=table["age"] + 2,
+    )
+
+
+def current_smoking(data: Path) -> pd.DataFrame:
+    """Return figures of current or daily smoking. Times its `factor`, each is all smoking."""
+    table = _all_figures(data).query("measure in ['current', 'daily']").reset_index(drop=True)
     return table.assign(factor=_factors(table, who_trends(data)))
+
+
+def former_smoking(data: Path) -> pd.DataFrame:
+    """Return figures of former smoking from age 20, and of its ratio to ever smoking.
+
+    Former daily smokers are converted as daily ones are, so that `share` is of all former smokers.
+    """
+    table = _all_figures(data).query("measure.str.contains('former|quit') and last_age >= 25")
+    factor = daily_ratios(table).where(table["measure"] == "former_daily", 1)
+    return table.assign(share=table["share"] * factor, factor=factor).reset_index(drop=True)
+
+
+def daily_ratios(table: pd.DataFrame) -> pd.Series:
+    """Return all current smokers for each daily one, in each row's country."""
+    return table["id"].map({id_: crosswalk(id_, "daily", SMOKED) for id_ in set(table["id"])})
 
 
 def crosswalk(location: str, measure: str, product: str) -> float:
@@ -96,105 +110,29 @@ def _factors(table: pd.DataFrame, who: pd.DataFrame) -> list[float]:
     ]
 
 
-def _series(table: pd.DataFrame) -> pd.Series:
-    return table["id"] + table["series"]
-
-
 def each_once(table: pd.DataFrame) -> pd.DataFrame:
-    """Keep a figure from the first source that has it, and drop a total beside both its sexes."""
-    figure = ["id", "series", "year", "measure", "product"]
-    table = table.drop_duplicates([*figure, "sex"])
-    has_all = table.groupby(figure)["sex"].transform("size") > len(SEXES)
-    return table[~(has_all & (table["sex"] == BOTH))].reset_index(drop=True)
+    """Keep a figure from the first source that has it, and drop a total beside all its parts."""
+    table = table.drop_duplicates([*ROUND, "sex", "first_age", "last_age"]).reset_index(drop=True)
+    ages = np.arange(SINGLE_AGES)
+    in_ages = (table[["first_age"]].to_numpy() <= ages) & (ages <= table[["last_age"]].to_numpy())
+    in_sex = np.array([table["sex"].isin([sex, BOTH]) for sex in SEXES]).T
+    people = in_sex[:, :, None] & in_ages[:, None]
+    totals = [
+        whole
+        for whole, parts in nested(table).groupby("whole")["part"]
+        if (people[parts].any(axis=0) == people[whole]).all()
+    ]
+    return table.drop(totals).reset_index(drop=True)
 
 
-def as_usual(table: pd.DataFrame) -> pd.DataFrame:
-    """Fill in the columns that a source does not give."""
-    return table.assign(**{name: value for name, value in _USUAL.items() if name not in table})
-
-
-def cited() -> pd.DataFrame:
-    """Return the package's own table. Ages not shown are those of another round, or else 15+."""
-    table = pd.concat(map(pd.read_csv, survey_files(NEWEST)), ignore_index=True)
-    table = table.rename(columns={"iso3": "id"}).query("use != 'no'")
-    ages = table["ages"].fillna(table.groupby(["id", "series"])["ages"].transform("first"))
-    ends = ages.str.extract(r"(\d+)-?(\d+)?").astype(float)
-    return table[["id", "year", "sex", "measure", "series", "value"]].assign(
-        first_age=ends[0].fillna(FIRST_ADULT_AGE).astype(int),
-        last_age=ends[1].fillna(OLDEST).astype(int),
-        product=table["product"].fillna(SMOKED),
-        share=table["value"] / 100,
-        is_partial=table["use"] == "partial",
-        is_second_hand=table["seen_in"] == "news or copy",
-        respondents=np.inf,
+def nested(table: pd.DataFrame) -> pd.DataFrame:
+    """Return each pair of labels of rows, `whole` and `part`, where one's people hold another's."""
+    rows = table[[*ROUND, "sex", "first_age", "last_age"]].reset_index()
+    pairs = rows.merge(rows, on=ROUND).query(
+        "index_x != index_y and first_age_x <= first_age_y and last_age_y <= last_age_x "
+        "and (sex_x == sex_y or sex_x == @BOTH)"
     )
-
-
-def vigitel(data: Path) -> pd.DataFrame:
-    """Return current and former smoking in Brazil's state capitals, from 2011."""
-    table = pd.read_csv(data / "more-surveys" / "brazil_vigitel_by_sex_region.csv")
-    table["sex"] = table["sexo"].map(dict(zip(("Masculino", "Feminino"), SEXES, strict=True)))
-    sums = (
-        table[table["ano"] >= 2011].groupby(["indicador_id", "ano", "sex"]).sum(numeric_only=True)
-    )
-    shares = sums["numerador"] / sums["denominador"]
-    both = {"current": shares["TAB01"], "former": shares["TAB05"] * (1 - shares["TAB01"])}
-    rows = pd.concat(both, names=["measure", "year", "sex"]).reset_index(name="share")
-    return rows.assign(
-        id="BRA", series="Vigitel", first_age=18, product="cigarettes", is_partial=True
-    )
-
-
-def oecd_table(data: Path, unit: str) -> pd.DataFrame:
-    """Return the OECD's surveyed `value`s in one unit, for all adults."""
-    names = {"REF_AREA": "id", "TIME_PERIOD": "year", "OBS_VALUE": "value", "OBS_STATUS": "status"}
-    table = pd.read_csv(data / "smoking" / "oecd_tobacco_2024.csv").rename(columns=names)
-    table["sex"] = table["SEX"].map(dict(zip(("M", "F", "_T"), (*SEXES, BOTH), strict=True)))
-    table = table.query("UNIT_MEASURE == @unit and AGE != 'Y15T24' and status != 'E'")
-    return table.loc[~table["id"].isin(_NOT_OECD_SURVEYS), [*names.values(), "sex"]]
-
-
-def _oecd(data: Path) -> pd.DataFrame:
-    table = oecd_table(data, "PT_POP")
-    # The rounds before a break are a series of their own.
-    broken = table["year"].where(table["status"] == "B").groupby(table["id"]).transform("max")
-    series = table["id"].map(_OECD_SERIES).fillna("OECD").mask(table["year"] < broken, "OECD, old")
-    return table.assign(series=series, measure="daily", share=table["value"] / 100)
-
-
-def _eurostat(data: Path) -> pd.DataFrame:
-    path = data / "more-surveys" / "eurostat_ehis2019_sk3u.xlsx"
-    sheet = pd.read_excel(path, header=3, index_col=0, engine="calamine")[["Males", "Females"]]
-    sheet = sheet.set_axis(SEXES, axis=1).assign(id=sheet.index.astype(str).map(country_code))
-    rows = sheet[sheet["id"].isin(_ONLY_AT_EUROSTAT)].melt("id", var_name="sex")
-    shares = rows["value"].astype(float) / 100
-    return rows.assign(share=shares, year=2019, series="EHIS", measure="daily")
-
-
-def _geda(data: Path) -> pd.DataFrame:
-    table = pd.read_csv(data / "more-surveys" / "germany_geda2019_current_and_shs.csv")
-    table = table.query("Variable == 'RCstatE_k3' and Altersgruppe == 'Gesamt'")
-    sex = table["Gender"].map(
-        dict(zip(("Männer", "Frauen", "Gesamt"), (*SEXES, BOTH), strict=True))
-    )
-    rows = pd.DataFrame({"sex": sex, "share": table["Percent"] / 100})
-    return rows.assign(id="DEU", year=2019, series="GEDA", measure="current", first_age=18)
-
-
-def _microdata(data: Path) -> pd.DataFrame:
-    def crude(people: pd.DataFrame) -> pd.Series:
-        weights = people["weight"]
-        return pd.Series(
-            {
-                "share": np.average(people["current"], weights=weights),
-                "respondents": weights.sum() ** 2 / (weights**2).sum(),
-            }
-        )
-
-    rounds = surveys.respondents(data).groupby(["id", "series", "year", "sex"])
-    rows = rounds[["current", "weight"]].apply(crude).reset_index()
-    sex = rows["sex"].map(dict(enumerate(SEXES)))
-    return rows.assign(sex=sex, measure="current", product="cigarettes", first_age=20)
+    return pairs.rename(columns={"index_x": "whole", "index_y": "part"})
 
 
 @cache
@@ -209,8 +147,8 @@ def who_trends(data: Path) -> pd.DataFrame:
     table["sex"] = table["Dim1"].str.lower().str.removesuffix(" sexes")
     table = table[table["id"].isin(IDS)]
     percents = table.pivot(index=["kind", "id", "sex"], columns="Period", values="percent")
-    # A printed 0.0% is anything under 0.05%.
-    shares = percents.reindex(columns=range(2000, 2031)).interpolate(axis=1).clip(lower=0.025) / 100
+    shares = percents.reindex(columns=range(2000, 2031)).interpolate(axis=1) / 100
+    shares = shares.clip(lower=_LEAST_SHARE)
     smoking, use = (shares.loc[f"M_Est_{kind}_curr_std"] for kind in ("smk", "tob"))
     # Fieldwork in 2016-17 counts as 2016.
     years = table["FactComments"].str.extract(r"conducted in (\d{4})")[0].astype(float)

@@ -247,8 +247,9 @@ def fit_shapes(data: Path) -> Floats:
     peaks = values.max(axis=-1, keepdims=True)
     logs = np.log(np.maximum(values / np.where(peaks > 0, peaks, np.nan), _FLOOR))
     logs = _or_else(logs, logs[:, ::-1])  # a disease of one sex
-    india, britain, france = _or_else(logs, np.nanmean(logs, axis=0))
-    patterns = np.array([india, (britain + france) / 2])
+    india, britain, france = logs
+    europe = (_or_else(britain, france) + _or_else(france, britain)) / 2
+    patterns = np.array([_or_else(india, europe), _or_else(europe, india)])
     smooth = project(patterns, _BASIS) @ _BASIS.T
     smooth -= smooth.max(axis=-1, keepdims=True)
     return smooth[:, :, [names.index(_PATTERNS[illness.name]) for illness in ILLNESSES]]

@@ -9,6 +9,7 @@ from scipy.optimize import curve_fit
 
 from smokecast.datasets import published
 from smokecast.datasets.model import CIGARETTES_PER_DAY, DOSES, PACK_YEARS, YEARS_TO_NO_RISK
+from smokecast.datasets.world.stored import Arrays, take
 from smokecast.domain.causes import CAUSE_NAMES, NONFATAL_NAMES
 from smokecast.estimation.world.alignment import PUBLISHED
 from smokecast.estimation.world.numerics import MID_AGES, Fit, errors, figure
@@ -84,6 +85,16 @@ def fit_risks(data: Path) -> Fit:
         {"change in log excess cardiovascular risk per year of age": figure(slope)},
     )
     return by_age | _fit_curves(data, rows, [_CAUSES[name][1] for name in CAUSE_NAMES])
+
+
+def fit_lung_cancer_after_quitting(arrays: Arrays) -> Fit:
+    """Refit lung cancer's quitting curve to GBD's own meta-analysis, which fades more slowly."""
+    table = pd.read_csv(PUBLISHED / "reitsma2020_lung_cancer_after_quitting.csv")
+    left = table["percent_of_excess_risk_left"].to_numpy() / 100
+    curve, misses = _fading(table["years_since_quitting"].to_numpy(float), left)
+    curves = take(arrays, "excess_left")
+    curves[CAUSE_NAMES.index("Tracheal, bronchus, and lung cancer")] = curve.round(5)
+    return Fit({"excess_left": curves}, {"share of excess risk left": errors(misses)})
 
 
 def fit_nonfatal_risks(data: Path) -> Fit:
@@ -170,6 +181,10 @@ def _quitting(data: Path, name: str) -> tuple[Floats, Floats]:
         table = pd.read_csv(data / "risks" / "decay-rates" / f"{name}_rr_decay.csv")
         years = np.arange(10.0, _LAST_KNOWN_YEAR + 1, 10)
         left = np.exp(-table.loc[table["age"].between(30, 90), "gamma"].mean() * years)
+    return _fading(years, left)
+
+
+def _fading(years: Floats, left: Floats) -> tuple[Floats, Floats]:
     shape, _ = curve_fit(_weibull, years, left, p0=(15, 1), bounds=(0.1, 100))
     taper = np.interp(_YEARS_SINCE, [_LAST_KNOWN_YEAR, YEARS_TO_NO_RISK], [1, 0])
     return _weibull(_YEARS_SINCE, *shape) * taper, _weibull(years, *shape) - left

@@ -1,11 +1,11 @@
 """Smoking as a whole: current smokers, then their doses, then those who quit."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, logit
+from scipy.special import logit
 
 from smokecast.datasets.model import DOSES, MEASURES, Exposure
 from smokecast.datasets.world import demography, strata
@@ -21,7 +21,14 @@ from smokecast.datasets.world.stored import (
 )
 from smokecast.domain.age_and_sex import AGES, FIRST_FORMER_AGE, SEXES
 from smokecast.domain.causes import CAUSE_NAMES
-from smokecast.estimation.world import cause_shares, former, smoking_files, surveys
+from smokecast.estimation.world import (
+    cause_shares,
+    evidence,
+    former,
+    held_out,
+    smoking_files,
+    surveys,
+)
 from smokecast.estimation.world.alignment import IDS, REGION, by_place
 from smokecast.estimation.world.current import (
     HISTORY_BASIS,
@@ -43,8 +50,11 @@ from smokecast.estimation.world.numerics import (
     solve,
     spline_basis,
 )
-from smokecast.estimation.world.pooled_current import POOLED_BASIS, fit_pooled_current
-from smokecast.estimation.world.reported import former_offsets, with_self_report
+from smokecast.estimation.world.pooled_former import FormerSmoking, pool_former
+from smokecast.estimation.world.pooling import pool
+from smokecast.estimation.world.recent_smoking import POOLED_BASIS, corrected_history, gbd2019_prior
+from smokecast.estimation.world.reported import with_self_report
+from smokecast.estimation.world.survey_tables import adults_by_place
 from smokecast.forecast.reference.smokers import reference_paf
 from smokecast.support.arrays import Floats
 
@@ -93,7 +103,7 @@ def fit_smoking(
     fit = fit_current(data, pattern)
     current = lifetime_smoking(fit.arrays, pattern, HISTORY_BASIS)
     doses = fit_doses(data, current, population)
-    smoking, rest = _follow(data, arrays, current, doses, surveys.former_smoking(data))
+    smoking, rest = _follow(data, arrays, current, doses)
     logits = smoking.former_logits()[..., : len(HISTORY)]
     fit |= rest | Fit({"former": half(project(logits, HISTORY_BASIS))})
     return fit | _rounded_level(fit.arrays) | _rounded_doses(fit.arrays), smoking
@@ -116,30 +126,71 @@ def _rounded_doses(arrays: Arrays) -> Fit:
     return Fit({"exposure": half(exposure), "todays_pack_years": half(todays)})
 
 
-def fit_pooled_smoking(
-    data: Path, arrays: Arrays, population: Floats, pattern: AgePattern
-) -> tuple[Fit, SmokingHistory]:
-    """Fit world-2025, from `arrays` that hold world-gbd2019."""
-    fit = fit_pooled_current(data, arrays, population)
+def fit_pooled_smoking(data: Path, arrays: Arrays, population: Floats, pattern: AgePattern) -> Fit:
+    """Fit smoking to the surveys too, from `arrays` that hold world-gbd2019."""
+    fit = _pooled_current(data, arrays, population)
     current = lifetime_smoking({**arrays, **fit.arrays}, pattern, POOLED_BASIS)
     history = current[..., _FROM_1990]
     smokers = history * population[..., : history.shape[-1]]
     doses, dose_quality = with_self_report(data, fit_doses(data, current, population), smokers)
-    by_age = surveys.more_former_smoking(data)
-    smoking, rest = _follow(data, arrays, current, doses, by_age)
-    logits = smoking.former_logits()
-    offsets, sd, former_quality = former_offsets(data, by_age, logits, history, population)
-    logits += offsets[..., None, None]
-    reported = (1 - history) * expit(logits) * (AGES >= FIRST_FORMER_AGE)[:, None]
-    stored = {"former": half(project(logits, POOLED_BASIS)), "former_sd": half(np.array(sd))}
-    rest |= Fit(stored, dose_quality | former_quality) | _rounded_doses(rest.arrays)
-    return fit | rest, replace(smoking, quitters=replace(smoking.quitters, former=reported))
+    # Where more smoke at school than at 20-24, the rest were trying it, and are no former smokers.
+    habit = current.copy()
+    habit[:, :, AGES < 20] = np.minimum(current[:, :, AGES < 20], current[:, :, AGES == 20])
+    smoking, rest = _follow(data, arrays, habit, doses)
+    fit |= rest | _rounded_doses(rest.arrays) | Fit({}, dose_quality)
+    return fit | _pooled_former(data, FormerSmoking(history, smoking.former_logits(), population))
+
+
+def _pooled_current(data: Path, gbd2019: Arrays, population: Floats) -> Fit:
+    table, who = evidence.current_smoking(data), evidence.who_trends(data)
+    pooled = pool(gbd2019_prior(gbd2019, population), table, who)
+    predictors = {
+        "fitted": pooled.predict,
+        "held out": held_out.in_turn(pooled, len(table)),
+        "held out, without WHO's trend": held_out.in_turn(pooled),
+    }
+    scores = {
+        f"current smoking, {name}": held_out.score_current(table, population, predict)
+        for name, predict in predictors.items()
+    }
+    fit = corrected_history(gbd2019, pooled, table, who)
+    errors = {"of 2015": None, "of today": (pooled.posterior.sizes, fit.arrays)}
+    forecasts = {
+        f"forecast from 2015, errors {name}": held_out.score_forecast(
+            gbd2019, population, table, who, given
+        )
+        for name, given in errors.items()
+    }
+    return fit | Fit({}, scores | forecasts)
+
+
+def _pooled_former(data: Path, cohorts: FormerSmoking) -> Fit:
+    table = evidence.former_smoking(data)
+    pooled = pool_former(cohorts, table)
+    sd = pooled.standard_errors(adults_by_place().assign(year=BASE_YEAR))
+    predictors = {"fitted": pooled.predict, "held out": held_out.in_turn(pooled)}
+    sizes = {name: figure(size) for name, size in pooled.posterior.sizes.items()}
+    return Fit(
+        {
+            "former": half(project(pooled.logits(), POOLED_BASIS)),
+            "former_sd": half(sd.reshape(len(IDS), len(SEXES))),
+        },
+        {
+            "countries with surveys of former smoking": table["id"].nunique(),
+            "standard deviations of former smoking, logits": sizes,
+        }
+        | {
+            f"former smoking, {name}": held_out.score_former(table, cohorts.population, predict)
+            for name, predict in predictors.items()
+        },
+    )
 
 
 def _follow(
-    data: Path, arrays: Arrays, current: Floats, doses: Doses, by_age: pd.DataFrame
+    data: Path, arrays: Arrays, current: Floats, doses: Doses
 ) -> tuple[SmokingHistory, Fit]:
-    """Follow cohorts through `current` smoking, to fit the surveys of former smoking `by_age`."""
+    """Follow cohorts through `current` smoking, to find former smoking and exposure."""
+    by_age = surveys.former_smoking(data)
     fading_years = float(np.trapezoid(arrays["excess_left"][_ALL_CAUSE_CURVE]))
     us_rates = smoking_files.quit_rates(data, LIFETIMES)
     cohorts = Cohorts(current, _excess_deaths(arrays, current, doses), us_rates, fading_years)

@@ -120,13 +120,6 @@ def former_smoking(data: Path) -> pd.DataFrame:
     return _mid_ages(usa, _england(data), _netherlands(data), _new_zealand(data))
 
 
-def more_former_smoking(data: Path) -> pd.DataFrame:
-    """Return `former_smoking`, with the surveys that world-2025 adds."""
-    rounds = respondents(data).query("id != 'USA' or year > 2018").groupby(["id", "year"])
-    newer = [_by_age(people).assign(id=id_, year=year) for (id_, year), people in rounds]
-    return _mid_ages(former_smoking(data), *newer, _japan(data))
-
-
 def _by_age(people: pd.DataFrame) -> pd.DataFrame:
     people = people.assign(group=GROUP_OF_AGE[people["age"]])
     cells = moments(people, "former").assign(current=moments(people, "current")["mean"])
@@ -168,13 +161,14 @@ def _new_zealand(data: Path) -> pd.DataFrame:
     return table.assign(id="NZL", year=2011, sex=table["sex"].map(SEXES.index))
 
 
-def _japan(data: Path) -> pd.DataFrame:
+def japan(data: Path) -> pd.DataFrame:
     """The file is a model of the national survey, whose former smoking holds for about 2008."""
     table = pd.read_csv(data / "more-surveys" / "japan_nhns_fitted_status.csv")
     table = table.rename(columns=str.lower).query("year == 2008")
-    return table.assign(
+    table = table.assign(
         id="JPN",
         sex=table["sex"].map(SEXES.index),
         current=table["p_current"],
         former=(1 - table["p_current"]) * table["p_former_given_not_current"],
     )
+    return _mid_ages(table)

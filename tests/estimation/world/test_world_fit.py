@@ -116,7 +116,14 @@ def test_the_wrong_folder_gets_one_message(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["", str(tmp_path)])
     with pytest.raises(SystemExit, match="2"):
         runpy.run_module("smokecast.estimation.world", run_name="__main__")
-    assert "has no folder deaths" in capsys.readouterr().err
+    assert "has no folder by-age, deaths" in capsys.readouterr().err
+
+
+def test_a_released_part_is_not_refitted_in_place(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["", str(tmp_path), "--topics", "risks", "risks_2026"])
+    with pytest.raises(SystemExit, match="2"):
+        runpy.run_module("smokecast.estimation.world", run_name="__main__")
+    assert "A released edition has risks, which" in capsys.readouterr().err
 
 
 @pytest.fixture(scope="module")
@@ -164,4 +171,6 @@ def test_standardised_smoking_follows_gbd(outside_data):
 
 def test_the_stored_curves_are_what_the_fit_gives(outside_data):
     for name, array in fit_risks(outside_data).arrays.items():
-        assert np.allclose(array, read_estimates().arrays[name], atol=1e-4, equal_nan=True), name
+        assert np.allclose(
+            array, read_estimates(GBD_2019).arrays[name], atol=1e-4, equal_nan=True
+        ), name

@@ -105,7 +105,7 @@ def _lasting(given: Prevalence, status: str) -> Floats:
     shares = getattr(given, status)
     if status != "current" or given.passing is None:
         return shares
-    odds = shares * np.exp(-given.passing.take(range(shares.shape[1]), mode="clip"))
+    odds = shares * np.exp(-given.passing.take(range(shares.shape[1]), axis=-1, mode="clip"))
     return odds / (1 - shares + odds)
 
 

@@ -1,7 +1,6 @@
-"""Current smoking in world-2025: the corrected history, and the sizes of its errors."""
+"""Current smoking to 2025: the history that `pooling` corrects, and the sizes of its errors."""
 
 from collections.abc import Mapping
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,6 @@ from smokecast.datasets.model import Prevalence
 from smokecast.datasets.world import strata
 from smokecast.datasets.world.stored import FIRST_YEAR, HISTORY, Arrays, take
 from smokecast.domain.age_and_sex import AGES, FIRST_ADULT_AGE, SEXES, standard_weights
-from smokecast.estimation.world import evidence
 from smokecast.estimation.world.alignment import IDS, by_place
 from smokecast.estimation.world.components import Observations, effects
 from smokecast.estimation.world.current import TABLE_YEAR, logits_by_age
@@ -26,13 +24,23 @@ from smokecast.estimation.world.numerics import (
     spline_basis,
 )
 from smokecast.estimation.world.pooling import (
-    CELLS,
+    AGEING,
+    LASTING_BY_AGE,
+    LEVEL,
+    PASSING,
+    STEADY,
     YEARS,
     Pooled,
-    Pooling,
     Prior,
+    excess_at_10,
     known_variance,
     survey_errors,
+)
+from smokecast.estimation.world.survey_tables import (
+    HEADLINE,
+    OFFICIAL,
+    SCHOOL,
+    adults_by_place,
 )
 from smokecast.forecast.reference.ensemble.fit import DAMPING, fit_histories
 from smokecast.support.arrays import Floats
@@ -42,6 +50,8 @@ POOLED_BASIS = spline_basis(YEARS, YEARS[::5].tolist(), degree=3)
 _TRIAL_FROM = 2009
 #: The year whose errors of level give their correlations.
 _RECENT_YEAR = 2023
+#: The standard error is smooth, and is worked out for these years alone.
+_ERROR_YEARS = np.append(YEARS[::3], YEARS[-1])
 
 
 def gbd2019_forecast(gbd2019: Arrays, last_given: int = int(HISTORY[-1])) -> Floats:
@@ -62,68 +72,92 @@ def gbd2019_forecast(gbd2019: Arrays, last_given: int = int(HISTORY[-1])) -> Flo
     return np.concatenate([given, later], axis=-1)
 
 
-def pool_evidence(data: Path, gbd2019: Arrays, population: Floats) -> Pooling:
-    """Set the evidence against world-gbd2019's forecast, put on the history's own age pattern."""
+def gbd2019_prior(gbd2019: Arrays, population: Floats, last_given: int = int(HISTORY[-1])) -> Prior:
+    """Return world-gbd2019 and its forecast, put on the history's own age pattern."""
     pattern, weights = logits_by_age(gbd2019, YEARS), standard_weights(FIRST_ADULT_AGE)
-    target = weights @ gbd2019_forecast(gbd2019)
+    target = weights @ gbd2019_forecast(gbd2019, last_given)
     level = solve(lambda level: weights @ expit(pattern + level[:, :, None]), target, -12, 12)
     sd = np.exp(take(gbd2019, "current_log_sd") @ take(gbd2019, "history_basis")[-1])
-    prior = Prior(pattern + level[:, :, None], population[..., : len(YEARS)], sd)
-    return Pooling(prior, evidence.current_smoking(data), evidence.who_trends(data))
+    return Prior(pattern + level[:, :, None], population[..., : len(YEARS)], sd)
 
 
-def fit_pooled_current(data: Path, gbd2019: Arrays, population: Floats) -> Fit:
+def corrected_history(
+    gbd2019: Arrays, pooled: Pooled, surveys: pd.DataFrame, who: pd.DataFrame
+) -> Fit:
     """Return the arrays that replace those of `gbd2019`, and the forecast's errors."""
-    pool = pool_evidence(data, gbd2019, population)
-    pooled = pool.fit()
-    level = (pool.prior.logits - logits_by_age(gbd2019, YEARS))[:, :, 0] + pooled.shifts
-    variances = [np.diag(pooled.covariance(cells.ravel())) for cells in np.array_split(CELLS, 30)]
-    log_sd = np.log(np.concatenate(variances)).reshape(CELLS.shape) / 2
-    errors = _trend_errors(pool, gbd2019) | _level_correlations(pool.prior, pooled)
+    prior, places = pooled.prior, _places(surveys)
+    level = prior.logits - logits_by_age(gbd2019, YEARS) + pooled.shifts(LEVEL)
+    log_sd = [np.log(np.diag(pooled.covariance(places.assign(year=y)))) / 2 for y in _ERROR_YEARS]
+    log_sd_basis = POOLED_BASIS[_ERROR_YEARS - FIRST_YEAR]
+    errors = _trend_errors(surveys, prior, gbd2019) | _level_correlations(places, pooled)
     return Fit(
         {
             "history_basis": single(POOLED_BASIS),
             "drift_decades": single((YEARS - TABLE_YEAR) / 10),
-            "current_level": single(project(level, POOLED_BASIS).round(4)),
-            "current_passing": half(project(pooled.passing, POOLED_BASIS)),
-            "current_log_sd": half(project(log_sd, POOLED_BASIS)),
-            "latest_evidence": _latest_evidence(pool.surveys, evidence.who_trends(data)),
+            **_age_pattern(gbd2019, pooled),
+            "current_level": single(project(level[:, :, 0], POOLED_BASIS).round(4)),
+            "current_passing": half(project(pooled.shifts(PASSING)[:, :, 0], POOLED_BASIS)),
+            "current_log_sd": half(
+                project(np.transpose(log_sd).reshape(len(IDS), len(SEXES), -1), log_sd_basis)
+            ),
+            "latest_evidence": _latest_evidence(surveys, who),
             **{f"error_{name}": half(np.array(value)) for name, value in errors.items()},
         },
         {
-            "figures and countries surveyed": [len(pool.surveys), pool.surveys["id"].nunique()],
+            "figures and countries surveyed": {
+                str(kind): [len(rows), rows["id"].nunique()]
+                for kind, rows in [*surveys.groupby("kind"), ("all", surveys)]
+            },
             "standard deviations, logits": _figures(pooled.posterior.sizes),
             "errors of the forecast": _figures(errors),
         },
     )
 
 
+def _age_pattern(gbd2019: Arrays, pooled: Pooled) -> dict[str, Floats]:
+    shape = take(gbd2019, "current_shape") @ take(gbd2019, "shape_basis").T
+    since_2000 = (pooled.prior.logits + pooled.shifts())[..., YEARS >= 2000]
+    excess = excess_at_10(since_2000.swapaxes(2, 3)).max(axis=2)
+    return {
+        "shape_basis": single(np.eye(len(AGES))),
+        "current_shape": half(shape + pooled.shifts(LASTING_BY_AGE)[..., 0] - excess),
+        "current_ageing": half(pooled.shifts(AGEING)[..., -1] / STEADY[-1]),
+        "ageing_decades": single(STEADY),
+    }
+
+
+def _places(surveys: pd.DataFrame) -> pd.DataFrame:
+    """Return a figure of all adults for each location and sex, as its own survey would give it."""
+    places = adults_by_place()
+    has_headline = places["id"].isin(surveys.loc[surveys["kind"] == HEADLINE, "id"])
+    return places.assign(kind=np.where(has_headline, HEADLINE, OFFICIAL))
+
+
 def _latest_evidence(surveys: pd.DataFrame, who: pd.DataFrame) -> Floats:
-    years = pd.concat([surveys, who]).groupby("id")["year"].max().reindex(IDS, fill_value=0)
+    of_adults = pd.concat([surveys[surveys["kind"] != SCHOOL], who])
+    years = of_adults.groupby("id")["year"].max().reindex(IDS, fill_value=0)
     return np.maximum(years.to_numpy(), HISTORY[-1]).astype(np.int16)
 
 
-def _level_correlations(prior: Prior, pooled: Pooled) -> dict[str, float]:
+def _level_correlations(places: pd.DataFrame, pooled: Pooled) -> dict[str, float]:
     """Return the usual correlation of the sexes, and the one that gives the world's its error."""
-    year = _RECENT_YEAR - FIRST_YEAR
-    covariance = pooled.covariance(CELLS[..., year].ravel())
-    sd = np.sqrt(np.diag(covariance))
-    shares = expit(prior.logits[..., year] + pooled.shifts[..., year, None])
-    slopes = (prior.population[..., year] * shares * (1 - shares))[..., AGES >= FIRST_ADULT_AGE]
-    location = np.repeat(np.arange(len(IDS)), len(SEXES))
-    weights = slopes.sum(axis=2).ravel()
-    pairs = np.outer(weights, weights) * (location[:, None] != location)
+    places = places.assign(year=_RECENT_YEAR)
+    covariance, (shares, sd) = pooled.covariance(places), pooled.predict(places).T
+    weights = Figures(places, pooled.prior.population).people * shares * (1 - shares)
+    ids = places["id"].to_numpy()
+    pairs = np.outer(weights, weights) * (ids[:, None] != ids)
     return {
         "level_between_sexes": np.median((np.diag(covariance, 1) / sd[1:] / sd[:-1])[::2]),
         "level_between_locations": (pairs * covariance).sum() / (sd @ pairs @ sd),
     }
 
 
-def _trend_errors(pool: Pooling, gbd2019: Arrays) -> dict[str, float]:
+def _trend_errors(surveys: pd.DataFrame, prior: Prior, gbd2019: Arrays) -> dict[str, float]:
     """Size the error of trend on how series of surveys strayed from a forecast made in 2009."""
-    surveys = pool.surveys[pool.surveys["year"] > _TRIAL_FROM].reset_index(drop=True)
+    surveys = surveys.query("year > @_TRIAL_FROM and first_age <= 20 and last_age >= 64")
+    surveys = surveys.reset_index(drop=True)
     forecast = logit(np.maximum(gbd2019_forecast(gbd2019, _TRIAL_FROM), 1e-12))
-    misses = Figures(surveys, pool.prior.population).shifts(
+    misses = Figures(surveys, prior.population).shifts(
         forecast, (surveys["share"] * surveys["factor"]).to_numpy()
     )
     # In decades, so that all components are of a like size.
@@ -136,9 +170,9 @@ def _trend_errors(pool: Pooling, gbd2019: Arrays) -> dict[str, float]:
         "sex": effects(surveys, ["id"], ahead[:, None] * in_sex),
     }
     # Each series is free to start where it does, so that only its changes count.
-    variance = known_variance(surveys)
     starts = {"start": 10 * effects(surveys, ["id", "series", "measure", "product", "sex"])}
-    sizes = Observations(misses, variance, trends | starts | survey_errors(surveys)).fit().sizes
+    loadings, countries = trends | starts | survey_errors(surveys, prior), surveys["id"].to_numpy()
+    sizes = Observations(misses, known_variance(surveys), loadings, countries).fit().sizes
     world, country, sex = ((sizes[name] / 10) ** 2 for name in trends)
     total = world + country + sex
     return {

@@ -33,7 +33,7 @@ def currency_of(figures: Figures, place: StatusQuo, usual: Currency = DOLLARS) -
     _check_dated(figures)
     if code == USD and rate not in (None, 1):
         raise KeyProblemError("needs its currency. Add 'currency', such as EUR.", "exchange_rate")
-    has_sums = any(name in figures for name in _SUMS)
+    has_sums = any(figures.get(name) for name in (*_SUMS, "specific"))
     if rate is None and code == usual.code and (code != USD or not has_sums):
         currency = usual
     else:
@@ -44,6 +44,8 @@ def currency_of(figures: Figures, place: StatusQuo, usual: Currency = DOLLARS) -
 
 
 def _check_dated(figures: Figures) -> None:
+    if figures.get("specific") and "year" not in figures:
+        raise KeyProblemError("needs its year. Add 'year'.", "specific")
     for name in (*_SUMS, "packs", "exchange_rate"):
         if name in figures and "year" not in figures:
             raise KeyProblemError("needs its year. Add 'year'.", name)

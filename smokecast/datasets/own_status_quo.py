@@ -8,10 +8,12 @@ from dataclasses import replace
 from math import isclose, isfinite
 
 from smokecast.datasets.own_currency import Figures, currency_of
+from smokecast.datasets.own_excise import LAW_KEYS, law_figures, with_law
 from smokecast.datasets.world.currencies import exchange_rate
 from smokecast.domain.money import MONEY_YEAR, USD, Currency, dollars_in
 from smokecast.domain.plausibility import RULES, Figure, doubts, rule_for
 from smokecast.domain.status_quo import MEASURES, Market, StatusQuo
+from smokecast.domain.uprating import Uprating
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.support.notes import Note, note
 
@@ -30,7 +32,7 @@ def restate(status_quo: StatusQuo, figures: Figures, currency: Currency) -> Stat
     in_force = {name: figures[name] for name in MEASURES if name in figures}
     given = {name for name, share in in_force.items() if share != status_quo.in_force.get(name)}
     market = old
-    if any(name in figures for name in (*MARKET_KEYS, "tax_share", "revenue")):
+    if any(name in figures for name in (*MARKET_KEYS, *LAW_KEYS, "tax_share", "revenue")):
         market = _market(old, figures, currency)
         changed = {name for name in MARKET_KEYS if not (old and _same(old, market, name))}
         given |= {"tax" if name in _TAXES else name for name in changed}
@@ -43,7 +45,7 @@ def restate(status_quo: StatusQuo, figures: Figures, currency: Currency) -> Stat
         market = replace(market, inflation=currency.inflation)
     elif market and not old:
         market = replace(market, inflation=(status_quo.money or currency).inflation)
-    given |= {"inflation", "revenue"} & set(figures)
+    given |= {*LAW_KEYS, "inflation", "revenue"} & set(figures)
     years = {name: year for name, year in status_quo.years.items() if name not in given}
     if "year" in figures:
         years |= dict.fromkeys(given, int(figures["year"]))
@@ -74,7 +76,8 @@ def _beside(
     estimated: StatusQuo, figures: Figures, currency: Currency, of: str, whose: str
 ) -> Iterator[Figure]:
     market = estimated.market and estimated.market.converted(currency)
-    for key, given in figures.items():
+    for key, value in figures.items():
+        given = Uprating.read(value).rise if key == "uprating" else value
         if not (isinstance(given, int | float) and (code := rule_for("today", key))):
             continue
         figure = Figure(code, given, of=of, key=key)
@@ -83,6 +86,9 @@ def _beside(
             continue
         if RULES[code].unit == "US$":
             figure = replace(figure, scale=currency.per_dollar, money=currency.label)
+        if RULES[code].unit == "times the price":
+            price = figures.get("price", market.price if market else given)
+            figure = replace(figure, scale=price, money=currency.label)
         if key == "price" and "currency" not in figures:
             figure = replace(figure, code="dollar-price-far")
         if market and isfinite(RULES[code].times[0]):
@@ -133,6 +139,7 @@ def figures_of(status_quo: StatusQuo) -> Figures:
     market = market.converted(currency_of(money, StatusQuo()))
     if "inflation" in status_quo.given:
         money["inflation"] = market.inflation.rates[0]
+    money |= law_figures(market, status_quo.given)
     return {**money, **{name: getattr(market, name) for name in MARKET_KEYS}, **status_quo.in_force}
 
 
@@ -150,6 +157,8 @@ def _market(old: Market | None, figures: Figures, currency: Currency) -> Market:
         own["year"] = int(figures["year"])
     if old is None:
         excise = "tax_share" if "tax_share" in figures else "excise_share"
+        if {"specific", "ad_valorem"} <= set(figures):
+            excise = "specific"
         if lacking := [
             n for n in ("price", excise, "vat_rate", "packs") if n not in {*figures, *own}
         ]:
@@ -161,6 +170,7 @@ def _market(old: Market | None, figures: Figures, currency: Currency) -> Market:
         market = replace(old, **own)
     if "tax_share" in figures:
         market = _with_total(market, figures)
+    market = with_law(market, figures)
     if market.tax_share >= 1:
         raise KeyProblemError(
             f"taxes would be {market.tax_share:.0%} of the price, with VAT at "

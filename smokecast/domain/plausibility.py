@@ -172,6 +172,13 @@ RULES = {
     "other-tax-far": Rule(
         "'{key}'", "today.other_tax_share", _AS_PER_CENT, (0.001, 0.6), (2, 2), gap=0.3,
         unit="share"),
+    "specific-far": Rule(
+        "the specific excise", "today.specific", "Give the excise on one pack of 20.",
+        (0.01, 0.9), unit="times the price"),
+    "rate-far": Rule("'{key}'", "*.ad_valorem", _AS_PER_CENT, (0.01, 3), unit="share"),
+    "uprating-far": Rule(
+        "the yearly rise in 'uprating'", "*.uprating", "Write 5% for five per cent a year.",
+        (0.005, 0.3), unit="share"),
     # What the user chooses
     "share-far": Rule(
         "'{key}'",
@@ -191,7 +198,8 @@ RULES = {
         "'pass_through'", "tax.pass_through", "Write 100% if the price rises by the whole tax.",
         (0.1, 2.5), unit="share"),
     "amount-far": Rule(
-        "'{key}'", "tax.per_pack", _IN_CURRENCY, (0.01, 3), unit="times the price"),
+        "'{key}'", "tax.per_pack tax.specific tax.minimum", _IN_CURRENCY,
+        (0.01, 3), unit="times the price"),
     "cost-far": Rule(
         "'{key}'", "*.cost *.cost_per_head", _IN_CURRENCY, (0.01, 15), unit="US$ a head"),
     "law-cost-far": Rule(

@@ -3,11 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from smokecast.domain.money import DOLLARS as DOLLARS
 from smokecast.domain.money import MONEY_YEAR as MONEY_YEAR
 from smokecast.domain.money import US_INFLATION, Inflation, Money
 from smokecast.domain.money import USD as USD
 from smokecast.domain.money import Currency as Currency
+from smokecast.domain.uprating import INDEXED, Uprating
+from smokecast.support.arrays import Floats, Ints
 
 #: The MPOWER measures other than tax, by their names in files.
 MEASURES = {
@@ -30,6 +34,10 @@ WHO_LEVELS = {
 WEAKEST_LEVEL = 2
 #: Best practice, by WHO's measure: all taxes as a share of the retail price.
 BEST_TAX_SHARE = 0.75
+#: The prices that an ad valorem excise may be a rate on. The producer's is that before all taxes.
+RETAIL, PRODUCER = "retail", "producer"
+#: A higher ad valorem rate more likely lacks its per cent sign.
+MOST_RATE = 5
 
 
 @dataclass(frozen=True)
@@ -59,6 +67,9 @@ class Market:
     #: "producer". None where that is not known.
     ad_valorem_part: float | None = None
     ad_valorem_base: str | None = None
+    #: How the specific excise moves with no new policy, after the year that the figures are for.
+    uprating: Uprating = INDEXED
+    tax_year: int = MONEY_YEAR
 
     @property
     def tax_share(self) -> float:
@@ -68,6 +79,35 @@ class Market:
     @property
     def revenue(self) -> float:
         return self.price * self.tax_share * self.packs
+
+    @property
+    def specific(self) -> float:
+        """The excise that is money on a pack: all of it, if the split is not known."""
+        return self.price * self.excise_share * (1 - (self.ad_valorem_part or 0))
+
+    @property
+    def ad_valorem_price(self) -> float:
+        return self.price * (1 - self.tax_share if self.ad_valorem_base == PRODUCER else 1)
+
+    @property
+    def ad_valorem(self) -> float:
+        """The rate in the law, if its base is known."""
+        return (self.price * self.excise_share - self.specific) / self.ad_valorem_price
+
+    @property
+    def lacks_for_split(self) -> str:
+        """The keys that a user must give before the two parts of the excise can move apart."""
+        if self.ad_valorem_part is None:
+            return "'specific', 'ad_valorem' and, if that is not 0, 'ad_valorem_base'"
+        if self.ad_valorem_part and self.ad_valorem_base is None:
+            return "'ad_valorem_base' (retail or producer), with 'specific' and 'ad_valorem'"
+        return ""
+
+    def real_value(self, years: Ints) -> Floats:
+        """Return `[year]`: what is left of the specific excise's real value, with no new policy."""
+        later = np.arange(self.tax_year + 1, years[-1] + 1)
+        values = np.append(1, self.uprating.growth(self.inflation, later).cumprod())
+        return values[np.maximum(years - self.tax_year, 0)]
 
     def converted(self, currency: Currency) -> "Market":
         if currency == self.currency:

@@ -29,7 +29,11 @@ def _form(part: Schema) -> dict[str, Any]:
         "description": part.get("description", ""),
         # How much comes before when: it is what a slider is most often moved for.
         "fields": sorted(fields, key=lambda field: (not field["slider"], field["name"] == "start")),
-        "one_of": [choice["required"][0] for choice in part.get("oneOf", ())],
+        "one_of": [
+            one["required"][0]
+            for choice in part.get("oneOf", ())
+            for one in choice.get("anyOf", [choice])
+        ],
     }
 
 

@@ -12,6 +12,7 @@ from pydantic import BaseModel
 
 from smokecast.datasets.model import Dataset
 from smokecast.domain.plausibility import RULES, Figure, doubts, rule_for
+from smokecast.domain.uprating import Uprating
 from smokecast.scenarios.schema import Scenario
 from smokecast.support.notes import Note
 
@@ -42,6 +43,8 @@ def _numbers(value: Any, part: str, key: str) -> Iterator[tuple[str, str, float]
     """Give each number that was written, with the name of its part and its key."""
     if isinstance(value, int | float):
         yield part, key, value
+    elif key == "uprating" and value:
+        yield part, key, Uprating.read(value).rise
     elif isinstance(value, BaseModel):
         part = getattr(value, "type", key or part)
         for name in sorted(value.model_fields_set.difference(_OF_A_PLACE)):

@@ -23,6 +23,7 @@ def key(
     source: str | None = None,
     example: Any = None,
     main: bool = False,
+    schedule: bool = False,
     **limits: Any,
 ) -> Any:
     """Return a field whose schema says how to present it.
@@ -36,6 +37,7 @@ def key(
         source: where the default comes from.
         example: a value to start from, where there is no default.
         main: whether most users will want to set it. The other keys can be folded away.
+        schedule: whether it also takes one value for each year in which it changes.
         **limits: Pydantic's, such as `ge`.
     """
     slider = slider or _SLIDERS.get(unit)
@@ -44,6 +46,7 @@ def key(
         "slider": slider and dict(zip(("min", "max", "step"), slider, strict=True)),
         "source": source,
         "main": main,
+        "schedule": schedule,
     }
     return Field(
         default,

@@ -1,7 +1,7 @@
 """A scenario's `survey` and `today`: the user's own figures for smoking, price, tax and laws."""
 
 import math
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
@@ -12,8 +12,11 @@ from smokecast.scenarios.keys import key
 from smokecast.scenarios.values import (
     Ages,
     Amount,
+    AnyCase,
     Share,
     Strict,
+    TaxRate,
+    UpratingRule,
     Year,
     is_percentage,
     number,
@@ -118,6 +121,21 @@ class Today(Strict):
     excise_share: Share | None = key(
         None, "Excise", "Excise of every form, as a share of the price.", "share", main=True
     )
+    specific: Amount | None = key(
+        None, "Specific excise", "The excise that is an amount on a pack of 20.", "money"
+    )
+    ad_valorem: TaxRate | None = key(
+        None, "Ad valorem excise", "The excise that is a rate, as the law states it.", "share"
+    )
+    ad_valorem_base: Annotated[Literal["retail", "producer"], AnyCase] | None = key(
+        None, "Charged on", "The price that this is a rate on. The producer's is before all taxes."
+    )
+    uprating: UpratingRule | None = key(
+        None, "Uprating",
+        "How the specific excise moves each year with no new policy: none, inflation, 5% or "
+        "inflation + 2%. The default is inflation.",
+        example="none",
+    )  # fmt: skip
     other_tax_share: Share | None = key(
         None, "Other taxes", "Import duties and levies, as a share of the price.", "share"
     )

@@ -12,6 +12,8 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 from smokecast.domain.age_and_sex import SINGLE_AGES
+from smokecast.domain.status_quo import MOST_RATE
+from smokecast.domain.uprating import uprating_text
 from smokecast.errors import SEE_LIMITS, InputError
 from smokecast.files.key_problems import KeyProblemError, shown
 from smokecast.files.yaml_reader import MAX_NAME
@@ -34,7 +36,7 @@ _AGE_WORDS: tuple[tuple[str, Any], ...] = (
     (r"^all(ages)?$", "0+"),
     (r"to|through|[–—−]", "-"),
 )
-_PERCENT_SCHEMA = {"type": "string", "pattern": r"^[-+]?[0-9.]+ ?%$"}
+PERCENT_SCHEMA = {"type": "string", "pattern": r"^[-+]?[0-9.]+ ?%$"}
 
 
 def is_percentage(value: Any) -> bool:
@@ -65,7 +67,7 @@ def percent_hint(bare: float) -> str:
 def number_schema(least: float, most: float) -> WithJsonSchema:
     """Describe for editors a number that may also be written as a percentage."""
     bounded = {"type": "number", "minimum": least, "maximum": most}
-    return WithJsonSchema({"anyOf": [bounded, _PERCENT_SCHEMA]})
+    return WithJsonSchema({"anyOf": [bounded, PERCENT_SCHEMA]})
 
 
 def _share(value: Any) -> float:
@@ -104,7 +106,7 @@ def _rise(value: Any) -> float:
     return change
 
 
-def _amount(value: Any) -> float:
+def amount(value: Any) -> float:
     if is_percentage(value):
         raise ValueError(f"expected an amount, not the percentage {value}.")
     if isinstance(value, str) and "," in value:
@@ -114,9 +116,18 @@ def _amount(value: Any) -> float:
     if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", value):
         either = f"{value.replace('.', '')} or {float(value):g}"
         raise ValueError(f"{value} could be {either}. Write the one that you mean.")
-    if (amount := number(value)) < 0:
+    if (result := number(value)) < 0:
         raise ValueError(f"must be 0 or more, not {value}.")
-    return amount
+    return result
+
+
+def tax_rate(value: Any) -> float:
+    """Return an ad valorem rate, which on the producer's price may be over 100%."""
+    rate = number(value)
+    if not 0 <= rate < MOST_RATE:
+        hint = f" {percent_hint(rate)}" if rate > 0 and not is_percentage(value) else ""
+        raise ValueError(f"must be from 0% to under {MOST_RATE:.0%}, not {value}.{hint}")
+    return rate
 
 
 def _not_true_or_false(value: Any) -> Any:
@@ -125,7 +136,7 @@ def _not_true_or_false(value: Any) -> Any:
     return value
 
 
-def _year(value: Any) -> int:
+def calendar_year(value: Any) -> int:
     if not re.fullmatch(r"\d{4}(\.0*)?", str(value)):
         raise ValueError(f"expected a year, such as 2030, not {shown(value)}.")
     if (year := int(str(value)[:4])) > LAST_YEAR:
@@ -215,15 +226,19 @@ AnyCase = BeforeValidator(_lower)
 OneOrMore = BeforeValidator(_names)
 Share = Annotated[float, BeforeValidator(_share), number_schema(0, 1)]
 Fall = Annotated[float, BeforeValidator(_fall), number_schema(-1, 0)]
-Amount = Annotated[float, Field(ge=0), BeforeValidator(_amount)]
+Amount = Annotated[float, Field(ge=0), BeforeValidator(amount)]
+TaxRate = Annotated[float, BeforeValidator(tax_rate), number_schema(0, MOST_RATE)]
+UpratingRule = Annotated[
+    str, BeforeValidator(uprating_text), WithJsonSchema({"type": ["string", "number"]})
+]
 ByAge = Annotated[
     float | dict[str, float],
-    WithJsonSchema({"anyOf": [{"type": ["number", "object"]}, _PERCENT_SCHEMA]}),
+    WithJsonSchema({"anyOf": [{"type": ["number", "object"]}, PERCENT_SCHEMA]}),
 ]
 FallByAge = Annotated[ByAge, by_age(_fall)]
 RiseByAge = Annotated[ByAge, by_age(_rise)]
 Whole = Annotated[int, BeforeValidator(_not_true_or_false)]
-Year = Annotated[int, Field(le=LAST_YEAR), BeforeValidator(_year)]
+Year = Annotated[int, Field(le=LAST_YEAR), BeforeValidator(calendar_year)]
 Ages = Annotated[
     tuple[int, int],
     BeforeValidator(_age_limit),

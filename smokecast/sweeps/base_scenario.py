@@ -101,8 +101,9 @@ class _Varied(Document):
 
 
 def _inside(part: Any, step: str | int) -> Any:
-    if isinstance(part, dict):  # by ages, whose ranges have been rewritten: all are alike
-        return next(iter(part.values()))
+    if isinstance(part, dict):  # by years, or by ages, whose ranges have been rewritten
+        by_text = {str(name): item for name, item in part.items()}
+        return by_text.get(str(step), next(iter(part.values())))
     return part[step] if isinstance(step, int) else getattr(part, step)
 
 

@@ -8,6 +8,8 @@ from smokecast.datasets.inputs.definitions import DEFINITION
 from smokecast.datasets.model import DOSES, MEASURES
 from smokecast.domain.money import currency_code
 from smokecast.domain.status_quo import MEASURES as POLICY_MEASURES
+from smokecast.domain.status_quo import MOST_RATE, PRODUCER, RETAIL
+from smokecast.domain.uprating import uprating_text
 from smokecast.errors import suggest
 from smokecast.files.tables import (
     AGE,
@@ -142,6 +144,10 @@ SCHEMAS = {
             optional("currency", Label(currency_code)),
             optional("exchange_rate", POSITIVE),
             optional("price", POSITIVE),
+            optional("specific", POSITIVE, "specific excise"),
+            optional("ad_valorem", Number("share", 0, MOST_RATE)),
+            optional("ad_valorem_base", Label(_one_of((RETAIL, PRODUCER), "a base"))),
+            optional("uprating", Label(uprating_text)),
             optional("packs", COUNT, "packs sold"),
             optional("revenue", COUNT),
             optional("inflation", Number("share", -0.1, 1)),

@@ -54,7 +54,7 @@ def with_status_quos(
             problems.add(given.name, ": ".join(map(str, (*error.path, error))), [row])
             continue
         notes += [said for said in currency_notes(figures, place, currency) if said not in notes]
-        if {"price", "revenue", "currency"} & set(figures):
+        if {"price", "revenue", "specific", "currency"} & set(figures):
             currencies.add(currency)
     notes += said_of(compared)
     if len(currencies) > 1:

@@ -2,21 +2,31 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
 from smokecast.datasets.model import Dataset
 from smokecast.domain.age_and_sex import BOTH
+from smokecast.domain.status_quo import Market
+from smokecast.domain.uprating import INDEXED
 from smokecast.scenarios.policies.base import Policy
 from smokecast.scenarios.policies.mpower import Mpower
+from smokecast.scenarios.policies.pack import Pack
 from smokecast.scenarios.policies.price_and_demand import Demand
 from smokecast.scenarios.policies.price_path import PricePath, by_age, moving_the_price
+from smokecast.scenarios.policies.tax import Tax
+from smokecast.scenarios.policies.tax_levels import rounded, rule_in_words
 from smokecast.scenarios.schema import Scenario
-from smokecast.support.notes import READER, Note, Notes, warning
+from smokecast.support.arrays import Ints
+from smokecast.support.notes import READER, Note, Notes, note, warning
 
 #: About the largest multiple of a real price that we have checked against: South Africa's.
 _FAR = 3
+#: A sweep may have thousands of taxes.
+_MOST_SAID_BACK = 8
+#: A law that leaves less of the price than this is a cut, and not rounding.
+_CUT = 0.995
 
 
 def price_notes(scenarios: Sequence[Scenario], dataset: Dataset, ids: Sequence[str]) -> list[Note]:
@@ -29,9 +39,9 @@ def price_notes(scenarios: Sequence[Scenario], dataset: Dataset, ids: Sequence[s
                 for _, met in by_age(moving_the_price(policies, status_quo(id_))):
                     with scenario.blaming("policies"):
                         path = PricePath(met, status_quo(id_), years)
-                    for said, sex in product(_on_path(path, met), sexes):
+                    for said, sex in product([*_on_path(path, met), *_on_laws(path)], sexes):
                         notes.add(said, (id_, sex))
-    return list(notes.placed(dataset.locations))
+    return [*_said_back(scenarios, dataset, ids, years), *notes.placed(dataset.locations)]
 
 
 def _distinct(scenarios: Sequence[Scenario]) -> list[Scenario]:
@@ -70,4 +80,91 @@ def _on_path(path: PricePath, policies: Sequence[Demand]) -> Iterator[Note]:
             "last. Check its size, and a tax's 'pass_through'.",
             audience=READER,
             policy=types,
+        )
+
+
+def _on_laws(path: PricePath) -> Iterator[Note]:
+    """A level is easily taken for an addition."""
+    for policy, rises, ratio in path.steps:
+        if not (isinstance(policy, Tax) and policy.levels and rises.any()):
+            continue
+        if policy.levels.steps and ratio[rises.argmax()] < _CUT:
+            yield warning(
+                "law-lowers-price",
+                "the tax of {year} lowers the price in {here}. 'specific', 'ad_valorem' and "
+                "'minimum' are new levels, in the money of their year, and replace those before. "
+                "To add to the excise, give the sum, or use 'per_pack'.",
+                audience=READER,
+                year=policy.first_year,
+            )
+        elif np.allclose(ratio, 1) and policy.pass_through:
+            yield note(
+                "law-changes-nothing",
+                "The tax of {year} changes nothing in {here}, where the excise would be as high "
+                "without it. If today's is not kept up with inflation, say so under 'today', as "
+                "in 'uprating: none'.",
+                audience=READER,
+                year=policy.first_year,
+            )
+
+
+def _said_back(
+    scenarios: Sequence[Scenario], dataset: Dataset, ids: Sequence[str], years: Ints
+) -> Iterator[Note]:
+    """Say how each scenario's tax was read, in the first place where it acts."""
+    if len(ids) == 1 and (market := dataset.status_quo(ids[0]).market):
+        yield from _on_reference(market, years)
+    for scenario in scenarios[: 1 if len(scenarios) > _MOST_SAID_BACK else None]:
+        if any(isinstance(policy, Tax | Mpower) for policy in scenario.policies or ()):
+            places = filter(set(scenario.locations or ids).__contains__, ids)
+            readings = (_reading(scenario, dataset, id_, years) for id_ in places)
+            yield from islice(filter(None, readings), 1)
+
+
+def _reading(scenario: Scenario, dataset: Dataset, id_: str, years: Ints) -> Note | None:
+    place, status_quo = dataset.locations[id_], dataset.status_quo(id_)
+    applying = [p for p in scenario.policies or () if p.applies(id_, place.sexes[0]) and not p.ages]
+    policies = moving_the_price(applying, status_quo)
+    taxes = [p for p in policies if isinstance(p, Tax) and p.first_year <= years[-1]]
+    if not (taxes and (market := status_quo.market)):
+        return None
+    taxes.sort(key=lambda tax: tax.first_year)
+    path = PricePath(policies, status_quo, years)
+    now = min(max(tax.last_step for tax in taxes), years[-1]) - years[0]
+    return note(
+        "tax-read-as",
+        "'{scenario}' is read as {changes:semicolons}; so in {year} a pack in {place} costs "
+        "{price} in place of {usual_price}, with an excise of {excise} in place of {usual_excise} "
+        "({currency}).",
+        scenario=scenario.name,
+        changes=_first_few([tax.reading(market) for tax in taxes]),
+        year=years[now],
+        place=place.name,
+        price=rounded(path.pack.price[now]),
+        usual_price=rounded(path.reference.price[now]),
+        excise=rounded(path.pack.excise[now]),
+        usual_excise=rounded(path.reference.excise[now]),
+        currency=market.currency.label,
+    )
+
+
+def _first_few(readings: list[str]) -> list[str]:
+    rest = len(readings) - _MOST_SAID_BACK
+    return readings[:_MOST_SAID_BACK] + [f"{rest} more"] * (rest > 0)
+
+
+def _on_reference(market: Market, years: Ints) -> Iterator[Note]:
+    if market.uprating != INDEXED:
+        yield note(
+            "reference-uprated",
+            "With no new policy, the specific excise is {rule} after {year}, and inflation is "
+            "about {inflation:.1%} a year, so a pack goes from {price} to {later} by {last_year} "
+            "({currency}). Smoking and packs sold stay as forecast.",
+            rule=rule_in_words(market.uprating),
+            year=market.tax_year,
+            inflation=market.inflation.mean(market.tax_year, max(years[-1], market.tax_year + 1)),
+            price=rounded(market.price),
+            later=rounded(Pack.today(market, years).price[-1]),
+            last_year=years[-1],
+            currency=market.currency.label,
         )

@@ -216,6 +216,11 @@ class Policy(Limited):
         }
         return dated.model_copy(update=unset)
 
+    @property
+    def is_timeless(self) -> bool:
+        """Whether its keys mean the same whatever its start. Money of that year does not."""
+        return True
+
     def in_force(self, years: Ints) -> Flags:
         return (years >= self.first_year) & (years <= (self.end or years[-1]))
 

@@ -5,12 +5,20 @@ takes over from another does not start its phase-in or its fade again, a lapse s
 only what goes beyond the earlier level starts from nothing.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import reduce
+from typing import TypeVar
 
 import numpy as np
 
+from smokecast.scenarios.policies.base import Policy
+from smokecast.scenarios.values import LAST_YEAR
 from smokecast.support.arrays import Floats, Ints
+
+#: The keys in which two periods of one policy may differ.
+_INCIDENTAL = frozenset({"start", "end", "cost", "cost_per_head", "sex", "locations"})
+Entry = TypeVar("Entry", bound=Policy)
 
 
 def clocked(
@@ -51,3 +59,22 @@ def _slices(level: Floats) -> Iterator[tuple[float, float, Ints]]:
 def fading(fade: float, n_years: int) -> Floats | None:
     """Return the curve of an effect that loses `fade` a year."""
     return (1 - fade) ** np.arange(n_years) if fade else None
+
+
+def joined(policies: Sequence[Entry]) -> list[Entry]:
+    """Return them with adjoining periods as one entry, in an order that ignores the file's."""
+    if len(policies) < 2:
+        return list(policies)
+    terms = [repr([v for k, v in policy if k not in _INCIDENTAL]) for policy in policies]
+    pairs = zip(policies, terms, strict=True)
+    found: list[Entry] = []
+    ending: dict[tuple[str, int | None], list[int]] = defaultdict(list)
+    for policy, same in sorted(pairs, key=lambda p: (p[0].first_year, p[1], p[0].end or LAST_YEAR)):
+        if (earlier := ending[same, policy.first_year - 1]) and policy.is_timeless:
+            place = earlier.pop(0)
+            found[place] = found[place].model_copy(update={"end": policy.end})
+        else:
+            place = len(found)
+            found.append(policy)
+        ending[same, policy.end].append(place)
+    return found

@@ -13,7 +13,7 @@ import numpy as np
 
 from smokecast.domain.age_and_sex import SINGLE_AGES
 from smokecast.scenarios.policies.base import Change, Factors, Lever, Policy, Scene
-from smokecast.scenarios.policies.clocks import clocked
+from smokecast.scenarios.policies.clocks import clocked, joined
 from smokecast.scenarios.policies.pack import Sales
 from smokecast.scenarios.policies.price_path import PricePath, by_age, moving_the_price
 from smokecast.support.arrays import Flags, Floats, Ints
@@ -131,8 +131,9 @@ def _limited(factor: Floats, ages: slice) -> Floats:
 def _measures(scene: Scene) -> Iterator[dict[Lever, Floats]]:
     """Yield each measure's multipliers, in an order that owes nothing to the file's."""
     entries: dict[str, dict[Lever, list[_Entry]]] = defaultdict(lambda: defaultdict(list))
-    begun = (policy for policy in scene.policies if policy.first_year <= scene.years[-1])
-    for policy in begun:
+    begun = [policy for policy in scene.policies if policy.first_year <= scene.years[-1]]
+    stacked = joined([policy for policy in begun if policy.multiplies])
+    for policy in (*stacked, *(policy for policy in begun if not policy.multiplies)):
         for change in policy.changes(scene):
             if np.any(change.size):
                 entries[change.measure][change.lever].append((policy, change))
@@ -155,8 +156,6 @@ def _of_parts(entries: Sequence[_Entry], scene: Scene) -> Floats:
 def _of_level(entries: Sequence[_Entry], scene: Scene) -> Floats:
     """Return the multiplier that some entries give together, on clocks that they share."""
     years, (first, example) = scene.years, entries[0]
-    if first.multiplies and entries[1:]:
-        entries = sorted(entries, key=lambda entry: (entry[0].first_year, repr(entry[0])))
     sizes = [np.abs(np.atleast_2d(change.size)) for _, change in entries]
     levels = [size * _covered(p, years) for size, (p, _) in zip(sizes, entries, strict=True)]
     levels = clocked(levels, [p.phasing(len(years)) for p, _ in entries], first.multiplies)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import ConfigDict, model_validator
 
-from smokecast.domain.status_quo import StatusQuo
+from smokecast.domain.status_quo import Market, StatusQuo
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import CISNET, Factors, Scene, drawn, fade_key
@@ -103,7 +103,7 @@ class Price(Demand):
     def size(self, today: Pack) -> float:
         return log1p(self.increase)
 
-    def move(self, pack: Pack, rises: Floats, years: Ints) -> Pack:
+    def move(self, pack: Pack, rises: Floats, years: Ints, market: Market | None) -> Pack:
         """Bring the price about through the excise. A cut deeper than that comes off the rest."""
         more = pack.price * ((1 + self.increase) ** rises - 1) / (1 + pack.vat_rate)
         excise = np.maximum(more, -pack.excise)

@@ -11,7 +11,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import BeforeValidator, PlainSerializer
 
-from smokecast.domain.status_quo import StatusQuo
+from smokecast.domain.status_quo import Market, StatusQuo
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import (
@@ -128,7 +128,7 @@ class Demand(Uncertain):
     uncertainty: Share = uncertainty_key(0.25, f"{SIMSMOKE}'s range for price")
 
     @abstractmethod
-    def move(self, pack: Pack, rises: Floats, years: Ints) -> Pack:
+    def move(self, pack: Pack, rises: Floats, years: Ints, market: Market | None) -> Pack:
         """Return the pack after this policy, given the pack that the earlier ones leave.
 
         `rises[year]` is how many times its rise has been made.
@@ -144,9 +144,9 @@ class Demand(Uncertain):
         return False
 
     @property
-    def rank(self) -> int:
-        """Its kind, as a place among policies that start in the same year."""
-        return 0
+    def rank(self) -> tuple[int, float]:
+        """Its place among policies that start in the same year: by its kind, then within that."""
+        return 0, 0
 
     @property
     def is_repealed(self) -> bool:

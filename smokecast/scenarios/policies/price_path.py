@@ -12,21 +12,18 @@ from smokecast.domain.age_and_sex import SINGLE_AGES
 from smokecast.domain.status_quo import StatusQuo
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.scenarios.policies.base import Factors, Policy, Scene
-from smokecast.scenarios.policies.clocks import clocked
+from smokecast.scenarios.policies.clocks import clocked, joined
 from smokecast.scenarios.policies.mpower import Mpower
 from smokecast.scenarios.policies.pack import Pack, Sales
 from smokecast.scenarios.policies.price_and_demand import Demand, Response, arc, sales_ratio
-from smokecast.scenarios.values import LAST_YEAR
 from smokecast.support.arrays import Floats, Ints
 
 #: No price may be this many times the reference's, or that much less. Money would overflow.
 MOST_TIMES = 1e15
 _ROUNDING = 1e-9
-#: The keys in which two periods of one policy may differ.
-_INCIDENTAL = frozenset({"start", "end", "cost", "cost_per_head", "sex", "ages", "locations"})
 
 
-class _Step(NamedTuple):
+class Step(NamedTuple):
     policy: Demand
     #: `[year]`: how many times its rise has been made, and what it multiplies the price by.
     rises: Floats
@@ -61,20 +58,21 @@ class PricePath:
     def __init__(self, policies: Sequence[Demand], status_quo: StatusQuo, years: Ints) -> None:
         """Raise KeyProblemError if the price leaves the range of arithmetic."""
         self.reference = self.pack = Pack.today(status_quo.market, years)
-        self._steps: list[_Step] = []
-        ordered = _joined(policies)
+        self.steps: list[Step] = []
+        # Adjoining periods are joined, or the second would build on what began during the first.
+        ordered = sorted(joined(policies), key=lambda policy: (policy.first_year, *policy.rank))
         for policy, strength in zip(ordered, _strengths(ordered, self.pack, years), strict=True):
             before, rises = self.pack.price, policy.rises(strength)
-            self.pack = policy.move(self.pack, rises, years)
+            self.pack = policy.move(self.pack, rises, years, status_quo.market)
             _check_range(self.pack.price / self.reference.price, years)
-            self._steps.append(_Step(policy, rises, self.pack.price / before))
+            self.steps.append(Step(policy, rises, self.pack.price / before))
         # The arc flattens as the price rises. If the policy with the weaker response took the
         # steep part, adding it could lower the whole response.
-        self._steps.sort(key=lambda step: _responsiveness(step.policy, status_quo), reverse=True)
+        self.steps.sort(key=lambda step: _responsiveness(step.policy, status_quo), reverse=True)
 
     def factors(self, scene: Scene) -> list[Factors]:
         """Return the effects on smoking."""
-        own = [step for step in self._steps if not step.policy.acts_on_smoking]
+        own = [step for step in self.steps if not step.policy.acts_on_smoking]
         factors = [step.policy.own_factors(step.rises, scene) for step in own]
         whole = self._response(scene, lambda policy: policy.acts_on_smoking)
         if (whole.consumption == 1).all():
@@ -110,12 +108,12 @@ class PricePath:
         """Return the response to the stretches of the policies that count."""
         price = np.ones(len(scene.years))
         whole = [price[:, None]] * len(Response._fields)
-        for policy, _, ratio in self._steps:
+        for policy, _, ratio in self.steps:
             before, price = price, price * ratio
             if counts(policy):
                 old, new = policy.response(before, scene), policy.response(price, scene)
                 whole = [so_far * b / a for so_far, a, b in zip(whole, old, new, strict=True)]
-        if len(self._steps) > 1:
+        if len(self.steps) > 1:
             # A rise and a cut can differ in reach or elasticity. Their sum decides the direction.
             is_dearer = (self.pack.price > self.reference.price * (1 + _ROUNDING))[:, None]
             is_cheaper = (self.pack.price < self.reference.price * (1 - _ROUNDING))[:, None]
@@ -124,42 +122,15 @@ class PricePath:
         return Response(*whole)
 
 
-def _joined(policies: Sequence[Demand]) -> list[Demand]:
-    """Return them in the order in which each builds on the others, with adjoining periods as one.
-
-    Otherwise a second period would build on whatever had started during the first.
-    """
-    if len(policies) < 2:
-        return list(policies)
-    terms = [repr([v for k, v in policy if k not in _INCIDENTAL]) for policy in policies]
-    pairs = sorted(zip(policies, terms, strict=True), key=_order)
-    joined: list[Demand] = []
-    ending: dict[tuple[str, int | None], list[int]] = defaultdict(list)
-    for policy, same in pairs:
-        if earlier := ending[same, policy.first_year - 1]:
-            place = earlier.pop(0)
-            joined[place] = joined[place].model_copy(update={"end": policy.end})
-        else:
-            place = len(joined)
-            joined.append(policy)
-        ending[same, policy.end].append(place)
-    return joined
-
-
-def _order(pair: tuple[Demand, str]) -> tuple[int, int, str, int]:
-    policy, terms = pair
-    return policy.first_year, policy.rank, terms, policy.end or LAST_YEAR
-
-
 def _strengths(policies: Sequence[Demand], today: Pack, years: Ints) -> list[Floats]:
     """Return each one's strength `[year]`. Rises of one kind share their phase-in, as cuts do."""
     strengths = [1.0 * policy.in_force(years) for policy in policies]
     if all(policy.phase_in <= 1 for policy in policies):
         return strengths
-    kinds: dict[tuple[int, ...], dict[int, float]] = defaultdict(dict)
+    kinds: dict[tuple[float, ...], dict[int, float]] = defaultdict(dict)
     for place, policy in enumerate(policies):
         if size := policy.size(today):
-            kinds[policy.rank, policy.is_floor, policy.yearly, size > 0][place] = abs(size)
+            kinds[policy.rank[0], policy.is_floor, policy.yearly, size > 0][place] = abs(size)
     for (_, is_floor, *_), sizes in kinds.items():
         full = [size * strengths[place] for place, size in sizes.items()]
         curves = [policies[place].phasing(len(years)) for place in sizes]

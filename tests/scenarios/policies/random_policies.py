@@ -12,6 +12,7 @@ EDITION, PLACE = "world-2025", "JOR"
 #: A place with every measure left to take, and one reach for `price` and `tax`.
 TODAY = {"taxed_share": 1, "year": 2024, "price": 4}
 TODAY |= {"excise_share": 0.2, "other_tax_share": 0, "vat_rate": 0.1}
+TODAY |= {"ad_valorem": 0.05, "ad_valorem_base": "retail", "inflation": 0.03}
 TODAY |= dict.fromkeys(("smoke_free", "campaigns", "advertising_bans", "help_to_quit"), 0.2)
 #: The rise in price when the excise doubles.
 TO_PRICE = 0.2 * 1.1
@@ -23,6 +24,7 @@ TIMING = {"start", "end"}
 LEFT_OUT = {"uncertainty", "cost", "cost_per_head", "locations"}
 #: These select a rule for price that is an exception to the laws.
 CISNETS_RULE = {"initiation_elasticity", "quit_elasticity", "fade"}
+UPRATINGS = ["none", "inflation", "5%", "inflation + 2%"]
 AGES = ["0-24", "15-39", "30+", "40-59"]
 
 
@@ -58,14 +60,15 @@ def value_for(field, random):
         return some if field["kind"] == "several" else some[0]
     if field["kind"] == "flag":
         return random.random() < 0.5
-    return random.choice({"ages": AGES, "sex": ["both"]}[field["name"]])
+    return random.choice({"ages": AGES, "sex": ["both"], "uprating": UPRATINGS}[field["name"]])
 
 
 def random_policy(type, random, **fixed):
     """Return a valid policy. Each key that it may leave out is given now and then."""
     fields = fields_of(type)
     for _ in range(1000):
-        chosen = [field for field in fields if field["required"] or random.random() < 0.4]
+        some = random.choice([0.15, 0.4])
+        chosen = [field for field in fields if field["required"] or random.random() < some]
         policy = {"type": type} | {field["name"]: value_for(field, random) for field in chosen}
         if is_valid(policy | fixed):
             return policy | fixed

@@ -25,6 +25,13 @@ from tests.scenarios.policies.random_policies import (
 TRIES = int(os.environ.get("SMOKECAST_LAW_TRIES", "2"))
 #: Years of life: float32 rounds the national total by about this much.
 ROUNDING = 1.0
+OWN_RESPONSE = (
+    "elasticity",
+    "prevalence_share",
+    "count_cutting_down",
+    "illicit_share",
+    "pass_through",
+)
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +71,9 @@ def helpful(gains):
 
 
 def tries(name, times=1):
-    return [(type, Random(f"{name} {type} {n}")) for type in FORMS for n in range(TRIES * times)]
+    """Return each type with its seeded generators. A tax has the most keys, and gets the most."""
+    counts = {type: TRIES * times * (4 if type == "tax" else 1) for type in FORMS}
+    return [(type, Random(f"{name} {type} {n}")) for type in FORMS for n in range(counts[type])]
 
 
 def at_least(more, less):
@@ -80,9 +89,17 @@ def any_others(random):
     return [random_policy(type, random, start=random.randint(2024, 2040)) for type in types]
 
 
+def in_lasting_money(policy):
+    """The same amount in a later year is the same tax only if it is frozen."""
+    return policy | {"uprating": "none"} if {"specific", "minimum"} & set(policy) else policy
+
+
 def test_adjoining_periods_equal_one_entry_in_any_order(gains):
     def case(type, random):
-        policy, others = random_policy(type, random, start=2027), any_others(random)
+        policy, others = (
+            in_lasting_money(random_policy(type, random, start=2027)),
+            any_others(random),
+        )
         first, second = sorted(random.sample(range(2027, 2036), 2))
         periods = [
             policy | {"end": first},
@@ -122,10 +139,12 @@ def test_the_gain_moves_one_way_with_each_key(gains):
         for field in (field for field in fields_of(type) if field["slider"]):
             name, values = field["name"], sorted(value_for(field, random) for _ in range(3))
             policy = random_policy(type, random, start=2027, **{name: values[1]})
-            # The second period alone is changed, as when a law is strengthened.
+            # A law can be strengthened in its second period, but smokers respond alike in both.
             seconds = [policy | {"start": 2030, name: value} for value in values]
             if all(map(is_valid, seconds)):
-                yield [[policy | {"end": 2029}, second] for second in seconds]
+                firsts = seconds if name in OWN_RESPONSE else [policy] * 3
+                periods = zip(firsts, seconds, strict=True)
+                yield [[first | {"start": 2027, "end": 2029}, second] for first, second in periods]
 
     for lists, (low, middle, high) in gains(chain(*starmap(cases, tries("keys")[::2]))):
         assert at_least(middle, min(low, high)) and at_least(max(low, high), middle), lists
@@ -148,8 +167,7 @@ def test_adding_a_helpful_policy_never_gains_less(gains, helpful):
 
 def without_own_response(policy):
     """Leave out what the third exception is about: rises that smokers or sellers meet unalike."""
-    own = ("elasticity", "prevalence_share", "count_cutting_down", "illicit_share", "pass_through")
-    return {name: value for name, value in policy.items() if name not in own}
+    return {name: value for name, value in policy.items() if name not in OWN_RESPONSE}
 
 
 @pytest.mark.parametrize(

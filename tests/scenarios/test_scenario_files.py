@@ -36,7 +36,7 @@ def test_ready_scenarios_load_by_name_and_survive_a_round_trip(name, tmp_path, m
     monkeypatch.chdir(tmp_path)
     scenario = load_scenario(name)
     assert scenario == load_scenario(name.removesuffix(".yaml"))
-    for version in (scenario, scenario.resolve(2022, select)):
+    for version in (scenario, scenario.resolve(2022, tuple)):
         assert load_scenario(json.loads(json.dumps(version.model_dump(mode="json")))) == version
         assert {pickle.loads(pickle.dumps(version))} == {version}
 

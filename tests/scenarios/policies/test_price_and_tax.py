@@ -162,7 +162,7 @@ def test_the_schema_has_all_that_a_control_needs():
     assert len(types) == 14
     for part in types:
         for name, key in part["properties"].items():
-            if name != "type":
+            if name not in ("type", "uprating"):  # which is text, though 0.05 is taken for 5%
                 assert key["description"].endswith("."), name
                 if any(
                     kind in json.dumps(key.get("anyOf", key)) for kind in ('"number', '"integer')

@@ -105,11 +105,13 @@ def test_a_schedule_holds_between_its_steps_on_top_of_a_rate_on_the_producers_pr
     )
 
 
-def test_the_eus_minimum_binds_in_spain_until_inflation_wears_it_down(run):
-    usual = 0.67 + 0.485 * 5.5
-    excise = np.where(YEARS < 2028, usual, np.maximum(215 / 50 / 1.02**LATER, usual))
-    assert excise[2] > excise[-3] > excise[-1] == usual
-    assert pack(run(SPAIN)) == same(5.5 + (excise - usual) * 1.21, excise)
+def test_the_eus_minimum_binds_in_spain_and_erodes_if_it_is_frozen(run):
+    net, frozen = 5.5 / 1.21 - 0.67 - 0.485 * 5.5, 1.02 ** np.maximum(YEARS - 2028, 0)
+    by_rates = (net + 0.67 / frozen) / (1 / 1.21 - 0.485)
+    by_minimum = (net + 215 / 50 / 1.02**LATER) * 1.21 * (YEARS >= 2028)
+    assert by_minimum[2] > by_rates[2]
+    price = np.maximum(by_rates, by_minimum)
+    assert pack(run(SPAIN)) == same(price, price / 1.21 - net)
 
 
 def test_nigeria_indexes_a_tax_that_would_have_eroded(run):

@@ -81,12 +81,13 @@ SOUND = {
     "tax.tax_share": 0.85, "phase_in": 3, "uncertainty": 0.3, "illicit_share": 0.2, "fade": 0.2,
     "elasticity": -0.4, "pass_through": 0.8, "initiation_effect": -0.1, "smoke_free": 0.6,
     "help_to_quit": 0.6, "warnings": 0.6, "campaigns": 0.6, "advertising_bans": 0.6,
+    "today.specific": 0.67, "today.ad_valorem": 0.485, "tax.ad_valorem": 0.55, "tax.minimum": 5,
 }  # fmt: skip
 TAX = {"type": "tax", "start": 2030, "excise": 0.5}
 PRICE = {"type": "price", "start": 2030, "increase": 0.5}
 #: What a part needs beside the key that is tried, and the keys that stand in place of that.
 NEEDS = {
-    "tax": ({"excise": 0.5}, ("per_pack", "tax_share")),
+    "tax": ({"excise": 0.5}, ("per_pack", "tax_share", "specific", "ad_valorem", "minimum")),
     "price": ({"increase": 0.5}, ()),
     "quit_rate": ({"multiplier": 1.2}, ()),
     "initiation_rate": ({"multiplier": 0.8}, ()),

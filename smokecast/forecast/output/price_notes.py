@@ -98,9 +98,9 @@ def _on_laws(path: PricePath) -> Iterator[Note]:
                 year=policy.first_year,
             )
         elif np.allclose(ratio, 1) and policy.pass_through:
-            yield note(
+            yield warning(
                 "law-changes-nothing",
-                "The tax of {year} changes nothing in {here}, where the excise would be as high "
+                "the tax of {year} changes nothing in {here}, where the excise would be as high "
                 "without it. If today's is not kept up with inflation, say so under 'today', as "
                 "in 'uprating: none'.",
                 audience=READER,

@@ -49,7 +49,7 @@ class Pack:
         net, excise = (market.price * s * same for s in (1 - market.tax_share, market.excise_share))
         other_taxes, vat_rate = market.price * market.other_tax_share, market.vat_rate
         if market.uprating != INDEXED:
-            excise = law.excise(law.price(net, other_taxes, vat_rate), other_taxes, vat_rate)
+            excise[:] = law.excise(law.price(net, other_taxes, vat_rate), other_taxes, vat_rate)
         return cls(net, excise, other_taxes, vat_rate, law)
 
     @property

@@ -69,6 +69,10 @@ def beside_estimates(
         rate = found.get("exchange_rate")
         at_fault = rate if rate and rate.is_far else price
         raise KeyProblemError(at_fault.said().text, at_fault.key)
+    if estimated.market and {"specific", "ad_valorem"}.intersection(figures):
+        given = _market(estimated.market.converted(currency), figures, currency).excise_share
+        known, of = estimated.market.excise_share, f"for {place}"
+        found["parts"] = Figure("excise-parts-far", given, known, of=of, whose=whose)
     return list(found.values())
 
 

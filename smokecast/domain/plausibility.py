@@ -175,6 +175,10 @@ RULES = {
     "specific-far": Rule(
         "the specific excise", "today.specific", "Give the excise on one pack of 20.",
         (0.01, 0.9), unit="times the price"),
+    "excise-parts-far": Rule(
+        "the excise that its parts give, as a share of the price,", "",
+        "Check 'specific', 'ad_valorem', and the price that this is a rate on.",
+        (0.01, 0.95), (1.5, 1.5), gap=0.25, unit="share"),
     "rate-far": Rule("'{key}'", "*.ad_valorem", _AS_PER_CENT, (0.01, 3), unit="share"),
     "uprating-far": Rule(
         "the yearly rise in 'uprating'", "*.uprating", "Write 5% for five per cent a year.",

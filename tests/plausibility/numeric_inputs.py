@@ -50,5 +50,7 @@ def numeric_inputs():
         if isinstance(column.kind, Number)
     }
     keys = {f"{part}.{key}" for part, key, _ in scenario_keys()}
+    # An uprating is text that may hold a number.
+    keys |= {"tax.uprating", "today.uprating"}
     # A mapping names these columns of the microdata.
     return keys | columns | {f"mapping.{name}" for name in (*ANSWERS, "weight")}

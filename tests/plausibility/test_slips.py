@@ -30,7 +30,7 @@ SLIPS = {
 #: Upside down, these are as likely a choice: a rise of 200% for one of 50%. No check can tell.
 EITHER_WAY_UP = {
     "excise", "increase", "per_pack", "pass_through", "quit_effect", "quit_elasticity",
-    "cost_per_head", "legal_elasticity",
+    "cost_per_head", "legal_elasticity", "specific",
     # In a table, one over 0.06 is read as 17 per cent.
     "smoking_share", "excess_left", "share",
 }  # fmt: skip

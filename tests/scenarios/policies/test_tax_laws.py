@@ -251,3 +251,16 @@ def test_an_unknown_or_impossible_split_is_refused(run, today, policy, words):
 def test_a_minimum_needs_no_split(run):
     _, excise = pack(run("\nlocations: NGA\n", "{type: tax, start: 2027, minimum: 2}"))
     assert excise[1:] == approx(2 / 1.029**5)
+
+
+@pytest.mark.parametrize(
+    ("text", "slip", "words"),
+    [
+        (VIET_NAM, ("base: producer", "base: retail"), "the excise that its parts give"),
+        (PHILIPPINES, ("uprating: 5%", "uprating: 0.05%"), "the yearly rise in 'uprating'"),
+        (NIGERIA, ("uprating: none", "uprating: 0.1%"), "the yearly rise in 'uprating'"),
+    ],
+)
+def test_a_likely_slip_in_a_law_gets_a_warning(run, text, slip, words):
+    assert not said(run(text), "Warning")
+    assert said(run(text.replace(*slip)), words)

@@ -80,7 +80,7 @@ def test_locations_may_differ_in_what_they_have(run, tmp_path):
 
 def test_a_level_far_from_the_built_in_one_is_a_warning_and_still_runs(run, tmp_path):
     notes = run(TWO_YEARS.replace(",0.", ",0.00"), draws=0).notes
-    assert any(note.startswith("Warning: current smoking in Spain") for note in notes)
+    assert any(note.startswith("Warning: current smoking for") for note in notes)
     assert load_dataset(tmp_path / "out").strata["ESP", "male"].prevalence.current.max() < 0.01
 
 

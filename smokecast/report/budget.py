@@ -7,6 +7,7 @@ import pandas as pd
 
 from smokecast.forecast.measures.budget import BREAK_EVEN, BUDGET, CHANCE, RISK
 from smokecast.report import numbers
+from smokecast.report.language import ENGLISH, Language
 from smokecast.report.place_view import PlaceView
 from smokecast.report.run_view import BOUNDS
 
@@ -65,13 +66,21 @@ def _rows(table: pd.DataFrame) -> dict[str, list[Amount]]:
     return {years: [own.get(name, missing) for name in HEADINGS] for years, own in found.items()}
 
 
+def in_words(chance: float, draws: int, language: Language = ENGLISH) -> str:
+    """Return a share of the draws, no more finely than their number allows, or "" if unknown."""
+    if isnan(chance) or draws <= 1:
+        return ""
+    finest = max(1 / draws, 0.01)
+    if chance < finest:
+        return language.say("under {share}", share=language.percent(round(finest, 2)))
+    if chance > 1 - finest:
+        return language.say("over {share}", share=language.percent(round(1 - finest, 2)))
+    return language.say("about {figure}", figure=language.percent(round(chance, 2)))
+
+
 def _risk(chance: float, break_even: float, draws: int) -> str:
     words = []
-    if not isnan(chance) and draws > 1:
-        finest = max(1 / draws, 0.01)
-        shown = f"about {chance:.0%}"
-        if not finest <= chance <= 1 - finest:
-            shown = f"under {finest:.0%}" if chance < finest else f"over {1 - finest:.0%}"
+    if shown := in_words(chance, draws):
         words.append(
             f"The chance of less excise over the budget than with no new policy is {shown}."
         )

@@ -10,7 +10,7 @@ from smokecast.forecast.output.headline import first_tax_year
 from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report import numbers
 from smokecast.report.language import ENGLISH, Language, marked
-from smokecast.report.place_view import PlaceView
+from smokecast.report.place_view import BUDGET_CHANGE, PlaceView
 from smokecast.report.run_view import RunView
 
 #: Follows the label of a figure that is rougher.
@@ -62,6 +62,7 @@ _GAINS = (
     _Gain("cumulative_output_gained", "Money", "Output", "gained", "lost"),
 )
 _REVENUE = _Gain("tax_revenue_change", "Tax", "Tax revenue", "gained", "lost")
+_EXCISE = _Gain("excise_revenue_change", "Tax", "Excise", "gained", "lost")
 _OF_SEX = {
     "both": marked("{share} of both sexes"),
     "male": marked("{share} of males"),
@@ -95,6 +96,7 @@ def gains(view: PlaceView, scenario: str) -> list[KeyFigure]:
     run, last = view.run, view.run.last_year
     found = [_gain(view, gain, scenario, last) for gain in _GAINS]
     found.append(_level(view, _COST, "Money", "Cost per healthy year", scenario, last))
+    found.append(_over_budget(view, scenario))
     # A tax brings in most at first, and less as smokers quit.
     first = first_tax_year(run.keys(scenario))
     found += [_gain(view, _REVENUE, scenario, year) for year in sorted({first or last, last})]
@@ -167,12 +169,22 @@ def _level(
 
 def _gain(view: PlaceView, gain: _Gain, scenario: str, year: int) -> KeyFigure | None:
     values = view.at(gain.measure, scenario, year)
-    if values is None:
+    when = f"{'by' if gain.measure.startswith('cumulative') else 'in'} {year}"
+    return None if values is None else _directed(view, gain, when, values)
+
+
+def _over_budget(view: PlaceView, scenario: str) -> KeyFigure | None:
+    if (total := view.budgets.get(scenario)) is None:
         return None
+    found = _directed(view, _EXCISE, f"in {total.years}", total.change)
+    meaning = "The total over the budget, in the money of each year and not discounted."
+    return found._replace(measure=BUDGET_CHANGE, meaning=meaning)
+
+
+def _directed(view: PlaceView, gain: _Gain, when: str, values: list[float]) -> KeyFigure:
     mean, lower, upper = values
     show = format_of(gain.measure)
     is_harm = bool(mean < 0 and show(-mean) != show(0))
-    when = f"{'by' if gain.measure.startswith('cumulative') else 'in'} {year}"
     words = gain.group, gain.noun, gain.bad if is_harm else gain.good, when
     shown = (-mean, -upper, -lower) if is_harm else (mean, lower, upper)
     found = _worded(view.run, gain.measure, words, *shown)

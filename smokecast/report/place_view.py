@@ -1,13 +1,14 @@
 """One place's results, as the arrays that figures and sentences are made from."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from smokecast.domain.age_and_sex import SEXES
+from smokecast.forecast.measures.budget import BUDGET, CHANCE, RISK
 from smokecast.forecast.output.headline import today
 from smokecast.report.run_view import BOUNDS, SEX_NAMES, RunView
 from smokecast.support.arrays import Floats
@@ -15,6 +16,22 @@ from smokecast.support.arrays import Floats
 #: Of a run's unrelated places, this many get figures unasked.
 MOST_SUBJECTS = 3
 _YEARLY = "summary", "illness", "money", "secondhand"
+#: What `end` and `difference` call the change in excise, summed over a budget.
+BUDGET_CHANGE = "budget_excise_revenue_change"
+
+
+class BudgetTotal(NamedTuple):
+    """What a scenario does to the excise over its budget, in the money of each year."""
+
+    first_year: int
+    last_year: int
+    #: The mean and its bounds.
+    change: list[float]
+    chance_of_loss: float
+
+    @property
+    def years(self) -> str:
+        return "–".join(dict.fromkeys(map(str, self[:2])))
 
 
 class PlaceView:
@@ -56,6 +73,8 @@ class PlaceView:
 
     def end(self, measure: str, scenario: str) -> list[float] | None:
         """Return what a scenario has brought by the end, if the results have it."""
+        if measure == BUDGET_CHANGE:
+            return self.budgets[scenario].change if scenario in self.budgets else None
         return self.at(measure, scenario, self.run.last_year)
 
     def difference(self, measure: str, scenario: str) -> list[float] | None:
@@ -95,6 +114,26 @@ class PlaceView:
         """Return the scenarios that change most, for better or worse, in the run's order."""
         chosen = sorted(self.gains, key=lambda scenario: -abs(self.gains[scenario]))[:most]
         return [scenario for scenario in self.run.scenarios if scenario in chosen]
+
+    @cached_property
+    def budgets(self) -> dict[str, BudgetTotal]:
+        """The totals of the scenarios that have a budget, in the run's order."""
+        tables = self.run.forecast.tables
+        if BUDGET not in tables or RISK not in tables:
+            return {}
+
+        def own(table: str, *more: str) -> Iterator[tuple[Any, ...]]:
+            rows = tables[table]
+            here = np.flatnonzero(rows["location"].array == self.place)
+            keys = "scenario", "first_year", "last_year", *more
+            return zip(*(rows[key].array[here].tolist() for key in keys), strict=True)
+
+        values = {row[:4]: list(row[4:]) for row in own(BUDGET, "measure", *BOUNDS)}
+        return {
+            scenario: BudgetTotal(first, last, change, chance)
+            for scenario, first, last, chance in own(RISK, CHANCE)
+            if (change := values.get((scenario, first, last, "excise_revenue_change")))
+        }
 
     @cached_property
     def surveys(self) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 from smokecast.report import key_figures
 from smokecast.report.key_figures import KeyFigure
-from smokecast.report.place_view import PlaceView
+from smokecast.report.place_view import BUDGET_CHANGE, PlaceView
 
 _MOST = 5
 #: In the order of their claim to a place. Those that a run lacks make room for the next.
@@ -10,7 +10,8 @@ _WANTED = (
     "cumulative_attributable_deaths_averted",
     "cumulative_ylls_averted",
     "prevalence",
-    "revenue",
+    BUDGET_CHANGE,
+    "tax_revenue_change",
     "cost_per_daly_averted",
     "cumulative_health_spending_averted",
     "life_expectancy_gain",
@@ -20,8 +21,9 @@ _WANTED = (
 def measures(view: PlaceView) -> list[str]:
     """Return the measures of the short list, which are the same for all of a place's scenarios."""
     run = view.run
-    names = {"prevalence": run.prevalence, "revenue": "tax_revenue_change"}
-    wanted = (names.get(name, name) for name in _WANTED)
+    wanted = [run.prevalence if name == "prevalence" else name for name in _WANTED]
+    if len(view.budgets) == len(run.scenarios):  # one figure on revenue then serves for all
+        wanted.remove("tax_revenue_change")
     return [name for name in wanted if any(view.end(name, s) for s in run.scenarios)][:_MOST]
 
 

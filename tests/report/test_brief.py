@@ -15,7 +15,7 @@ from smokecast.report import horizon, numbers, short_list
 from smokecast.report.brief import cautions, proposals, results
 from smokecast.report.language import ENGLISH, find_language
 from smokecast.report.page.brief import brief_page
-from smokecast.report.place_view import PlaceView, subjects
+from smokecast.report.place_view import BUDGET_CHANGE, PlaceView, subjects
 from smokecast.report.run_view import RunView
 from smokecast.scenarios.loading import load_scenario
 from smokecast.scenarios.policies.catalogue import AnyPolicy
@@ -147,6 +147,24 @@ def test_only_a_short_run_of_a_policy_on_the_young_is_too_early(
     view = proposing(harmful, policy)
     view.run.last_year = last_year
     assert bool(horizon.too_early(view)) == is_said
+
+
+def test_a_tax_is_judged_by_its_excise_over_the_budget():
+    def tax(name, start, **keys):
+        return {"name": name, "policies": [{"type": "tax", "start": start, **keys}]}
+
+    options = tax("Rise", 2027, excise="50%"), tax("Cut", 2029, excise="-20%")
+    run = smokecast.run(options, locations="VNM", draws=20)
+    view, text = PlaceView(run._run_view, "VNM"), text_of(run)
+    totals = run.headline["budget_excise_revenue_change"].tolist()
+    assert [view.end(BUDGET_CHANGE, name)[0] for name in ("Rise", "Cut")] == totals
+    shown = {figure.label: figure.value for figure in short_list.gains(view, "Cut")}
+    assert shown["Excise lost in 2029–2033*"] == totals[1] and len(shown) == 5
+    row = results.row(view, BUDGET_CHANGE, ["Rise", "Cut"], ENGLISH)
+    assert row.label == "Excise revenue gained in 2027–2031*" and row.label in text
+    assert row.cells[1].text.startswith("−US$") and row.cells[1].text.endswith("(2029–2033)")
+    assert row.differences[0].text.endswith("billion lower")
+    assert "under 5% for A and over 95% for B" in text and "Change in excise each year" in text
 
 
 def test_the_terminal_and_the_brief_say_how_to_run_on(cli, unpainted):

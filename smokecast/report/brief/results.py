@@ -10,7 +10,7 @@ from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report import numbers
 from smokecast.report.key_figures import MARK
 from smokecast.report.language import Language, marked
-from smokecast.report.place_view import PlaceView
+from smokecast.report.place_view import BUDGET_CHANGE, PlaceView
 
 
 class Shown(NamedTuple):
@@ -77,6 +77,11 @@ _LABELS = {
         marked("Tax revenue lost in {year}"),
         marked("All taxes on cigarettes, in that year alone."),
     ),
+    BUDGET_CHANGE: _Label(
+        marked("Excise revenue gained in {year}"),
+        marked("Excise revenue lost in {year}"),
+        marked("The total over the budget, in the money of each year."),
+    ),
     "smokers": _Label(marked("Smokers in {year}")),
     "attributable_deaths": _Label(marked("Deaths from smoking in {year}")),
     "attributable_health_spending": _Label(marked("Smoking’s health costs in {year}")),
@@ -105,15 +110,31 @@ def row(view: PlaceView, measure: str, scenarios: Sequence[str], language: Langu
     differences = [view.difference(measure, scenario) for scenario in compared]
     if is_harm:
         found, differences = ([v and _negated(v) for v in each] for each in (found, differences))
-    label = language.say(words.harm if is_harm else words.gain, year=view.run.last_year)
+    cells = [shown(view, measure, values, language) for values in found]
+    when = str(view.run.last_year)
+    if measure == BUDGET_CHANGE:
+        when, cells = _dated(view, scenarios, cells)
+    label = language.say(words.harm if is_harm else words.gain, year=when)
     usual = shown(view, measure, view.end(measure, REFERENCE), language).text
     return Row(
         label + _mark(measure),
         language.say(words.meaning, usual=usual),
-        [shown(view, measure, values, language) for values in found],
+        cells,
         [difference(view, measure, values, language) for values in differences],
         is_harm,
     )
+
+
+def _dated(
+    view: PlaceView, scenarios: Sequence[str], cells: list[Shown]
+) -> tuple[str, list[Shown]]:
+    """Return the years of the first budget, which differences cover. A cell names any others."""
+    first = next(iter(view.budgets.values())).years
+    years = [view.budgets[name].years if name in view.budgets else first for name in scenarios]
+    return first, [
+        cell if own == first else cell._replace(text=f"{cell.text} ({own})")
+        for cell, own in zip(cells, years, strict=True)
+    ]
 
 
 def shown(view: PlaceView, name: str, values: Sequence[float] | None, language: Language) -> Shown:
@@ -187,7 +208,7 @@ def on_money(view: PlaceView, language: Language) -> list[str]:
     run = view.run
     if not view.has("attributable_health_spending") and not view.has("tax_revenue"):
         return []
-    said = [language.say("Money is at {year} prices.", year=run.currency.year)]
+    said = [language.say("Unless stated, money is at {year} prices.", year=run.currency.year)]
     rates = {scenario.get("discount") for scenario in run.forecast.info["scenarios"]}
     if len(rates) == 1 and (rate := rates.pop()):
         share = language.percent(rate)
@@ -200,4 +221,5 @@ def _mark(name: str) -> str:
 
 
 def _measure(name: str) -> Measure:
-    return YEARLY_MEASURES[name].measures[name]
+    yearly = name.removeprefix("budget_")
+    return YEARLY_MEASURES[yearly].measures[yearly]

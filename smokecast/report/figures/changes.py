@@ -24,6 +24,10 @@ _TITLES = {
         marked("Years of life saved, running total"),
         marked("Years of life lost, running total"),
     ),
+    "excise_revenue_change": (
+        marked("Change in excise each year ({currency}, at {year} prices)"),
+        "",
+    ),
     "tax_revenue_change": (
         marked("Change in cigarette tax revenue each year ({currency}, at {year} prices)"),
         "",
@@ -44,17 +48,17 @@ def charts(view: PlaceView, scenarios: Sequence[str], language: Language) -> lis
     """Return deaths avoided, and then revenue if a tax moves, or else the fall in smokers."""
     run, deaths = view.run, "cumulative_attributable_deaths_averted"
     moves_tax = any(first_tax_year(run.keys(scenario)) for scenario in scenarios)
-    measures = (
-        deaths if view.has(deaths) else "cumulative_ylls_averted",  # as in the first release
-        "tax_revenue_change" if moves_tax and view.has("tax_revenue_change") else "smokers",
-    )
+    # Earlier releases saved no change in excise, and the first no deaths from smoking avoided.
+    revenue = ["excise_revenue_change", "tax_revenue_change"] if moves_tax else []
+    choices = [deaths, "cumulative_ylls_averted"], [*revenue, "smokers"]
+    measures = [next(filter(view.has, each)) for each in choices]
     found = []
     for measure in measures:
         series = {scenario: _change(view, measure, scenario) for scenario in scenarios}
         title, harm = _TITLES[measure]
         if harm and max(values[-1, 0] for values in series.values()) < 0:
             title, series = harm, {scenario: -values for scenario, values in series.items()}
-        title = language.say(title, currency=run.currency.code, year=run.currency.year)
+        title = language.say(title, currency=run.currency.name, year=run.currency.year)
         found.append(Chart(title, _drawn(view, series, language)))
     return found
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from smokecast.report import caveats, horizon, short_list
+from smokecast.report import budget, caveats, horizon, short_list
 from smokecast.report.brief import cautions, proposals, results
 from smokecast.report.by_income import fifths
 from smokecast.report.figures import changes
@@ -68,7 +68,7 @@ def _options(view: PlaceView) -> list[str]:
 
 def _remarks(view: PlaceView, scenarios: Sequence[str], language: Language) -> list[str]:
     """Return the sentences that follow the table."""
-    said = []
+    said = _on_loss(view, scenarios, language)
     for each in fifths(view, scenarios)[:1]:
         letter = f"{changes.letter(view, each.scenario)}. " * (len(scenarios) > 1)
         said += [letter + words for words in [each.sentence(language)] if words]
@@ -84,6 +84,24 @@ def _remarks(view: PlaceView, scenarios: Sequence[str], language: Language) -> l
             )
         )
     return said
+
+
+def _on_loss(view: PlaceView, scenarios: Sequence[str], language: Language) -> list[str]:
+    """Return the chance that each option with a budget loses revenue, if there were draws."""
+    chances = []
+    for scenario in filter(view.budgets.__contains__, scenarios):
+        if chance := budget.in_words(
+            view.budgets[scenario].chance_of_loss, view.run.draws, language
+        ):
+            letter = changes.letter(view, scenario)
+            named = language.say("{chance} for {option}", chance=chance, option=letter)
+            chances.append(named if len(scenarios) > 1 else chance)
+    if not chances or not view.run.has_intervals:
+        return []
+    listed = language.listed(chances)
+    return [
+        language.say("The chance of a loss of excise over the budget: {chances}.", chances=listed)
+    ]
 
 
 def _on_other_places(view: PlaceView, language: Language) -> list[str]:

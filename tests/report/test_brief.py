@@ -19,6 +19,7 @@ from smokecast.report.place_view import BUDGET_CHANGE, PlaceView, subjects
 from smokecast.report.run_view import RunView
 from smokecast.scenarios.loading import load_scenario
 from smokecast.scenarios.policies.catalogue import AnyPolicy
+from smokecast.scenarios.policies.tax import FORMS, LAW_KEYS
 from smokecast.support.notes import READER, recorded, warning
 
 #: A policy or a target, and words that its sentences must hold. All start in 2027.
@@ -27,6 +28,15 @@ STATED = [
     ({"type": "tax", "excise": "-10%"}, "is cut by 10%"),
     ({"type": "tax", "per_pack": 1.5, "yearly": True, "end": 2030}, "US$1.50, and keeps pace"),
     ({"type": "tax", "tax_share": "75%", "phase_in": 4}, "is complete in 2030"),
+    (
+        {"type": "tax", "specific": {2027: 2, 2029: 3.5}, "uprating": "none"},
+        "becomes US$2 in 2027 and US$3.50 in 2029. From 2030, the fixed excise is frozen",
+    ),
+    (
+        {"type": "tax", "ad_valorem": "60%", "minimum": {2027 + n: 4 + n for n in range(9)}},
+        "60% in 2027. The minimum excise on a pack of 20 becomes US$4 in 2027, and by steps US$12",
+    ),
+    ({"type": "tax", "uprating": "inflation + 2%"}, "each year by inflation plus 2%"),
     ({"type": "price", "increase": "10%", "yearly": True}, "This is repeated every year."),
     ({"type": "mpower", "measures": ["warnings", "tax"]}, "packs and tax at 75% of the price"),
     ({"type": "smoke_free_generation", "compliance": "90%"}, "born in 2009 or later"),
@@ -71,6 +81,7 @@ def proposing(results, *parts, **keys):
 def test_every_type_of_policy_is_stated_below():
     types = {kind.model_fields["type"].default for kind in get_args(get_args(AnyPolicy)[0])}
     assert types == {part["type"] for part, _ in STATED if "type" in part}
+    assert {*FORMS, *LAW_KEYS} <= {key for part, _ in STATED for key in part}
 
 
 @pytest.mark.parametrize(("part", "words"), STATED)

@@ -34,6 +34,15 @@ _WORDINGS = {
     "nothing-for-sellers": marked(
         "Makers and sellers would be left with nothing of the price, which cannot last."
     ),
+    "carried-in-dollars": marked(
+        "The exchange rate that was supplied may distort prices and costs, as after a devaluation."
+    ),
+    "law-lowers-price": marked(
+        "The tax of {year} lowers the price. If it was meant as a rise, these results are wrong."
+    ),
+    "law-changes-nothing": marked(
+        "The tax of {year} changes nothing, since the excise is taken to be as high without it."
+    ),
     "start-is-past": marked(
         "A policy starts in a year that has passed, so some of these gains can no longer be had."
     ),

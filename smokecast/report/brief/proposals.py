@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from smokecast.domain.status_quo import BEST_TAX_SHARE, MEASURES
+from smokecast.domain.uprating import Uprating
 from smokecast.forecast.output.headline import first_tax_year
 from smokecast.report.language import Language, marked
 from smokecast.report.place_view import PlaceView
@@ -12,7 +13,7 @@ from smokecast.report.sentences import cut
 #: A policy or a target, as run.json holds it.
 Part = Mapping[str, Any]
 
-_MOST_PARTS, _MOST_PLACES = 6, 4
+_MOST_PARTS, _MOST_PLACES, _MOST_STEPS = 6, 4, 5
 _VENUES = {
     "workplaces": marked("workplaces"),
     "restaurants": marked("restaurants"),
@@ -33,6 +34,22 @@ _BANS = {
     ),
     "moderate": marked("From {year}, all direct advertising of tobacco is banned."),
     "minimal": marked("From {year}, some advertising of tobacco is banned."),
+}
+_LEVELS = {
+    "specific": marked("The fixed excise on a pack of 20 becomes {steps}."),
+    "ad_valorem": marked("The excise rate on the value of cigarettes becomes {steps}."),
+    "minimum": marked("The minimum excise on a pack of 20 becomes {steps}."),
+}
+#: By whether the excise follows inflation, and whether it has a yearly rise of its own.
+_UPRATINGS = {
+    (False, False): marked("From {year}, the fixed excise is frozen, so inflation wears it away."),
+    (True, False): marked("From {year}, the fixed excise keeps pace with inflation."),
+    (False, True): marked(
+        "From {year}, the fixed excise changes by {share} a year, whatever inflation is."
+    ),
+    (True, True): marked(
+        "From {year}, the fixed excise changes each year by inflation plus {share}."
+    ),
 }
 #: What is said of a rise, and of a fall.
 _CHANGES = {
@@ -143,6 +160,7 @@ class _Wording:
                 "cigarettes.",
                 share=self._share("tax_share"),
             )
+        yield from self._law()
 
     def price(self) -> Iterator[str]:
         yield self._change("price", _fraction(self._part["increase"]))
@@ -203,6 +221,27 @@ class _Wording:
         yield self._change(self._part["type"], self._part["multiplier"] - 1)
 
     initiation_rate = cigarettes_per_day = quit_rate
+
+    def _law(self) -> Iterator[str]:
+        """Yield the levels that a tax sets, and how its amounts move after the last step."""
+        part, last_steps = self._part, []
+        for name in filter(part.__contains__, _LEVELS):
+            steps = part[name] if isinstance(part[name], dict) else {part["start"]: part[name]}
+            write = self._language.percent if name == "ad_valorem" else self._money
+            said = [
+                self.say("{level} in {year}", level=write(level), year=year)
+                for year, level in steps.items()
+            ]
+            listed = self._language.listed(said)
+            if len(said) > _MOST_STEPS:
+                listed = self.say("{first}, and by steps {last}", first=said[0], last=said[-1])
+            yield self.say(_LEVELS[name], steps=listed)
+            last_steps.append(max(map(int, steps)))
+        if "uprating" in part:
+            indexed, rise = Uprating.read(part["uprating"])
+            year = max(last_steps) + 1 if last_steps else part["start"]
+            message = _UPRATINGS[indexed, bool(rise)]
+            yield self.say(message, year=year, share=self._language.percent(rise))
 
     def _timing(self) -> Iterator[str]:
         part = self._part

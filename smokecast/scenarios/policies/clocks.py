@@ -51,7 +51,7 @@ def clocked(
 
 def _slices(level: Floats) -> Iterator[tuple[float, float, Ints]]:
     """Yield each slice's bounds, and in each year, the earlier years in which it was in force."""
-    highs = np.unique(level[level > 0])
+    highs = sorted(set(level[level > 0].tolist()))
     for low, high in zip((0, *highs), highs, strict=False):
         yield low, high, np.maximum(np.cumsum(level >= high, axis=-1) - 1, 0)
 

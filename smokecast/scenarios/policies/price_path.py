@@ -59,6 +59,7 @@ class PricePath:
         """Raise KeyProblemError if the price leaves the range of arithmetic."""
         self.reference = self.pack = Pack.today(status_quo.market, years)
         self.steps: list[Step] = []
+        self._responses: dict[object, Response] = {}
         # Adjoining periods are joined, or the second would build on what began during the first.
         ordered = sorted(joined(policies), key=lambda policy: (policy.first_year, *policy.rank))
         for policy, strength in zip(ordered, _strengths(ordered, self.pack, years), strict=True):
@@ -105,12 +106,20 @@ class PricePath:
         return whole.consumption / np.minimum(whole.smokers, 1)
 
     def _response(self, scene: Scene, counts: Callable[[Demand], bool]) -> Response:
-        """Return the response to the stretches of the policies that count."""
-        price = np.ones(len(scene.years))
-        whole = [price[:, None]] * len(Response._fields)
-        for policy, _, ratio in self.steps:
+        """Return the response to the stretches of the policies that count, working it out once."""
+        counted = tuple(counts(step.policy) for step in self.steps)
+        if (key := (counted, scene.sampler)) not in self._responses:
+            self._responses[key] = self._respond(scene, counted)
+        return self._responses[key]
+
+    def _respond(self, scene: Scene, counted: Sequence[bool]) -> Response:
+        usual = price = np.ones(len(scene.years))
+        whole: Sequence[Floats] = [usual[:, None]] * len(Response._fields)
+        for (policy, _, ratio), counts in zip(self.steps, counted, strict=True):
             before, price = price, price * ratio
-            if counts(policy):
+            if counts and before is usual:
+                whole = policy.response(price, scene)
+            elif counts:
                 old, new = policy.response(before, scene), policy.response(price, scene)
                 whole = [so_far * b / a for so_far, a, b in zip(whole, old, new, strict=True)]
         if len(self.steps) > 1:

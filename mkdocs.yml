@@ -84,6 +84,7 @@ nav:
       - method/world.md
       - method/recent-smoking.md
       - method/price-and-tax.md
+      - method/revenue.md
       - method/illness-and-money.md
       - method/validation.md
       - method/policy-checks.md

@@ -1,6 +1,5 @@
 """Our results for tax, MPOWER and the endgame, beside other models' and beside what happened."""
 
-import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,6 @@ import pandas as pd
 import smokecast
 from benchmarks.tables import markdown
 from smokecast.datasets.world import world_locations
-from smokecast.datasets.world.stored import FOLDER
 from smokecast.domain.status_quo import BEST_TAX_SHARE, MEASURES, WEAKEST_LEVEL, WHO_LEVELS
 from smokecast.estimation.world.alignment import IDS
 from smokecast.estimation.world.policy import files
@@ -176,10 +174,3 @@ def comparison(data: Path) -> str:
 
 def _ratio(ratio: float) -> str:
     return f"{ratio:.2f}" if 1 / _MISS <= ratio <= _MISS else f"**{ratio:.2f}, a miss**"
-
-
-def fit_table() -> str:
-    """Return how the built-in prices, taxes and revenue compare with the reported ones."""
-    quality = json.loads((FOLDER / "policy.json").read_text(encoding="utf-8"))["quality"]
-    rows = [[name, f"{share:.0%}"] for name, share in quality.items()]
-    return markdown(["Check", "Share of countries"], rows)

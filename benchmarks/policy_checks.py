@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import smokecast
-from benchmarks.other_models import comparison, fit_table
+from benchmarks.other_models import comparison
 from benchmarks.tables import DOCS, markdown, publish
 from smokecast.cohorts.simd import untiled
 from smokecast.datasets.load import load_dataset
@@ -20,7 +20,6 @@ from smokecast.support.arrays import Floats
 from smokecast.support.sampling import Sampler
 
 PAGE = DOCS / "method/policy-checks.md"
-FIT_PAGE = DOCS / "method/price-and-tax.md"
 CISNET = Path("smoking/cisnet_smkrates_nhis2018.xlsx")
 BANDS = {
     "Initiation": [(10, 17), (18, 24), (25, 29)],
@@ -131,7 +130,6 @@ def main() -> None:
     if options.write and not options.data:
         parser.error("--write needs the folder of publishers' files")
     rates = us_rates(options.data)
-    publish({"fit": fit_table()}, FIT_PAGE if options.write else None)
     tables = {
         **({"other models": comparison(options.data)} if options.data else {}),
         "rates": rates_table(rates),

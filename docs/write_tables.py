@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 
 from benchmarks.tables import DOCS, markdown, rewritten
 from smokecast.datasets.world.locations import world_locations
+from smokecast.datasets.world.status_quo import sales_spreads
 from smokecast.domain import plausibility
 from smokecast.domain.places.names import MOST_PLACES
 from smokecast.explorer.questions import MOST_PARTS, MOST_PINS
@@ -244,10 +245,36 @@ def world() -> dict[str, str]:
     }
 
 
-def _misses(topic: str, name: str) -> list[str]:
+def _quality(topic: str) -> dict[str, Any]:
     record = files("smokecast.datasets.world") / "estimates" / f"{topic}.json"
-    misses = json.loads(record.read_text(encoding="utf-8"))["quality"][name]
+    return json.loads(record.read_text(encoding="utf-8"))["quality"]
+
+
+def _misses(topic: str, name: str) -> list[str]:
+    misses = _quality(topic)[name]
     return [f"{misses[statistic]:.2g}" for statistic in ("median", "p95", "max")]
+
+
+def revenue() -> dict[str, str]:
+    spreads = sales_spreads()
+    rows = [
+        ["The log of the legal elasticity", f"{spreads.elasticity:.1f}"],
+        ["A year's drift, in logs", f"{spreads.drift:.2f}"],
+    ]
+    shared = f"All countries share {spreads.shared:.0%} of the drift's variance."
+    scores = _quality("policy_2026")["Excise against WHO's receipts"]
+    groups = next(iter(scores.values()))
+    checks = list(next(iter(groups.values())))
+    receipts = [
+        [f"{group} ({count})", edition, *(f"{share:.0%}" for share in shares)]
+        for group in groups
+        for edition, own in scores.items()
+        for count, *shares in [own[group].values()]
+    ]
+    return {
+        "spreads": f"{markdown(['Error', 'Standard deviation'], rows)}\n\n{shared}",
+        "receipts": markdown([checks[0], "Edition", *checks[1:]], receipts),
+    }
 
 
 def tolerances() -> dict[str, str]:
@@ -288,6 +315,7 @@ def pages() -> dict[Path, str]:
         "reference/policies.md": policies(),
         "reference/plausibility.md": tolerances(),
         "method/world.md": world(),
+        "method/revenue.md": revenue(),
     }
     return {DOCS / page: rewritten(DOCS / page, texts) for page, texts in tables.items()}
 

@@ -19,6 +19,7 @@ from smokecast.support.notes import Note, note
 
 _TAXES = ("excise_share", "other_tax_share", "vat_rate")
 MARKET_KEYS = ("price", *_TAXES, "packs", "taxed_share")
+_SALES_KEYS = "revenue", "sales_trend"
 #: A rate of inflation is set beside the built-in mean over this many years.
 _INFLATION_YEARS = 8
 
@@ -32,7 +33,7 @@ def restate(status_quo: StatusQuo, figures: Figures, currency: Currency) -> Stat
     in_force = {name: figures[name] for name in MEASURES if name in figures}
     given = {name for name, share in in_force.items() if share != status_quo.in_force.get(name)}
     market = old
-    if any(name in figures for name in (*MARKET_KEYS, *LAW_KEYS, "tax_share", "revenue")):
+    if any(name in figures for name in (*MARKET_KEYS, *LAW_KEYS, "tax_share", *_SALES_KEYS)):
         market = _market(old, figures, currency)
         changed = {name for name in MARKET_KEYS if not (old and _same(old, market, name))}
         given |= {"tax" if name in _TAXES else name for name in changed}
@@ -54,7 +55,7 @@ def restate(status_quo: StatusQuo, figures: Figures, currency: Currency) -> Stat
         market=market,
         in_force={**status_quo.in_force, **in_force},
         years=years,
-        given=status_quo.given | given,
+        given=status_quo.given - ({"revenue"} if "packs" in figures else set()) | given,
     )
 
 
@@ -143,6 +144,8 @@ def figures_of(status_quo: StatusQuo) -> Figures:
     market = market.converted(currency_of(money, StatusQuo()))
     if "inflation" in status_quo.given:
         money["inflation"] = market.inflation.rates[0]
+    if market.sales_trend:
+        money["sales_trend"] = market.sales_trend
     money |= law_figures(market, status_quo.given)
     return {**money, **{name: getattr(market, name) for name in MARKET_KEYS}, **status_quo.in_force}
 
@@ -152,7 +155,7 @@ def _same(old: Market, new: Market, name: str) -> bool:
 
 
 def _market(old: Market | None, figures: Figures, currency: Currency) -> Market:
-    own = {name: figures[name] for name in MARKET_KEYS if name in figures}
+    own = {name: figures[name] for name in (*MARKET_KEYS, "sales_trend") if name in figures}
     if "revenue" in figures:
         if "packs" in own:
             raise KeyProblemError("give this or 'packs', not both.", "revenue")

@@ -166,6 +166,9 @@ RULES = {
     "inflation-far": Rule(
         "inflation", "today.inflation", "Write 4% or 0.04 for a rise of four per cent a year.",
         (0.001, 0.5), (3, 3), gap=0.1, unit="share"),
+    "sales-trend-far": Rule(
+        "'{key}'", "today.sales_trend", "Write -2% or -0.02 for a fall of two per cent a year.",
+        (0.001, 0.08), unit="share"),
     "tax-far": Rule(
         "'{key}'", "today.tax_share today.excise_share today.vat_rate",
         _AS_PER_CENT, (0.01, 0.95), (2, 2), gap=0.3, unit="share"),

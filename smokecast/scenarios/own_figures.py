@@ -89,6 +89,7 @@ def _yearly(least: float, most: float) -> BeforeValidator:
 
 
 _Inflation = Annotated[float, _yearly(-0.1, 0.99), number_schema(-0.1, 0.99)]
+_Trend = Annotated[float, _yearly(-0.3, 0.3), number_schema(-0.3, 0.3)]
 
 
 def _in_force(title: str) -> Any:
@@ -149,6 +150,10 @@ class Today(Strict):
         "The year's excise on cigarettes. Give this or the packs.",
         "money",
     )
+    sales_trend: _Trend | None = key(
+        None, "Trend in sales", "The yearly change in taxed packs for each smoker, if any.",
+        "change", (-0.08, 0.04, 0.005), example=-0.02,
+    )  # fmt: skip
     taxed_share: Share | None = key(
         None, "Taxed smoking", "The share of smoking that taxes on cigarettes reach.", "share"
     )

@@ -11,7 +11,7 @@ from smokecast.datasets.model import Dataset
 from smokecast.datasets.own_currency import currency_notes, currency_of
 from smokecast.datasets.own_status_quo import beside_estimates, restate, said_of
 from smokecast.datasets.world.currencies import home_money
-from smokecast.datasets.world.status_quo import is_high_income
+from smokecast.datasets.world.status_quo import is_high_income, sales_spreads
 from smokecast.domain.plausibility import Figure
 from smokecast.domain.status_quo import DOLLARS, StatusQuo
 from smokecast.files.key_problems import KeyProblemError
@@ -74,7 +74,8 @@ def _borrowed(
     """Return a country's built-in status quo, or a province's part of its parent's."""
     world = dataset.extends
     if world is None or (parent or id_) not in world.status_quos:
-        return StatusQuo(high_income=is_high_income(id_), money=home_money(parent or id_))
+        money = home_money(parent or id_)
+        return StatusQuo(high_income=is_high_income(id_), money=money, spreads=sales_spreads())
     status_quo = countries[parent] if parent else world.status_quos[id_]
     if not (parent and status_quo.market):
         return status_quo

@@ -269,7 +269,7 @@ class Tax(Demand):
             "illicit-share",
             "'illicit_share' lowers the gain in health, but not the revenue: legal sales fall by "
             "the elasticity, wherever the lost sales go. For a larger loss, give a stronger "
-            "'elasticity' too.",
+            "'legal_elasticity'.",
         )
         return [said] if self.illicit_share else []
 
@@ -294,7 +294,8 @@ class Tax(Demand):
             caveats.note(
                 "sales-stood-in",
                 "No revenue is reported for {here}, so sales are estimated from similar countries, "
-                "and revenue can be out by a factor of two. Give your own 'packs' under 'today'.",
+                "and revenue can be out several times over. Give your own 'revenue' or 'packs' "
+                "under 'today'.",
                 audience=READER,
             )
         return caveats

@@ -1,11 +1,14 @@
 """Taxed sales: their own elasticity, their drift, and the spreads of both."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 import smokecast
+from smokecast.datasets.load import load_dataset
 from smokecast.datasets.world.status_quo import sales_spreads
 from smokecast.estimation.world.policy.spreads import fit_spreads
 
@@ -58,6 +61,27 @@ def test_sales_drift_from_the_known_year_in_reference_and_scenario_alike():
     assert np.log(later).std() == approx(2 * sales_spreads().drift, rel=0.15)
     assert later.mean() == approx(draws_of(point, "packs_sold", 2028, "Reference")[0], rel=0.01)
     assert np.array_equal(draws_of(results, "packs_sold", 2026), before)
+
+
+def test_a_trend_moves_packs_for_each_smoker_from_the_known_year():
+    today = {"year": 2024, "packs": 1e9}
+    flat, falling = run(today=today), run(today=today | {"sales_trend": "-2%"})
+    for scenario in ("Reference", "Rise"):
+        usual, fewer = (draws_of(one, "excise_revenue", 2030, scenario) for one in (flat, falling))
+        assert fewer / usual == approx(0.98**6)
+    pd.testing.assert_frame_equal(flat.summary, falling.summary)
+
+
+def test_a_dataset_that_borrows_nothing_has_the_spreads_and_may_have_a_trend(
+    reference_case, tmp_path
+):
+    folder = shutil.copytree(reference_case / "dataset", tmp_path / "data")
+    (place,) = load_dataset(folder).locations
+    (folder / "today.csv").write_text(
+        f"location,year,price,excise_share,vat_rate,revenue\n{place},2024,5,50%,20%,1000000\n"
+    )
+    own = load_dataset(folder).status_quo(place)
+    assert (own.spreads, own.market.packs) == (sales_spreads(), 4e5)
 
 
 def test_the_drift_does_not_depend_on_the_last_year():

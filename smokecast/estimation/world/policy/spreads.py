@@ -55,9 +55,11 @@ def fit_spreads(changes: pd.DataFrame) -> SalesSpreads:
         log_densities = -abs(drift) / scale - np.log(scale) - _NORMAL**2 / 2
         return float(-weights @ logsumexp(log_densities, axis=1))
 
-    elasticity, drift, _ = np.exp(minimize(misfit, np.log([0.5, 0.05, 0.05])).x)
+    best = minimize(misfit, np.log([0.5, 0.05, 0.05]), bounds=[np.log([0.005, 3])] * 3)
+    elasticity, drift, _ = np.exp(best.x).tolist()
     left = changes.assign(drift=(observed - np.log(sales_ratio(moves)))[:, 0])[~is_state]
-    return SalesSpreads(*np.round([elasticity, drift, _shared(left)], 2).tolist())
+    # The likelihood is flat, so more digits would only be the optimiser's.
+    return SalesSpreads(round(elasticity, 1), round(drift, 2), round(_shared(left), 1))
 
 
 def _shared(changes: pd.DataFrame) -> float:

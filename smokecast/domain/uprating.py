@@ -9,7 +9,7 @@ from smokecast.domain.money import MONEY_YEAR, Inflation
 from smokecast.support.arrays import Floats, Ints
 
 _RULE = re.compile(r"(inflation)?(?:([-+]?)(\d+\.?\d*|\.\d+)(%?))?")
-_WORDS = {r"plus": "+", r"minus|[−–]": "-", r"percent|％": "%", r"^(none|frozen)$": "0"}
+_WORDS = {r",": ".", r"plus": "+", r"minus|[−–]": "-", r"percent|％": "%", r"^(none|frozen)$": "0"}
 #: A larger yearly rise is more likely a slip, and would soon be beyond arithmetic.
 _MOST = 0.5
 

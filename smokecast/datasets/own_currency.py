@@ -16,7 +16,7 @@ from smokecast.domain.money import (
 )
 from smokecast.domain.status_quo import StatusQuo
 from smokecast.files.key_problems import KeyProblemError
-from smokecast.support.notes import READER, Note, note, warning
+from smokecast.support.notes import READER, Note, Notes, note, warning
 
 #: By the names of the columns of today.csv, which are also a scenario's keys.
 Figures = Mapping[str, Any]
@@ -25,6 +25,8 @@ Figures = Mapping[str, Any]
 _SUMS = ("price", "revenue")
 #: The two ways of carrying built-in money may part by this factor without a word.
 _PARTED = 1.3
+#: Inflation above this is more likely a country's own than that of the dollar or the euro.
+_HIGH_INFLATION = 0.05
 
 
 def currency_of(figures: Figures, place: StatusQuo, usual: Currency = DOLLARS) -> Currency:
@@ -72,7 +74,35 @@ def _named(code: str, year: int, rate: float | None, place: StatusQuo) -> Curren
 
 
 def currency_notes(figures: Figures, place: StatusQuo, currency: Currency) -> list[Note]:
-    """Return what to say of how built-in money became `currency`."""
+    """Return what to say of how built-in money became `currency`, and of its inflation."""
+    return [*_on_rate(figures, place, currency), *_on_inflation(figures, place, currency)]
+
+
+def _on_inflation(figures: Figures, place: StatusQuo, currency: Currency) -> list[Note]:
+    given, home, notes = figures.get("inflation"), place.money, Notes()
+    if home and home.code == currency.code and given is None and not home.is_projected:
+        notes.warn(
+            "inflation-stood-in",
+            "no projection of inflation in {code} is built in, so the world's usual {rate:.1%} a "
+            "year stands in. Give your own 'inflation' under 'today'.",
+            audience=READER,
+            code=home.code,
+            rate=home.inflation.rates[-1],
+        )
+    if home and home.code != currency.code and (given or 0) > _HIGH_INFLATION:
+        notes.warn(
+            "inflation-of-other-money",
+            "'inflation' of {rate:.0%} is applied to the results' {name}, which makes the budget "
+            "too large if it is the inflation of {code}. For that, give 'currency: {code}'.",
+            audience=READER,
+            rate=given,
+            name=currency.name,
+            code=home.code,
+        )
+    return notes
+
+
+def _on_rate(figures: Figures, place: StatusQuo, currency: Currency) -> list[Note]:
     code, rate, year = currency.code, figures.get("exchange_rate"), currency.year
     home = place.money if place.money and place.money.code == code else None
     if code == USD or not ("currency" in figures or rate):

@@ -50,6 +50,8 @@ class Money:
     #: What one US dollar costs in each of `years`.
     years: tuple[int, ...]
     rates: tuple[float, ...]
+    #: False if nobody projects its inflation, so that other countries' stands in.
+    is_projected: bool = True
 
     def rate(self, year: int) -> float:
         """Return the exchange rate. Beyond the known years, it makes up for inflation."""

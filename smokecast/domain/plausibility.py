@@ -161,7 +161,7 @@ RULES = {
         "Give packs of 20, and not sticks, thousands or millions.", (10_000, 2e11), (8, 8)),
     "revenue-far": Rule(
         "the excise collected", "today.revenue",
-        "Give one year's excise on cigarettes, in full and in the currency.",
+        "Give one year's excise on cigarettes, in full, with its 'currency'.",
         (1000, 2e11), (8, 8), unit="US$"),
     "inflation-far": Rule(
         "inflation", "today.inflation", "Write 4% or 0.04 for a rise of four per cent a year.",

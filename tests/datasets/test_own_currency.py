@@ -70,6 +70,20 @@ def test_a_released_edition_keeps_the_users_rate_and_warns_of_a_devaluation():
     assert "carried-in-dollars" not in said(calm)
 
 
+@pytest.mark.parametrize(
+    ("place", "today", "code"),
+    [
+        ("LBN", {"currency": "LBP"}, "inflation-stood-in"),
+        ("LBN", {"currency": "LBP", "inflation": "15%"}, None),
+        ("NGA", {"inflation": "20%"}, "inflation-of-other-money"),
+        ("NGA", {"currency": "NGN"}, None),
+    ],
+)
+def test_inflation_that_could_mislead_gets_a_warning(place, today, code):
+    found = {each for each in said(run(place, **today)) if each.startswith("inflation-")}
+    assert found == {code} - {None}
+
+
 def test_revenue_sets_the_packs():
     results = run("GBR", currency="GBP", year=2024, price=15, excise_share=0.6, revenue=6.3e9)
     assert row(results, "packs_sold")["mean"] == approx(7e8)

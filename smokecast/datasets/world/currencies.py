@@ -1,5 +1,6 @@
 """Each country's currency, with a rough exchange rate and inflation. All editions share them."""
 
+from dataclasses import replace
 from functools import cache
 from statistics import median
 
@@ -23,7 +24,7 @@ def money_named(code: str) -> Money | None:
         return None
     rates = map(median, zip(*(money.inflation.rates for money in users), strict=True))
     inflation = Inflation(tuple(rates), users[0].inflation.first_year)
-    return Money(code, inflation, users[0].years, users[0].rates)
+    return replace(users[0], inflation=inflation)
 
 
 def exchange_rate(code: str, year: int) -> float | None:
@@ -34,7 +35,8 @@ def exchange_rate(code: str, year: int) -> float | None:
 
 @cache
 def _by_country() -> dict[str, Money]:
-    arrays = read_part("currencies").arrays
+    part = read_part("currencies")
+    arrays, stood_in = part.arrays, part.estimated["inflation"]
     years = tuple(arrays["currency_years"].tolist())
     codes, rates = arrays["currency"].tolist(), arrays["exchange_rate"].tolist()
     yearly = np.repeat(arrays["inflation"], np.diff(years), axis=1).tolist()
@@ -44,6 +46,7 @@ def _by_country() -> dict[str, Money]:
             US_INFLATION if code == USD else Inflation(tuple(rises), years[0] + 1),
             years,
             tuple(rate),
+            is_projected=country not in stood_in,
         )
         for country, code, rate, rises in zip(world_locations(), codes, rates, yearly, strict=True)
     }

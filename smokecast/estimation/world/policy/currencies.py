@@ -37,6 +37,7 @@ def fit_currencies(data: Path) -> Fit:
     stored = two_figures(np.exp(project(rates.to_numpy(), basis, weights)))
     inflation = np.expm1(np.diff(levels[_KNOTS], axis=1) / np.diff(_KNOTS))
     misses = np.log(stored) @ basis.T - rates.to_numpy()
+    projected = files.imf(data, "inflation_pct")[YEARS[-1]].notna()
     return Fit(
         {
             "currency": codes.to_numpy(str),
@@ -45,6 +46,7 @@ def fit_currencies(data: Path) -> Fit:
             "inflation": two_figures(inflation).round(3),
         },
         {"Log of the exchange rate": errors(misses)},
+        {"inflation": (~projected.groupby(codes).transform("any")).to_numpy()},
     )
 
 

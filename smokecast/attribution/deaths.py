@@ -25,12 +25,13 @@ from smokecast.attribution.inputs import (
 )
 from smokecast.datasets.deaths.causes import codes_of
 from smokecast.datasets.deaths.counting import count_deaths
+from smokecast.datasets.deaths.gaps import LARGE_GAP, NO_SERIES, name_cells
 from smokecast.datasets.deaths.icd10 import TOTAL, Codes
-from smokecast.datasets.deaths.table import NO_VALUE
 from smokecast.domain.totals import ROUNDING, is_all_ages, sums_inside, tiled_rows
 from smokecast.errors import InputError
 from smokecast.files.tables import BOTH, Problems, Table, band_label, check_bands
 from smokecast.files.tables.labels import UNSTATED_AGE, UNSTATED_SEX
+from smokecast.files.tables.parts import check_parts
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import NOTE, WARNING, Notes, quoted, some
 
@@ -44,7 +45,8 @@ def read_inputs(files: Files, year: int | None, chosen: Names, stated: Names) ->
 
     `chosen` are the locations to keep, and `stated` those that the user calls totals.
     """
-    table, notes = _counts(files.read_deaths(), files), files.notes
+    given, notes = files.read_deaths(), files.notes
+    table = _counts(given, files)
     where = table.name
     frame, its_year = files.one_year("deaths", table, year)
     if year and its_year and year != its_year:
@@ -57,6 +59,7 @@ def read_inputs(files: Files, year: int | None, chosen: Names, stated: Names) ->
     are_separate = stated in (locations.NO_TOTALS, [locations.NO_TOTALS])
     sums = [] if are_separate or not stated else locations.choose(labels, stated, where)
     frame = locations.without_totals(frame, sums, where, notes)
+    _account_for_gaps(given, frame, notes)
     locations.warn_of_near_names(list(frame["location"].unique()), where, notes)
     require_sexes(frame, where)
     frame = _by_cause(frame, where, notes)
@@ -179,17 +182,35 @@ def _counts(table: Table, files: Files) -> Table:
     if unused := some(filter(None, frame["unused"].unique())):
         if (frame["unused"] != "").all():
             raise InputError(f"{table.name} has only {unused}. Give numbers of deaths by age.")
-        level = WARNING if (frame["unused"] == NO_VALUE).any() else NOTE
         files.notes.note(
-            "rows-not-deaths",
-            "Left out of {file}: {rows}.",
-            level=level,
-            file=table.name,
-            rows=unused,
+            "rows-not-deaths", "Left out of {file}: {rows}.", file=table.name, rows=unused
         )
     # The band of unknown ages then lies inside all ages, and inside no other band.
     frame = frame.assign(age=np.where(is_all_ages(frame), UNSTATED_AGE[0], frame["age"]))
     return replace(table, frame=frame[frame["unused"] == ""])
+
+
+def _account_for_gaps(table: Table, used: pd.DataFrame, notes: Notes) -> None:
+    """Refuse, or tell of, missing figures and missed totals in the places and year in use."""
+    rows, keys = table.frame, [key for key in ("location", "year") if key in table.frame]
+    for key in keys:
+        rows = rows[rows[key].isin(used[key].unique())]
+    if len(large := rows[rows["unused"] == LARGE_GAP]):
+        raise InputError(
+            f"{table.name}, row {large.index[0]}: there is no figure for "
+            f"{some(name_cells(large))}, where the next ages show that many died. A missing figure "
+            "is not 0. Fill it in, or choose another year or other locations."
+        )
+    if len(absent := rows[rows["unused"] == NO_SERIES]):
+        notes.warn(
+            "causes-without-figures",
+            "{file} has no figure at any age for {causes:quoted}, in some places or for one sex. "
+            "Totals may be too low.",
+            file=table.name,
+            causes=absent["icd10"].unique(),
+        )
+    counts = rows[rows["unused"] == ""]
+    notes += check_parts(counts, [*keys, "icd10"], "deaths", table.name, is_count=True)
 
 
 def _by_age(frame: pd.DataFrame, where: str, notes: Notes) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from smokecast.attribution.inputs import AGE_BAND
 from smokecast.datasets.world import load_world
 from smokecast.domain.places.countries import NAMESAKES, country_code
 from smokecast.domain.places.names import match_labels
-from smokecast.domain.totals import UNPLACED, is_all_places, possible_totals
+from smokecast.domain.totals import UNPLACED, groups_among, is_all_places, possible_totals
 from smokecast.errors import InputError
 from smokecast.support.notes import Notes, quoted, warning
 from smokecast.support.spelling import fold
@@ -49,9 +49,10 @@ def warn_of_near_names(labels: Sequence[str], where: str, notes: Notes) -> None:
 def without_totals(
     frame: pd.DataFrame, stated: Collection[str], where: str, notes: Notes
 ) -> pd.DataFrame:
-    """Leave out the locations that the user calls totals, and any called Total or the like."""
+    """Leave out the user's totals, groups beside their countries, and Total or the like."""
     names = frame["location"].unique()
-    totals = [name for name in names if name in stated or is_all_places(name)]
+    groups = groups_among(names)
+    totals = [name for name in names if name in {*stated, *groups} or is_all_places(name)]
     if stated and len(totals) == len(names):
         raise InputError(f"--totals names every location of {where}. Name only the sums.")
     if not 0 < len(totals) < len(names):

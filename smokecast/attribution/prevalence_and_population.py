@@ -39,6 +39,8 @@ from smokecast.files.tables import (
     Table,
     check_bands,
 )
+from smokecast.files.tables.columns import EVERYONE
+from smokecast.files.tables.parts import check_parts
 from smokecast.support.notes import Notes, quoted
 from smokecast.support.spelling import fold, spelt
 
@@ -79,7 +81,7 @@ def read_population(files: Files, inputs: Inputs) -> BandTable:
 def _share(name: str, *words: str) -> Column:
     names = (name.replace("_", " "), *words)
     aliases = [f"{word}{end}" for word in names for end in ("", " smokers", " smoker", " smoking")]
-    return Column(name, SHARE, tuple(aliases), required=False)
+    return Column(name, SHARE, tuple(aliases), required=False, base=EVERYONE)
 
 
 def _definition(text: str) -> str:
@@ -287,6 +289,7 @@ def _rows(files: Files, name: str, table: Table, value: str, inputs: Inputs) -> 
     else:
         raise InputError(f"{table.name}: no column 'location'. Give each location's population.")
     require_sexes(frame, table.name)
+    notes += check_parts(frame, ["location"], value, table.name, is_count=name == "population")
     frame = frame[(frame["sex"] != BOTH) & (frame["age_end"] > FIRST_AGE)]
     frame = frame[sums_inside(frame, STRATUM, value).isna().to_numpy()]
     problems = Problems()

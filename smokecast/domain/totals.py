@@ -2,34 +2,43 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
-from itertools import product
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from smokecast.domain.places.countries import country_code
+from smokecast.domain.places.countries import country_code, holders_among
+from smokecast.domain.places.groups import find_group
 from smokecast.support.arrays import Floats
 from smokecast.support.spelling import fold, spelt
 
 #: Its first age, and the first age past it.
 Band = tuple[float, float]
 
-_TOTALS = ("total", "all", "t", "all ages", "all persons", "persons", "overall", "national")
+_TOTAL = re.compile(
+    r"total|all|t|persons|overall|national|everyone|urban and rural|"
+    r"(total|whole|entire) population|tot resid|"
+    r"all (ages|persons|people|residents|respondents|households|areas|groups|categories|levels|"
+    r"(races?|ethnic|origins?|education|isced|income|occupation|marital)\w*( \w+)*)"
+)
 #: What starts a heading for all of a breakdown, as in "Total deaths", and a table's line of sums.
 TOTAL_HEADING = re.compile(r"(all (ages|persons)|total|all|persons)\b[\s,:-]*", re.IGNORECASE)
 TOTAL_LINE = re.compile(r"(grand )?totals?\b|sum\b", re.IGNORECASE)
 ALL_DEATHS = re.compile(r"aaa|(all|total)( causes?| deaths)?( of death)?|todas las causas")
 _ALL_PLACES = re.compile(
     r"(grand )?totale?s?( na[ct]ional)?|na[ct]ional( total)?|overall|"
+    r"(state|nation|country|county|city|province|region) ?wide|(state|country|province) total|"
+    r"(the )?(whole|entire)( of the)? (country|nation|state|province|region)|"
     r"all( locations| regions| areas| states| provinces| districts| counties| countries)?"
 )
 _GROUP_CODE = (
-    r"(?:EU|EA|EEA|EFTA|OECD|G7|G20|WLD|W|WXOECD)(?:[\d_]\w*|[AEMS]|OECD)?|"
+    r"(?:EU|EA|EEA|EFTA|OECD[AEMS]?|G7|G20|WLD|W|WXOECD)(?:[- ]?[\d_]\w*|OECD)?|"
     r"(?:European|Euro area|OECD|World)\b.*"
 )
 _GROUP_NAME = re.compile(
-    r"\b(sdi|world bank|wb|who|income|union|oecd|g20|commonwealth|health system|league|asean)\b|"
+    r"\b(sdi|world bank|who|income|oecd|g20|commonwealth|health system|league|asean)\b|"
+    r"\b(european|african) union\b|\bwb \w|\w wb$|"  # La Union and WB are provinces
     r"^(world|africa|america|asia|europe|region of the americas)$|"
     r"^(african|european|eastern mediterranean|south east asia|western pacific) region$|"
     r"^(four world regions|nordic region|sahel region)$"
@@ -47,7 +56,7 @@ _JOINS = re.compile(r"\s*(?:[,+&/]|\s(?:and|y|et|und|e)\s)\s*", re.IGNORECASE)
 
 def is_total(text: str) -> bool:
     """Return whether a label stands for all of a breakdown's parts together."""
-    return fold(text) in _TOTALS
+    return bool(_TOTAL.fullmatch(fold(text)))
 
 
 def is_all_places(name: str) -> bool:
@@ -63,6 +72,19 @@ def is_group_code(place: str) -> bool:
 def is_group_name(name: str) -> bool:
     """Return whether a name is one that IHME, WHO or the UN gives a group of countries."""
     return bool(_GROUP_NAME.search(fold(name)))
+
+
+def groups_among(names: Collection[str]) -> list[str]:
+    """Return the groups of countries that stand beside countries which they may hold."""
+    codes = {code for name in names if (code := country_code(name))}
+    found = []
+    for name in (name for name in names if not country_code(name)):
+        if group := find_group(name):
+            found += [name] if codes & {*group.members} else []
+        elif is_group_code(name) or is_group_name(name):
+            found.append(name)
+    # Among counties, Commonwealth is no group, nor is Georgia a country.
+    return found if codes and len(codes) >= len(names) - len(found) - len(codes) else []
 
 
 def is_all_ages(frame: pd.DataFrame) -> pd.Series:
@@ -82,8 +104,32 @@ def best_run(bands: Collection[Band], merit: Callable[[list[Band]], Any]) -> lis
     """Return the run of adjoining bands with the most `merit`."""
     ending: dict[float, list[Band]] = {}
     for band in sorted(bands):
-        ending[band[1]] = max(ending.get(band[1], []), [*ending.get(band[0], []), band], key=merit)
+        run = [*ending.get(band[0], []), band]
+        ending[band[1]] = max(ending.get(band[1], run), run, key=merit)
     return max(ending.values(), key=merit)
+
+
+def parts_of(band: Band, bands: Collection[Band]) -> list[Band]:
+    """Return narrower bands that reach from one end of a band to the other, if any do.
+
+    They do not overlap, and they leave a gap only if no others close it.
+    """
+    inside = sorted(b for b in {*bands} - {band} if band[0] <= b[0] and b[1] <= band[1])
+    if is_tiled(band, inside):
+        return best_run(inside, lambda run: (-run[0][0], run[-1][1], len(run)))
+    is_apart = all(one[1] <= other[0] for one, other in pairwise(inside))
+    return inside if inside and is_apart and (inside[0][0], inside[-1][1]) == band else []
+
+
+def uncovered(bands: Collection[Band], others: Collection[Band]) -> list[Band]:
+    """Return the stretches of age that lie in some of `bands`, and in none of `others`."""
+    stretches: list[Band] = []
+    for start, end in pairwise(sorted({edge for band in (*bands, *others) for edge in band})):
+        ours, theirs = (any(a <= start < b for a, b in side) for side in (bands, others))
+        if ours and not theirs:
+            joins = stretches and stretches[-1][1] == start
+            stretches.append((stretches.pop()[0] if joins else start, end))
+    return stretches
 
 
 def tiled_rows(frame: pd.DataFrame) -> np.ndarray:
@@ -131,11 +177,15 @@ def possible_totals(cells: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def _by_name(places: list[str], deaths: Floats) -> dict[int, list[int]]:
-    """Find "England and Wales" beside Wales, "North total", and a country under two names."""
+    """Find "England and Wales" beside Wales, a region beside its districts, "North total", and
+    a country under two names.
+    """
     found, countries = {}, dict[str, int]()
     ranks = {spelt(place): rank for rank, place in enumerate(places)}
+    districts = holders_among(places)
     for whole, place in enumerate(places):
-        parts = sorted({ranks.get(spelt(part), whole) for part in _JOINS.split(place)} - {whole})
+        named = [*_JOINS.split(place), *districts.get(place, ())]
+        parts = sorted({ranks.get(spelt(part), whole) for part in named} - {whole})
         # "Washington, Oregon" may be a county beside a larger state.
         parts = [part for part in parts if (deaths[part] <= deaths[whole]).all()]
         if code := country_code(place):

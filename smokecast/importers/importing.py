@@ -1,5 +1,6 @@
 """Importing publishers' files into a dataset."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -200,7 +201,10 @@ def _recognised(
     path: Path, options: ReadOptions, holds: str | None, notes: Notes
 ) -> list[tuple[Sheet, Any, Any]]:
     """Return each sheet of a file that is in a known format, with its format and header."""
-    sheets = [(sheet, recognise(sheet, options, holds)) for sheet in open_sheets(path, options)]
+    opened = open_sheets(path, options)
+    # A workbook's cover and its list of contents speak of the same subject as its tables.
+    opened = (list(filter(_has_figures, opened)) or opened) if opened[1:] else opened
+    sheets = [(sheet, recognise(sheet, options, holds)) for sheet in opened]
     known = [(sheet, *found) for sheet, found in sheets if found]
     if not known:
         widest = max(sheets[0][0].head[:20], key=lambda row: sum(map(bool, row)), default=[])
@@ -208,14 +212,23 @@ def _recognised(
         raise InputError(
             f"{path} does not say what it holds, and is in no format that is known. "
             + (f"Its columns are: {shown}. " if shown else "It is empty. ")
-            + "If it is the share of people who smoke, add --holds current, or --holds deaths for "
-            "numbers of deaths. With several files, give one word for each. A table of population "
-            "or death rates of your own needs no import: "
-            "put it in a dataset as population.csv or mortality.csv."
+            + "If it is the share of people who smoke, add --holds current; for numbers of deaths, "
+            "--holds deaths; or for numbers of people, --holds population. With several files, "
+            "give one word for each. A table of death rates of your own needs no import: put it "
+            "in a dataset as mortality.csv."
         )
     for name in (sheet.name for sheet, found in sheets if not found):
         notes.warn("unknown-format", "{file} is in no known format, and was not read.", file=name)
     return known
+
+
+def _has_figures(sheet: Sheet) -> bool:
+    cells = (cell.strip() for row in sheet.head for cell in row)
+    is_figure = (
+        re.match(r"-?\d", cell) and not re.search(r"^\d{4}$|[/:]|\d [a-z]{4}", cell)
+        for cell in cells
+    )
+    return len(sheet.head) < 2 or any(is_figure)  # Parquet shows only its header
 
 
 def _short(sheet: Sheet, path: Path) -> str:

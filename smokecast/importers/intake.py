@@ -18,6 +18,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from smokecast.datasets.inputs.reading import Given, read_sheet
+from smokecast.datasets.inputs.schema import SCHEMAS
 from smokecast.datasets.world.stored import FIRST_YEAR
 from smokecast.domain.age_and_sex import SEXES
 from smokecast.domain.causes import ALL_CAUSES, CAUSE_NAMES, NONFATAL_NAMES, TYPE_2_DIABETES
@@ -27,6 +29,7 @@ from smokecast.domain.totals import is_all_ages
 from smokecast.errors import InputError
 from smokecast.files import tables
 from smokecast.files.tables import BOTH, Column, Problems, ReadOptions, Sheet, Table
+from smokecast.files.tables.header import find_header
 from smokecast.files.tables.labels import (
     AGE_STANDARDISED,
     STANDARDISED,
@@ -220,6 +223,20 @@ class Intake:
 
     def read(self, columns: Sequence[Column]) -> Table:
         return tables.read_table(self.sheet, columns, self.options)
+
+    def read_as(self, table: str) -> Given:
+        """Read the sheet as a dataset's table. The user's choices stand for the keys it lacks."""
+        columns, options, problems = SCHEMAS[table].columns, self.options, Problems()
+        trial = replace(self.sheet, notes=Notes())
+        trial = tables.tidy_sheet(trial, columns, replace(options, where={}))
+        found = find_header(trial, columns, options).places
+        if "sex" in found:
+            self.require({*found, *options.fill})
+        absent = {key: str(value) for key, value in self.given.items() if key not in found}
+        options = replace(options, fill={**absent, **options.fill})
+        given = read_sheet(table, self.sheet, options, problems, self.entry.notes)
+        problems.raise_if_any()
+        return given
 
     def receive(self, frame: pd.DataFrame, deaths: Any = 0.0, rows: Any = 1.0) -> pd.DataFrame:
         """Enter rows in the accounts, with the deaths that each counts."""

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from smokecast.datasets.inputs.checks import has_sex
-from smokecast.domain.age_and_sex import AGES, FIRST_RISK_AGE, SEXES
+from smokecast.domain.age_and_sex import AGES, FIRST_ADULT_AGE, FIRST_RISK_AGE, SEXES
 from smokecast.domain.causes import ALL_CAUSES, CAUSE_NAMES, DIABETES
 from smokecast.domain.totals import Band, best_run
 from smokecast.errors import InputError
 from smokecast.files.tables import band_label
+from smokecast.files.tables.bands import describe
 from smokecast.importers.intake import (
     BAND,
     CELL,
@@ -143,8 +144,37 @@ def _one_run_of_ages(figures: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     merit = pd.Series(score - figures["unit"].cat.codes.to_numpy() / 10)
     is_best = (merit == merit.groupby(numbered(figures, SERIES)).transform("max")).to_numpy()
     figures = ledger.drop(figures, ~is_best, "the same figures in another unit")
+    _warn_of_lost_ages(figures, chosen[is_best], ledger)
     why = "age groups that overlap the ones used, or lie past a gap in them"
     return ledger.drop(figures, ~chosen[is_best], why)
+
+
+def _warn_of_lost_ages(figures: pd.DataFrame, chosen: np.ndarray, ledger: Ledger) -> None:
+    """Name the adult ages whose only rows are about to go. The rest of those rows are repeats."""
+    if chosen.all():
+        return
+    series = numbered(figures, SERIES)
+    run = figures[BAND][chosen].groupby(series[chosen]).agg({"age": "min", "age_end": "max"})
+    first, past = run.reindex(series).to_numpy().T
+    start, end = figures[BAND].to_numpy().T
+    is_total = (start <= first) & (end >= past) & (figures["unit"] != COUNT)
+    is_outside = (np.maximum(start, FIRST_ADULT_AGE) < first) | (end > past)
+    is_lost = ~chosen & ~is_total & is_outside & (end > FIRST_ADULT_AGE)
+    lost = figures.assign(first=first, past=past, series=series)[is_lost]
+    for file, rows in lost.groupby("file"):
+        row = rows.iloc[0]
+        bands = rows[BAND][rows["series"] == row["series"]].to_numpy()
+        entry = ledger[file]
+        entry.warn(
+            "ages-lost",
+            "in {file}, the age bands of {places} overlap or have a gap. For {which}, only ages "
+            "{kept} could be used, and {lost} were left out. Mend the ages, or add the rows that "
+            "are missing.",
+            places=rows["location"].unique(),
+            which=describe(row, ["subject", "location", "sex"]),
+            kept=band_label(row["first"], row["past"]),
+            lost=[band_label(*band) for band in bands],
+        )
 
 
 def _best_run(bands: np.ndarray, offered: np.ndarray) -> tuple[np.ndarray, float]:

@@ -48,6 +48,8 @@ _START = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
     "from smokecast.support.processes import serve; serve()"
 )
+#: A helper's replies follow this line. Before it comes whatever Python printed as it started.
+_GREETING = b"smokecast's helper is here\n"
 #: Each refill of a pipe has to wait for the lock, so make them few. Only Linux heeds this.
 _PIPE_BYTES = 2**20
 
@@ -94,6 +96,8 @@ class Helper:
         """Wait for `get_ready`, and return whether it can take calls."""
         if not self._is_ready:
             with suppress(Exception):
+                assert self._process and self._process.stdout
+                next(line for line in self._process.stdout if line.endswith(_GREETING))
                 self._receive()
                 self._is_ready = True
         return self._is_ready
@@ -127,6 +131,7 @@ def serve() -> None:
     """Be a helper, until the pipe closes or a call fails."""
     with os.fdopen(os.dup(1), "wb") as replies, tuned_process():
         os.dup2(2, 1)  # so that nothing printed can be taken for a reply
+        replies.write(_GREETING)
         while True:
             function, arguments = pickle.load(sys.stdin.buffer)
             pickle.dump(function(*arguments), replies, pickle.HIGHEST_PROTOCOL)

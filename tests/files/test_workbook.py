@@ -16,12 +16,12 @@ def sheets(folder):
 
 
 def test_text_stays_text_and_numbers_are_numbers(tmp_path):
-    names = ["Côte d'Ivoire", "=1+1", "5-9", "007", "http://a.example", "बांदा"]
-    table = pd.DataFrame({"name": names, "mean": [0.25, None, 1, 2, 3, 4]})
+    names = ["Côte d'Ivoire", "=1+1", "5-9", "007", "http://a.example", "बांदा", "<r>A & B</r>"]
+    table = pd.DataFrame({"name": names, "mean": [0.25, None, 1, 2, 3, 4, 5]})
     workbook.write_workbook({"any_table": table}, tmp_path)
     _, *rows = sheets(tmp_path)["any_table"]
     assert [(name.value, name.data_type) for name, _ in rows] == [(name, "s") for name in names]
-    assert [mean.value for _, mean in rows] == [0.25, None, 1, 2, 3, 4]
+    assert [mean.value for _, mean in rows] == [0.25, None, 1, 2, 3, 4, 5]
 
 
 @pytest.mark.parametrize(

@@ -97,3 +97,15 @@ def test_a_first_report_is_drawn_elsewhere_and_is_the_same(tmp_path):
     painted = tmp_path / "painted"
     own = smokecast.load(painted).save_report(tmp_path / "own")
     assert (painted / "report.html").read_bytes() == own.read_bytes()
+
+
+@pytest.mark.parametrize("printed", ["Using site settings\n", "no end of line"])
+def test_what_python_prints_as_it_starts_is_not_taken_for_a_reply(tmp_path, monkeypatch, printed):
+    (tmp_path / "sitecustomize.py").write_text(f"print({printed!r}, end='')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+    helper = Helper(os.getpid)
+    try:
+        assert helper.call(os.getpid) != os.getpid()
+    finally:
+        helper.close()

@@ -63,7 +63,8 @@ def with_ranges(frame: pd.DataFrame, is_download: bool) -> pd.DataFrame:
     if not (is_download or codes.isin([_ALL, *(code for code in _OWN if "OTH" in code)]).any()):
         return frame
     cell = [frame[key] for key in ("location", "sex", "year", "age", "age_end") if key in frame]
-    has_total = (codes == "TOTAL").groupby(cell, observed=True).transform("any")
+    is_total = (codes == "TOTAL") & frame["deaths"].notna()
+    has_total = is_total.groupby(cell, observed=True).transform("any")
     is_repeat = (codes == _ALL) & has_total & (frame["unused"] == "")
     # The word in front keeps a code such as F01_F03 from being read in place of its ranges.
     labels = {code: f"code {code} ({ranges})" for code, ranges in (_CHAPTERS | _OWN).items()}

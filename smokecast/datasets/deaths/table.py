@@ -2,10 +2,13 @@
 
 import re
 from dataclasses import replace
+from pathlib import PurePath
 
 from smokecast.datasets.deaths import publishers
-from smokecast.datasets.deaths.causes import parse_cause_or_codes
+from smokecast.datasets.deaths.causes import CAUSE_GROUPS, NINE_CAUSES, parse_cause_or_codes
+from smokecast.datasets.deaths.gaps import NO_VALUE, with_gaps_weighed
 from smokecast.datasets.deaths.icd10 import parse_codes
+from smokecast.domain.causes import ALL_CAUSES
 from smokecast.errors import InputError
 from smokecast.files.tables import (
     BOTH,
@@ -27,13 +30,12 @@ from smokecast.files.tables import (
     unused_columns,
 )
 from smokecast.files.tables.columns import ANY_AGE, ANY_SEX, OPTIONAL_LOCATION, OPTIONAL_YEAR
-from smokecast.files.tables.header import find_header, spare_columns
-from smokecast.files.tables.labels import AGE_STANDARDISED, STANDARDISED, reads_as
+from smokecast.files.tables.header import find_header, spare_columns, titles_of
+from smokecast.files.tables.labels import AGE_STANDARDISED, STANDARDISED, or_none, reads_as
 from smokecast.files.tables.reader import plain_keys
 from smokecast.support.notes import Notes, quoted
 from smokecast.support.spelling import fold
 
-NO_VALUE = "rows with no value"
 _DEATHS = Column(
     "deaths",
     COUNT,
@@ -104,7 +106,7 @@ def read_deaths(sheet: Sheet, options: ReadOptions, with_people: bool = False) -
     trial = tidy_sheet(replace(sheet, notes=Notes()), COLUMNS, replace(options, where={}))
     sex = ANY_SEX if has_columns(trial, COLUMNS, options) else _ANY_OR_NO_SEX
     is_portal = has_columns(trial, [replace(_RATE, required=True)])
-    deaths = replace(_DEATHS, blank=is_portal)
+    deaths = replace(_DEATHS, blank=is_portal, keeps_gaps=True)
     people = [_PEOPLE, _RATE] if is_portal else [_PEOPLE]
     columns = [*_KEYS, sex, deaths, *(people if with_people else ())]
     sheet = tidy_sheet(sheet, columns, options)
@@ -148,7 +150,10 @@ def _header_of_codes(sheet: Sheet, options: ReadOptions) -> str | None:
     others = ("age", "edad", "geo", "location", *OPTIONAL_LOCATION.aliases)
     for index, cells in spare_columns(sheet, header).items():
         text = header.cells[index]
-        coded = sum(any(map(str.isdigit, cell)) and reads_as(parse_codes, cell) for cell in cells)
+        # In small letters, v10 is an id.
+        coded = sum(
+            bool(re.search(r"[A-Z]\d", cell)) and reads_as(parse_codes, cell) for cell in cells
+        )
         if text and not fold(text).startswith(others) and coded > len(cells) / 2:
             return text
     return None
@@ -194,12 +199,13 @@ def _with_causes(table: Table, sheet: Sheet, options: ReadOptions) -> Table:
     frame, problems, labels = table.frame, Problems(), {}
     columns = [frame[name].astype(object) for name in ("icd10", "cause") if name in frame]
     if not columns:
-        for_all = options.remedy("fill.cause", '"Lung cancer"')
+        cause = _likely_cause(sheet, options)
+        for_all = options.remedy("fill.cause", f'"{cause}"')
         by_header = options.remedy("columns.cause", '"ITS HEADER"')
         raise InputError(
             f"{table.name} does not name its cause of death: it has no column 'cause' or 'icd10'. "
-            f"If all its rows are for one, {for_all}, with its name, its ICD-10 codes or "
-            f'"All causes". If a column has the causes, {by_header}.'
+            f"If all its rows are for {cause.lower()}, {for_all}. For another cause, put its name "
+            f"or its ICD-10 codes there. If a column has the causes, {by_header}."
         )
     texts = columns[0].where(columns[0].notna(), columns[-1].to_numpy())
     frame = publishers.with_ranges(frame.assign(icd10=texts), sheet.coded)
@@ -213,8 +219,21 @@ def _with_causes(table: Table, sheet: Sheet, options: ReadOptions) -> Table:
         except ValueError as error:
             problems.add(table.name, f"cause {text!r} {error}", {*used.index[used == text]})
     problems.raise_if_any()
-    frame = frame.drop(columns="cause", errors="ignore")
-    return replace(table, frame=frame.assign(icd10=texts.map(labels).to_numpy()))
+    missing = texts[(frame["unused"] == NO_VALUE).to_numpy()].dropna().unique()
+    labels |= {text: name for text in missing if (name := or_none(parse_cause_or_codes, text))}
+    frame = frame.drop(columns="cause", errors="ignore").assign(icd10=texts.map(labels).to_numpy())
+    return replace(table, frame=with_gaps_weighed(frame))
+
+
+def _likely_cause(sheet: Sheet, options: ReadOptions) -> str:
+    """Return the cause that a title or the file's name gives, or else the likeliest."""
+    titles = titles_of(sheet, find_header(sheet, COLUMNS, options))
+    words = fold(" ".join([PurePath(sheet.name).stem, *titles])[:2000])
+    named = [name for name in (*CAUSE_GROUPS, *NINE_CAUSES, ALL_CAUSES) if fold(name) in words]
+    if len({*named}) == 1:
+        return named[0]
+    # A database's deaths by cause have a dimension for it.
+    return ALL_CAUSES if sheet.coded else "Lung cancer"
 
 
 def _what_it_lacks(sheet: Sheet, options: ReadOptions) -> InputError | None:

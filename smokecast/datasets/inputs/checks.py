@@ -12,7 +12,7 @@ from smokecast.datasets.inputs.schema import MAIN_TABLES, SCHEMAS
 from smokecast.datasets.model import YEARS_SINCE_QUIT
 from smokecast.domain.age_and_sex import FIRST_ADULT_AGE, FIRST_FORMER_AGE, FIRST_RISK_AGE, SEXES
 from smokecast.domain.causes import ALL_CAUSES, CAUSES
-from smokecast.domain.totals import ROUNDING, Band, best_run, is_tiled
+from smokecast.domain.totals import ROUNDING, Band, best_run, is_tiled, uncovered
 from smokecast.files.tables import BOTH, Problems, band_label, check_bands
 from smokecast.files.tables.bands import describe
 from smokecast.support.arrays import Floats
@@ -41,11 +41,19 @@ def drop_totals(given: Given) -> None:
     order = np.lexsort((end, start, series))
     clash = (series[order[1:]] == series[order[:-1]]) & (start[order[1:]] < end[order[:-1]])
     crowded = np.flatnonzero(np.isin(series, series[order[1:]][clash]))
-    spare = np.zeros(len(frame), bool)
+    spare, lost = np.zeros(len(frame), bool), dict[str, None]()
     for places in pd.Series(crowded).groupby(series[crowded]).indices.values():
         bands = list(zip(start[crowded[places]], end[crowded[places]], strict=True))
         unused = _unused(frozenset(bands), given.table == "prevalence", given.coded)
         spare[crowded[places]] = [band in unused for band in bands]
+        if given.coded and (ages := _lost_ages(frozenset(bands), unused)):
+            lost[f"{ages} in {describe(frame.iloc[crowded[places[0]]], given.keys[:1])}"] = None
+    if lost:
+        given.warn(
+            "ages-past-a-gap",
+            "in {file}, the age bands do not join up, so the rows for ages {lost} were left out.",
+            lost=lost,
+        )
     if spare.any():
         bands = sorted(set(zip(start[spare], end[spare], strict=True)))
         labels = ["all ages" if band == _ALL_AGES else band_label(*band) for band in bands]
@@ -100,6 +108,13 @@ def _unused(bands: frozenset[Band], is_survey: bool, is_download: bool) -> froze
         # Young adults beside all adults say less of a country than the total does.
         kept = parts if 2 * sum(map(_width, parts)) >= _width(widest) else {widest}
     return bands - set(best_run(kept, _merit) if is_download else kept)
+
+
+@cache
+def _lost_ages(bands: frozenset[Band], unused: frozenset[Band]) -> str:
+    """Name the ages that only bands which were left out have, other than a total of them all."""
+    parts = [band for band in unused if not all(band[0] <= a and b <= band[1] for a, b in bands)]
+    return some(band_label(*band) for band in uncovered(parts, bands - unused))
 
 
 def _merit(run: list[Band]) -> tuple[float, int]:
@@ -161,11 +176,15 @@ def _check_mortality(given: Given) -> None:
     given.frame = frame = frame[~is_total | counted | (frame["share"] < 1)]
     too_high = frame["rate"] > highest_rates(frame["age"])
     if too_high.any():
-        given.blame(
-            too_high,
-            f"a rate of {frame['rate'][too_high].iloc[0]:g} is too high per person-year. "
-            f"If rates are per 100,000, {given.options.remedy('rate_per', '100000')}.",
-        )
+        # Each unit is offered only if it would make every rate possible.
+        most = (frame["rate"] / highest_rates(frame["age"])).max()
+        units = [str(per) for per in (100_000, 1000) if most <= per]
+        remedy = "Give deaths per person-year"
+        if units:
+            per = " or ".join(f"{int(unit):,}" for unit in units)
+            remedy = f"If rates are per {per}, {given.options.remedy('rate_per', *units)}"
+        rate = frame["rate"][too_high].iloc[0]
+        given.blame(too_high, f"a rate of {rate:g} is too high per person-year. {remedy}.")
     for name in ("rate", "deaths", "share"):
         _check_causes(given, frame[frame[name].notna()], name)
 

@@ -20,12 +20,13 @@ from smokecast.datasets.crosswalks import (
 from smokecast.domain.age_and_sex import SEXES
 from smokecast.errors import InputError
 from smokecast.files.tables import SHARE, Column, Label, ReadOptions, Sheet
-from smokecast.files.tables.header import Header, find_header, spare_columns
+from smokecast.files.tables.header import Header, find_header, spare_columns, titles_of
 from smokecast.files.tables.tidying import filled, keep_rows, label_frame
 from smokecast.support.notes import Note, Notes, note, quoted, warning
 from smokecast.support.spelling import fold
 
 _OCCASIONAL, _ANY_TOBACCO, _STANDARDISED, _OTHER = "occasional", "tobacco", "standardised", "other"
+_SUBGROUP = "subgroup"
 #: The definitions that lead to current smoking, the best first, in a user's words.
 WORDS = {
     CURRENT: "current smoking",
@@ -36,6 +37,7 @@ WORDS = {
 _REASONS = {
     _ANY_TOBACCO: "any use of tobacco, which includes chewing and snuff and is not smoking",
     _STANDARDISED: "age-standardised, and a survey's own crude figures are needed",
+    _SUBGROUP: "a share of some group of people, and not of everyone",
 }
 _LESS_OFTEN = r"occasional|non ?daily|(less than|not) daily|(on )?some days|less often"
 #: The first that matches decides. The codes are Eurostat's and the OECD's.
@@ -43,6 +45,11 @@ _MEANINGS = (
     (r"smokeless|chew|snus|vap|\be ?cig|electronic|heated|second ?hand|passive|expos", _OTHER),
     (r"^(?!.*(smok|cig)).*(tobacco (use|product)|(uses?|of|any) tobacco|^tobacco$)", _ANY_TOBACCO),
     (r"standardi[sz]ed|age adjusted", _STANDARDISED),
+    (
+        r"among\w* (\w+ ){0,2}smokers|smokers who|distribution of (\w+ ){0,2}smokers|"
+        r"(as a \S+ of|base) (\w+ ){0,2}smokers|pregnan|time of delivery|patients|prisoners",
+        _SUBGROUP,
+    ),
     (r"never|\bever\b|\bnon ?smok|^nsm$|heavy|per day|a day|\d cig|^sm (lt|ge)|^tbc$", _OTHER),
     (r"former|\bex ?smok", FORMER),
     (rf"(daily|every day)( smok\w+)? (and|or|plus|\+) ({_LESS_OFTEN})|^sm cur$", CURRENT),
@@ -57,9 +64,10 @@ _PLAIN_WORD = re.compile(
     r"smok\w+|current\w*|daily|occasional\w*|non|cigarettes?|tobacco|prevalence|share|rate|crude|"
     r"proportion|percent\w*|%|estimated?|adults?|population|people|of|in|the|who|are|and|or"
 )
+_BY_AMOUNT = re.compile(r"SM_(LT|GE)\d+D")
 _HEADERS = (
-    r"(case |current )?definition|(type of )?smoking( status| type)?|status|measure|indicator|"
-    r"product|frequency"
+    r"(case |current )?definition|(type of )?smoking( status| type| behaviour)?|status|measure|"
+    r"indicators?( name)?|product|frequency"
 )
 
 
@@ -92,11 +100,13 @@ def choose_smoking(
         return sheet, options, []
     renamed = {} if "current" in found else {"current": heading}
     if meaning(heading) in _REASONS and "definition" not in options.fill:
-        raise _unusable(sheet, [heading], options)
+        raise _unusable(sheet, [heading], _if_loose(heading, options))
     if any(column.name != "current" for column in header.missing):
         return sheet, replace(options, columns={**renamed, **options.columns}), []
     index = found["definition"].index if "definition" in found else _definitions(sheet, header)
-    if index is None:
+    if index is not None and (daily := _daily_smokers(sheet, header, index)):
+        sheet = filled(daily, columns, replace(options, fill={"definition": DAILY_CIGARETTES}))
+    elif index is None:
         stated = replace(options, fill={"definition": _stated(sheet, header, heading, options)})
         sheet = filled(sheet, columns, stated)
     else:
@@ -111,25 +121,41 @@ def choose_smoking(
 def _definitions(sheet: Sheet, header: Header) -> int | None:
     """Return the index of a column that gives each row's definition under another name."""
     for index, cells in spare_columns(sheet, header).items():
-        if re.fullmatch(_HEADERS, fold(header.cells[index])) and any(map(meaning, set(cells))):
-            return index
+        if re.fullmatch(_HEADERS, fold(header.cells[index])):
+            # A whole table may start with hundreds of rows of something else.
+            labels = label_frame(sheet, header, [index])[index].unique() if cells else ()
+            if any(map(meaning, labels)):
+                return index
     return None
+
+
+def _daily_smokers(sheet: Sheet, header: Header, index: int) -> Sheet | None:
+    """Return the totals of a download that parts daily smokers by how much they smoke."""
+    if not sheet.coded or "definition" in header.places:
+        return None
+    labels = set(label_frame(sheet, header, [index])[index])
+    if "TOTAL" not in labels or not all(map(_BY_AMOUNT.fullmatch, labels - {"TOTAL"})):
+        return None
+    sheet.note(
+        "total-of-daily-smokers",
+        "{file}: its TOTAL of lighter and heavier smokers was read as daily cigarette smoking.",
+    )
+    return keep_rows(sheet, header, index, ["TOTAL"])
 
 
 def _stated(sheet: Sheet, header: Header, heading: str, options: ReadOptions) -> str:
     """Return the definition that the column's heading or, failing that, a title gives."""
-    titles = [" ".join(row).strip() for row in sheet.head[: header.row - 1]]
-    titles = [*titles, PurePath(sheet.name).name]
+    titles = [*titles_of(sheet, header), PurePath(sheet.name).name]
     said = None if sheet.unheaded else meaning(heading)
     if said not in (None, *WORDS):
-        raise _unusable(sheet, [heading], options)
+        raise _unusable(sheet, [heading], _if_loose(heading, options))
     if said not in (None, CURRENT):
         return str(said)
     for title in (title for title in titles if meaning(title) not in (None, CURRENT)):
         if meaning(title) in WORDS and not (said and "current" in fold(heading)):
             return str(meaning(title))
         if not said:
-            raise _unusable(sheet, [title], options)
+            raise _unusable(sheet, [title], _if_loose(title, options) or "remove or reword it")
         sheet.warn(
             "title-differs",
             "in {file}, '{heading}' was read as current smoking, daily and occasional, though the "
@@ -190,8 +216,14 @@ def _smoking_rows(sheet: Sheet, header: Header, index: int, options: ReadOptions
                 f"{sheet.name}: the definition {quoted(labels)} cannot be turned into current "
                 "smoking. Give figures for current, daily, cigarettes or daily cigarettes."
             )
-        remedy = options.remedy(f"where.{header.cells[index]}", "ITS_CODE")
-        raise _unusable(sheet, labels, options, f"{remedy}, and ")
+        remedy = ""
+        if unknown := [label for label in labels if not meanings[label]]:
+            choice = f'"{unknown[0]}"' if len(unknown) == 1 else "ITS_CODE"
+            remedy = (
+                f"{options.remedy(f'where.{header.cells[index]}', choice)}, and "
+                f"{options.remedy('fill.definition', 'current', 'daily')}"
+            )
+        raise _unusable(sheet, labels, remedy)
     kept = [label for label in labels if meanings[label] in (*WORDS, _OCCASIONAL, FORMER)]
     if kept == labels:
         return sheet
@@ -206,12 +238,20 @@ def _smoking_rows(sheet: Sheet, header: Header, index: int, options: ReadOptions
     return keep_rows(sheet, header, index, kept)
 
 
-def _unusable(sheet: Sheet, texts: list[str], options: ReadOptions, first: str = "") -> InputError:
+def _if_loose(text: str, options: ReadOptions) -> str:
+    """People say "tobacco use" of smoking too. No such doubt hangs over "non-smokers"."""
+    is_loose = meaning(text) == _ANY_TOBACCO
+    return options.remedy("fill.definition", "current", "daily") if is_loose else ""
+
+
+def _unusable(sheet: Sheet, texts: list[str], remedy: str = "") -> InputError:
+    """Figures that name another quantity get no `remedy`: it could only relabel them."""
     reason = _REASONS.get(meaning(texts[0]) or "", "not the share who smoke now")
     return InputError(
         f"{sheet.name}: {quoted(text[:100] for text in texts)} is {reason}. Give figures for "
-        f"current or daily smoking. If these are such figures after all, {first}"
-        f"{options.remedy('fill.definition', 'current', 'daily')}."
+        "current or daily smoking."
+        + f" If these are such figures after all, {remedy}."
+        * bool(remedy)
     )
 
 

@@ -27,9 +27,11 @@ from smokecast.files.tables import (
     tidy_sheet,
     unused_columns,
 )
-from smokecast.files.tables.header import find_header, spare_columns
-from smokecast.files.tables.labels import looks_numeric, parse_age, reads_as
+from smokecast.files.tables.header import find_header, titles_of
+from smokecast.files.tables.labels import UNSTATED_SEX, parse_age, reads_as
+from smokecast.files.tables.parts import check_parts
 from smokecast.files.tables.problems import Noted
+from smokecast.files.tables.remedies import other_names
 from smokecast.files.tables.tidying import filled
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import Notes
@@ -37,8 +39,24 @@ from smokecast.support.sampling import Z95
 
 _DRAW = Column("draw", Label(lambda text: text), ("draw id",), required=False)
 _EXTRAS = {
-    "lower": ("lower", "lower bound", "lo", "lcl"),
-    "upper": ("upper", "upper bound", "hi", "ucl"),
+    "lower": (
+        "lower",
+        "lower bound",
+        "lo",
+        "lcl",
+        "lower ci",
+        "lower 95% ci",
+        "lower ci 95.0 limit",
+    ),
+    "upper": (
+        "upper",
+        "upper bound",
+        "hi",
+        "ucl",
+        "upper ci",
+        "upper 95% ci",
+        "upper ci 95.0 limit",
+    ),
     "se": ("se", "standard error"),
     "draw": ("draw",),
 }
@@ -47,6 +65,11 @@ _TITLE_AGES = re.compile(
     r"(\d\d ?(?:(?:[-–]|to) ?\d\d\b|\+|(?:years )?(?:and|or) (?:over|older)))",
     re.IGNORECASE,
 )
+#: The column of each table that may have totals, over ages or sexes, beside their parts.
+_WITH_TOTALS = {
+    "population": "population", "mortality": "deaths", "ylds": "ylds", "prevalence": "current",
+    "participation": "share",
+}  # fmt: skip
 _ALL_AGES = {"age": 0.0, "age_end": np.inf}
 _ROUNDING = 1e-6
 _HIGHEST_BOUND = 1.5
@@ -123,7 +146,22 @@ def read_sheet(
         _widen(given, [column.name for column in schema.uncertain])
     for column in schema.uncertain:
         _summarise(given, column.name)
+    if name in _WITH_TOTALS:
+        _account_for_totals(given, _WITH_TOTALS[name])
     return given
+
+
+def _account_for_totals(given: Given, value: str) -> None:
+    """Check parts against the table's own totals, and leave out rows of no stated age or sex."""
+    frame, is_count = given.frame, value not in ("current", "share")
+    keys = [key for key in given.keys if key != "sex"]
+    given.notes += check_parts(frame, keys, value, given.name, is_count)
+    is_unstated = (frame["age"] < 0) | (frame["sex"] == UNSTATED_SEX)
+    if len(frame) and is_unstated.all():
+        raise InputError(f"{given.name}: no row states both an age and a sex. Give each.")
+    if is_unstated.any():
+        given.note("unstated-left-out", "{file}: rows of no stated age or sex were left out.")
+        given.frame = frame[~is_unstated]
 
 
 def draw_columns(frame: pd.DataFrame, name: str) -> list[str]:
@@ -136,7 +174,7 @@ def _with_adults(sheet: Sheet, keys: list[Column], options: ReadOptions) -> Shee
     header = find_header(sheet, keys, options)
     if header.missing or "age" in (*options.columns, *header.places):
         return sheet
-    titles = " ".join(cell[:500] for row in sheet.head[: header.row - 1] for cell in row if cell)
+    titles = " ".join(title[:2000] for title in titles_of(sheet, header))
     stated = {ages for ages in _TITLE_AGES.findall(titles) if reads_as(parse_age, ages)}
     ages, why = f"{FIRST_ADULT_AGE}+", ""
     if len(stated) == 1:
@@ -157,11 +195,11 @@ def _value_columns(
 ) -> list[Column]:
     """Return the value columns with their bounds and draws. Bare `lower` is the first one's."""
     found = find_header(sheet, keys, options)
-    header, spare = found.cells, spare_columns(sheet, found)
-    sheet = replace(sheet, head=[header])
+    header = found.cells
+    bare = replace(sheet, head=[header])
 
     def holds(column: Column) -> bool:
-        return has_columns(sheet, [*keys, replace(column, required=True)], options)
+        return has_columns(bare, [*keys, replace(column, required=True)], options)
 
     present = [column for column in schema.uncertain if holds(column)]
     needed = [column for column in schema.uncertain if column.required]
@@ -172,15 +210,13 @@ def _value_columns(
         # Draws may stand in for the value, which is then their mean.
         columns += [replace(column, required=False) if holds(extras[-1]) else column, *extras]
         present += [column] if holds(extras[-1]) else []
-    if schema.uncertain and not (present or needed) and has_columns(sheet, keys, options):
+    if schema.uncertain and not (present or needed) and has_columns(bare, keys, options):
         names = [column.name for column in schema.uncertain]
         listed = ", ".join(map(repr, names[:-1]))
-        figures = (header[at] for at, cells in spare.items() if any(map(looks_numeric, cells)))
-        remedy = options.remedy(f"columns.{names[1]}", repr(next(figures, "ITS HEADER")))
         raise InputError(
-            f"{sheet.name}: it needs a column {listed} or '{names[-1]}' (or draws "
-            f"named like {names[0]}_draw_0). Its columns are: {', '.join(header[:12])}. If one of "
-            f"these is it, {remedy}, say."
+            f"{sheet.name}: it needs a column {listed} or '{names[-1]}' (or draws named like "
+            f"{names[0]}_draw_0). Its columns are: {', '.join(header[:12])}."
+            + other_names(sheet, found, schema.uncertain, options)
         )
     return [*columns, _DRAW] if schema.uncertain else []
 

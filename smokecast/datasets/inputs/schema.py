@@ -29,6 +29,8 @@ from smokecast.files.tables import (
     Number,
     optional,
 )
+from smokecast.files.tables.columns import AMOUNT, ANY_SEX, EVERYONE, SURVEY_YEAR, Base
+from smokecast.files.tables.labels import parse_age_if_stated
 from smokecast.support.spelling import fold
 
 
@@ -63,6 +65,13 @@ def _one_of(known: Iterable[str], what: str) -> Callable[[str], str]:
 _MEASURE = Column("measure", Label(_one_of(MEASURES, "a measure of exposure"), strict=True))
 _DOSE = Column("measure", Label(_one_of(DOSES, "a measure of dose"), strict=True))
 _DISTRIBUTION = Column("distribution", Label(_one_of(DISTRIBUTIONS, "a distribution"), strict=True))
+#: Counts may have rows of no stated age or sex, which are left out.
+_COUNTED_AGE = replace(AGE, kind=Label(parse_age_if_stated, "band", strict=True))
+_RETAIL = Base("the retail price", r"tax|excise|producer|factory|wholesale|gdp|revenue")
+_BASES = {
+    "vat_rate": Base("the price before VAT", "retail"),
+    **dict.fromkeys(("tax_share", "excise_share", "other_tax_share"), _RETAIL),
+}
 _ANY_AGE = replace(AGE, required=False)
 _FORMER = ("former smokers", "former smoker", "former smoking", "ex smokers", "ex smoker")
 _NAME = Label(merge=True)
@@ -82,23 +91,31 @@ SCHEMAS = {
         age=None,
     ),
     "population": Schema(
-        (LOCATION, SEX, YEAR), uncertain=(Column("population", COUNT, ("pop", "persons")),)
+        (LOCATION, ANY_SEX, YEAR),
+        uncertain=(Column("population", COUNT, ("pop", "persons")),),
+        age=_COUNTED_AGE,
     ),
     "mortality": Schema(
-        (LOCATION, SEX, YEAR, CAUSE),
+        (LOCATION, ANY_SEX, YEAR, CAUSE),
         uncertain=(
             optional("rate", RATE, "death rate", "mortality rate", "mx"),
             optional("deaths", COUNT, "number of deaths"),
             optional("share", SHARE),
         ),
+        age=_COUNTED_AGE,
     ),
     "prevalence": Schema(
         # Some tables leave the sex blank in rows for everyone.
-        (LOCATION, replace(SEX, blank=True), YEAR),
+        (LOCATION, replace(SEX, blank=True), SURVEY_YEAR),
         (DEFINITION,),
         (
-            Column("current", SHARE, ("current smokers", "current smoking", "prevalence")),
-            optional("former", SHARE, *_FORMER),
+            Column(
+                "current",
+                SHARE,
+                ("current smokers", "current smoking", "prevalence"),
+                base=EVERYONE,
+            ),
+            Column("former", SHARE, _FORMER, required=False, base=EVERYONE),
         ),
         age=replace(SURVEY_AGE, required=False),
     ),
@@ -130,28 +147,33 @@ SCHEMAS = {
     "economy": Schema(
         (LOCATION,),
         uncertain=(
-            optional("health_spending_usd", POSITIVE),
-            optional("smoking_share", SHARE),
-            optional("output_per_worker_usd", POSITIVE),
+            optional("health_spending_usd", AMOUNT),
+            Column("smoking_share", SHARE, required=False, base=Base("health spending", "gdp")),
+            optional("output_per_worker_usd", AMOUNT),
         ),
         age=None,
     ),
-    "participation": Schema((LOCATION, SEX), (Column("share", SHARE, ("participation",)),)),
+    "participation": Schema(
+        (LOCATION, SEX), (Column("share", SHARE, ("participation",)),), age=SURVEY_AGE
+    ),
     "today": Schema(
         (LOCATION,),
         (
             replace(YEAR, required=False),
             optional("currency", Label(currency_code)),
-            optional("exchange_rate", POSITIVE),
-            optional("price", POSITIVE),
-            optional("specific", POSITIVE, "specific excise"),
+            optional("exchange_rate", AMOUNT),
+            optional("price", AMOUNT),
+            optional("specific", AMOUNT, "specific excise"),
             optional("ad_valorem", Number("share", 0, MOST_RATE)),
             optional("ad_valorem_base", Label(_one_of((RETAIL, PRODUCER), "a base"))),
             optional("uprating", Label(uprating_text)),
             optional("packs", COUNT, "packs sold"),
             optional("revenue", COUNT),
             optional("inflation", Number("share", -0.1, 1)),
-            *(optional(name, SHARE) for name in (*_TAX_SHARES, *POLICY_MEASURES)),
+            *(
+                replace(optional(name, SHARE), base=_BASES.get(name))
+                for name in (*_TAX_SHARES, *POLICY_MEASURES)
+            ),
         ),
         age=None,
     ),

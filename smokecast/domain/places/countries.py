@@ -7,7 +7,7 @@ For a suggestion too, looking alike is not enough.
 
 import csv
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from difflib import SequenceMatcher
 from functools import cache
 from importlib.util import find_spec
@@ -23,10 +23,12 @@ _OTHER_NAMES = {
     "BIH": "Bosnia",
     "BLR": "Byelorussia",
     "BRN": "Brunei",
+    "CAN": "Canada (excluding territories)",
     "CIV": "Ivory Coast",
     "COD": "Zaire|DRC|Congo Kinshasa|Congo DRC",
     "COG": "Congo|Congo Brazzaville",
     "CPV": "Cape Verde",
+    "DEU": "Germany (until 1990 former territory of the FRG)",
     "FSM": "Micronesia (country)|Micronesia",
     "GBR": "UK",
     "HKG": "China, Hong Kong SAR|Hong Kong Special Administrative Region of China",
@@ -153,8 +155,23 @@ def nearest(text: str, names: Mapping[str, str]) -> list[str]:
 def part_of(text: str) -> str | None:
     """Return the code of the one country that has a province, state or nation of this name."""
     key = fold(text[:100])
-    codes = _holders(key, _PARTS) or list(_subdivisions().get(key, ()))
+    codes = _holders(key, _PARTS) or list(_subdivisions()[0].get(key, ()))
     return codes[0] if len(codes) == 1 else None
+
+
+def holders_among(names: Collection[str]) -> dict[str, list[str]]:
+    """Return the names that lie in another of them, by that one: by ISO 3166-2, or by NUTS code."""
+    found: dict[str, list[str]] = {}
+    provinces = {fold(name): name for name in names if not country_code(name) or len(name) > 3}
+    if sum(not country_code(name) for name in names) < 2:
+        return found
+    for key, name in provinces.items():
+        wholes = set(_subdivisions()[1].get(key, ()))
+        if re.fullmatch(r"[A-Z]{2}[A-Z\d]\d[A-Z\d]?|UK[C-N]\d?", name) and country_code(name[:2]):
+            wholes |= {key[:3], key[:4]}
+        for whole in sorted(wholes & provinces.keys() - {key}):
+            found.setdefault(provinces[whole], []).append(name)
+    return found
 
 
 def as_a_province(text: str, code: str) -> str:
@@ -178,14 +195,18 @@ def _holders(key: str, names: Mapping[str, str]) -> list[str]:
 
 
 @cache
-def _subdivisions() -> dict[str, set[str]]:
-    import pycountry  # only for a mistake, since its tables take a while to load
+def _subdivisions() -> tuple[dict[str, set[str]], dict[str, set[str]]]:
+    """Return, by the name of a subdivision, its countries and the names of the regions round it."""
+    import pycountry  # only when needed, since its tables take a while to load
 
-    found: dict[str, set[str]] = {}
+    names = {part.code: list(_spellings(part.name)) for part in pycountry.subdivisions}
+    countries: dict[str, set[str]] = {}
+    regions: dict[str, set[str]] = {}
     for part in pycountry.subdivisions:
-        for name in _spellings(part.name):
-            found.setdefault(name, set()).add(part.country.alpha_3)
-    return found
+        for name in names[part.code]:
+            countries.setdefault(name, set()).add(part.country.alpha_3)
+            regions.setdefault(name, set()).update(names.get(part.parent_code, ()))
+    return countries, regions
 
 
 def _spellings(listed: str) -> Iterable[str]:

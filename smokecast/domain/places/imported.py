@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from smokecast.domain.places.countries import NAMESAKES, country_code
 from smokecast.domain.places.locations import HasPlaces, Location
 from smokecast.domain.places.names import Places, split_names
-from smokecast.domain.totals import is_all_places, is_group_name
+from smokecast.domain.totals import is_all_places, is_group_code, is_group_name
 from smokecast.errors import InputError
 from smokecast.support.spelling import fold, spelt
 
@@ -90,7 +90,8 @@ class ImportedPlaces:
 
     def _is_group(self, name: str) -> bool:
         is_built_in = self._countries.members(name) and not self._countries.find(name)
-        return bool(is_built_in or is_all_places(name) or is_group_name(name))
+        is_coded = not self.parent and is_group_code(name)
+        return bool(is_built_in or is_coded or is_all_places(name) or is_group_name(name))
 
     def _is_among(self, text: str, ids: Collection[str]) -> bool:
         members = self._countries.members(text)

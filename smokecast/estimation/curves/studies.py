@@ -47,7 +47,7 @@ _KNOWN = {fold(name): name for name in (*MEASURES, BINARY, BY_AGE)} | {
     "years since quitting": YEARS_SINCE_QUIT,
     "dichotomous": BINARY,
 }
-_RISK = Number(least=1e-6)
+_RISK = Number(least=1e-6, reference=1)
 
 
 def parse_measure(text: str) -> str:
@@ -63,8 +63,8 @@ _COLUMNS = [
     Column("study", TEXT, ("study id", "nid")),
     replace(CAUSE, aliases=("outcome",), required=False),
     optional("measure", Label(parse_measure), "risk unit", "unit"),
-    optional("ln_rr", Number("", -10, 10), "log rr"),
-    optional("ln_rr_se", POSITIVE, "log rr se"),
+    optional("ln_rr", Number("", -10, 10, reference=0), "log rr"),
+    optional("ln_rr_se", Number(least=0, reference=0), "log rr se"),
     optional("rr", _RISK, "relative risk", "hr", "hazard ratio", "odds ratio"),
     optional("rr_lower", _RISK, "lower"),
     optional("rr_upper", _RISK, "upper"),
@@ -72,7 +72,7 @@ _COLUMNS = [
     optional("dose_upper", POSITIVE, "alt risk upper"),
     optional("ref_lower", POSITIVE, "ref risk lower"),
     optional("ref_upper", POSITIVE, "ref risk upper"),
-    optional("rr_current", _RISK),
+    optional("rr_current", Number(least=1e-6)),
     optional("mean_age", Number("", 10, 110), "age"),
 ]
 

@@ -16,13 +16,11 @@ from smokecast.domain.places.names import Places
 from smokecast.domain.totals import ROUNDING, is_all_ages
 from smokecast.estimation.prevalence.crosswalk import STANDARD, parse_definition
 from smokecast.files.tables import (
-    AGE,
     BOTH,
     COUNT,
     LOCATION,
     SEX,
     TEXT,
-    YEAR,
     Column,
     Label,
     Number,
@@ -30,6 +28,7 @@ from smokecast.files.tables import (
     ReadOptions,
     read_tidied,
 )
+from smokecast.files.tables.columns import SURVEY_AGE, SURVEY_YEAR
 from smokecast.files.tables.problems import located
 from smokecast.support.notes import Notes
 from smokecast.support.sampling import Z95
@@ -66,8 +65,8 @@ def _value_columns(column: Column) -> list[Column]:
 _COLUMNS = [
     LOCATION,
     SEX,
-    AGE,
-    YEAR,
+    SURVEY_AGE,
+    SURVEY_YEAR,
     *(column for status in SCHEMAS["prevalence"].uncertain for column in _value_columns(status)),
     Column("sample_size", COUNT, ("n", "respondents"), required=False),
     Column("current_definition", _DEFINITION, ("definition", "case definition"), required=False),

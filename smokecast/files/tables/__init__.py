@@ -23,6 +23,7 @@ one, and both readers take one in place of a path. A kind of your own is `Label(
 
 from smokecast.domain.age_and_sex import BOTH
 from smokecast.files.tables.bands import band_label, check_bands
+from smokecast.files.tables.breakdowns import narrow_sheet, unused_columns
 from smokecast.files.tables.columns import (
     AGE,
     CAUSE,
@@ -49,7 +50,7 @@ from smokecast.files.tables.problems import Problems
 from smokecast.files.tables.reader import Table, choose_sheet, read_table, read_tidied, stream_table
 from smokecast.files.tables.sdmx import is_sdmx, sdmx_sheet
 from smokecast.files.tables.sheets import Sheet
-from smokecast.files.tables.tidying import narrow_sheet, tidy_sheet, unused_columns
+from smokecast.files.tables.tidying import tidy_sheet
 
 __all__ = [
     "AGE", "BOTH", "CAUSE", "COUNT", "LOCATION", "NUMBER", "POSITIVE", "RATE", "SEX", "SHARE",

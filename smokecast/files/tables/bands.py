@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from smokecast.files.tables.labels import OLDEST
 from smokecast.files.tables.problems import Problems
 from smokecast.support.notes import Notes
 
@@ -20,7 +21,43 @@ def band_label(start: float, end: float) -> str:
 
 
 def close_ages(frame: pd.DataFrame, name: str = "age") -> tuple[pd.DataFrame, Notes]:
-    """Give an end to each age that was a bare number; also return notes on what was assumed.
+    """Settle the ages that only the whole table explains; also return notes on what was assumed."""
+    notes = Notes()
+    frame = _close_bare(_part_touching(frame, name, notes), name, notes)
+    if (is_open := np.isinf(frame[name])).any():
+        # It starts where a place's other figures end, which differs between places and years.
+        figures = frame.select_dtypes("number").drop(columns=[name, f"{name}_end"])
+        is_known = figures.drop(columns="year", errors="ignore").notna().any(axis=1)
+        ends = frame[f"{name}_end"].where(is_known & np.isfinite(frame[f"{name}_end"]))
+        keys = [frame[key] for key in ("location", "year") if key in frame] or np.zeros(len(frame))
+        starts = ends.groupby(keys, observed=True, dropna=False).transform("max").fillna(OLDEST)
+        frame = frame.assign(**{name: np.where(is_open, starts, frame[name])})
+    return frame, notes
+
+
+def _part_touching(frame: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
+    """Read "30 to 40" as 30-39, in a table whose bands each start at the age that ends the last."""
+    start, end = frame[name].to_numpy(), frame[f"{name}_end"].to_numpy()
+    starts, is_range = pd.unique(start), np.isfinite(end) & (end > start + 1)
+    adjoins, touches = (is_range & np.isin(end - gap, starts) for gap in (0, 1))
+    touches &= ~adjoins
+    # "Under 30" adjoins "30 to 40" either way.
+    if not touches.any() or (adjoins & (start > 0)).any():
+        return frame
+    first, past = start[touches][0], end[touches][0]
+    notes.note(
+        "upper-age-excluded",
+        "{here}: each age band ends at the age that starts the next, so its upper age is excluded: "
+        "{written} was read as {band}.",
+        written=band_label(first, past),
+        band=band_label(first, past - 1),
+    )
+    is_last = is_range & ~adjoins & (np.where(is_range, end, 0) % 5 == 1)
+    return frame.assign(**{f"{name}_end": end - (touches | is_last)})
+
+
+def _close_bare(frame: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
+    """Give an end to each age that was a bare number.
 
     Bare ages are single years, or the starts of equal groups, by their commonest step. Taking
     each up to the next would hide a missing row.
@@ -28,7 +65,7 @@ def close_ages(frame: pd.DataFrame, name: str = "age") -> tuple[pd.DataFrame, No
     start, end = frame[name].to_numpy(), frame[f"{name}_end"].to_numpy()
     bare = np.isnan(end) & ~np.isnan(start)
     if not bare.any():
-        return frame, Notes()
+        return frame
     ages = np.unique(start[bare])
     steps, counts = np.unique(np.diff(ages[ages >= 5]), return_counts=True)
     ends = end[~bare]
@@ -41,7 +78,7 @@ def close_ages(frame: pd.DataFrame, name: str = "age") -> tuple[pd.DataFrame, No
     closed = start + step
     if step > 1 and 1 in start:
         closed = np.select([start == 0, start == 1], [1, 5], closed)
-    last, notes = ages[-1], Notes()
+    last = ages[-1]
     is_top = last == np.nanmax(start) and not np.isinf(ends).any()
     if is_top and (last >= 95 or (last >= _YOUNGEST_OPEN and last % 5 == 0 and len(ages) > 1)):
         closed[start == last] = np.inf
@@ -52,7 +89,7 @@ def close_ages(frame: pd.DataFrame, name: str = "age") -> tuple[pd.DataFrame, No
     elif is_top and len(ages) == 1 and last >= 5:
         band = band_label(last, last + step)
         notes.note("lone-age", "{here}: the age {age:g} was read as {band}.", age=last, band=band)
-    return frame.assign(**{f"{name}_end": np.where(bare, closed, end)}), notes
+    return frame.assign(**{f"{name}_end": np.where(bare, closed, end)})
 
 
 def refuse_lone_ages(

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from smokecast.files.tables import labels
 from smokecast.support.notes import Note
@@ -29,10 +29,19 @@ class Label:
 class Number:
     """A kind of cell that holds a number."""
 
-    #: "count", "rate", "share" or "": which units and options apply.
+    #: "count", "amount", "rate", "share" or "": which units and options apply.
     unit: str = ""
     least: float = -math.inf
     most: float = math.inf
+    #: What "Ref" stands for, in a column of risks relative to some group.
+    reference: float | None = None
+
+
+class Base(NamedTuple):
+    """What a share must be of, in words, and a pattern for what it might be mistaken for."""
+
+    words: str
+    others: str
 
 
 TEXT = Label()
@@ -40,10 +49,13 @@ NUMBER = Number()
 POSITIVE = Number(least=0)
 #: People or deaths. A header may say "(thousands)".
 COUNT = Number("count", 0)
+#: Money or an exchange rate, either of which may run into thousands.
+AMOUNT = Number("amount", 0)
 #: Given per person-year, whatever the header or `rate_per` says that the file uses.
 RATE = Number("rate", 0)
 #: Given as a fraction, whether the file has fractions or percentages.
 SHARE = Number("share", 0, 1)
+EVERYONE = Base("everyone", "smok|users")
 
 
 @dataclass(frozen=True)
@@ -60,6 +72,9 @@ class Column:
     blank: bool = False
     #: Whether suppressed numbers come as NaN, for the caller to account for, and not as problems.
     suppressible: bool = False
+    #: Whether figures that the publisher lacks come as NaN, and are not left out with a note.
+    keeps_gaps: bool = False
+    base: Base | None = None
     #: The column whose units it shares, as bounds and draws do. Declare that one first.
     like: str | None = None
     #: Whether it stands for NAME_0, NAME_1, ...
@@ -79,14 +94,15 @@ LOCATION = Column(
     "location",
     Label(merge=True),
     ("location name", "province", "state", "country", "country name", "iso3", "iso", "area",
-     "geo", "ref area", "entity"),
+     "geo", "ref area", "entity", "area name", "geography", "geo codes",
+     "geopolitical entity reporting", "countries territories and areas"),
 )  # fmt: skip
 #: "male", "female" or `BOTH`.
 SEX = Column("sex", Label(labels.parse_sex, strict=True), ("sex name", "gender", "sex id", "sexo"))
 AGE = Column(
     "age",
     Label(labels.parse_age, "band", strict=True),
-    ("age group", "age name", "age group name", "age band", "agegrp", "ages", "edad"),
+    ("age group", "age name", "age group name", "age band", "agegrp", "ages", "edad", "age class"),
 )
 #: In a survey of smoking, a total is of adults, and a lone bare age is refused as ambiguous.
 SURVEY_AGE = replace(
@@ -94,8 +110,11 @@ SURVEY_AGE = replace(
 )
 YEAR = Column(
     "year",
-    Label(labels.parse_year, "whole", strict=True),
+    Label(labels.parse_year, "whole", strict=True, note=labels.period_note),
     ("year id", "time period", "period", "time", "survey year"),
+)
+SURVEY_YEAR = replace(
+    YEAR, kind=Label(labels.parse_survey_year, "whole", strict=True, note=labels.period_note)
 )
 #: One of `causes.CAUSE_NAMES`, `causes.ALL_CAUSES`, or else the file's own text.
 CAUSE = Column(

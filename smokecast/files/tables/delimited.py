@@ -150,15 +150,13 @@ def _with_tabs(text: str) -> str:
     return re.sub(r"(?<=\S) {2,}(?=\S)", "\t", text)
 
 
-def _check_lines(text: str, name: str) -> None:
+def _has_longer_line(text: str, limit: int) -> bool:
     start = 0
-    while len(text) - start > LONGEST_LINE:
-        start = text.rfind("\n", start, start + LONGEST_LINE + 1) + 1
+    while len(text) - start > limit:
+        start = text.rfind("\n", start, start + limit + 1) + 1
         if not start:
-            raise InputError(
-                f"{name} has a line longer than the limit of {LONGEST_LINE:,} characters. Check "
-                f"that it is a table, with a row for each figure. {SEE_LIMITS}"
-            )
+            return True
+    return False
 
 
 def _whole_rows(texts: Iterator[str], name: str) -> Iterator[str]:
@@ -166,7 +164,11 @@ def _whole_rows(texts: Iterator[str], name: str) -> Iterator[str]:
     rest = ""
     for text in texts:
         rest += text
-        _check_lines(rest, name)
+        if _has_longer_line(rest, LONGEST_LINE):
+            raise InputError(
+                f"{name} has a line longer than the limit of {LONGEST_LINE:,} characters. Check "
+                f"that it is a table, with a row for each figure. {SEE_LIMITS}"
+            )
         end = cut = rest.rfind("\n") + 1
         quotes = rest.count('"', 0, cut)
         for _ in range(HEAD_ROWS):
@@ -231,6 +233,12 @@ def _regular(text: str, first_row: int, width: int, delimiter: str) -> Cells | N
     except pa.ArrowInvalid:
         return None
     if table.num_rows != text.count("\n"):
+        return None
+    # The slower parser refuses a quoted cell past its limit, whatever the rows round it.
+    limit = csv.field_size_limit()
+    if _has_longer_line(text, limit) and re.search(
+        rf'(?m)(?:^|[{delimiter}])"[^"]{{{limit + 1}}}', text
+    ):
         return None
     return Cells(first_row, [column.combine_chunks() for column in table.columns])
 

@@ -79,7 +79,7 @@ class ReadOptions:
         if self.table is None:
             return "add " + " or ".join(self._flag(key, value) for value in values)
         outer, _, inner = key.partition(".")
-        inner = inner if re.fullmatch(r"[\w ]*", inner) else f'"{inner}"'
+        inner = _as_key(inner)
         lines = (f"{outer}: {{{inner}: {v}}}" if inner else f"{key}: {v}" for v in values)
         choices = " or ".join(f"`tables: {{{self.table}: {{{line}}}}}`" for line in lines)
         return f"put {choices} in dataset.yaml"
@@ -88,7 +88,7 @@ class ReadOptions:
         """Return the words that tell the user to set `key` for several columns at once."""
         if self.table is None:
             return "add " + " ".join(self._flag(f"{key}.{name}", v) for name, v in values.items())
-        pairs = ", ".join(f"{name}: {value}" for name, value in values.items())
+        pairs = ", ".join(f"{_as_key(name)}: {value}" for name, value in values.items())
         return self.remedy(key, f"{{{pairs}}}")
 
     def _flag(self, key: str, value: str) -> str:
@@ -96,6 +96,10 @@ class ReadOptions:
         return (
             f"--read {key}={value}" if re.fullmatch(r"[\w.:-]+", key) else f'--read "{key}"={value}'
         )
+
+
+def _as_key(name: str) -> str:
+    return name if re.fullmatch(r"[\w ]*", name) else f'"{name}"'
 
 
 def _one_of(**meanings: str) -> Callable[[Any], str]:

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from smokecast.files.tables.columns import Label, Number
 from smokecast.files.tables.header import Found
-from smokecast.files.tables.labels import DateForAgeError, clean
+from smokecast.files.tables.labels import BLANK, NO_FIGURE, WITHHELD, DateForAgeError, clean
 from smokecast.files.tables.options import ReadOptions
 from smokecast.files.tables.sheets import LARGEST_NUMBER, LONGEST_LABEL
 from smokecast.support.arrays import Floats
@@ -32,11 +32,9 @@ _FORMS = {
 _EXPONENT = re.compile(r"[-+]?\d+\.\d+[eE][-+]?\d+")
 SPREADSHEET_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/]*[!?]|#N/A|#{4,}|Err:\d+")
 _LIKE_A_NUMBER = re.compile(rf"[-+\d.,%'’ eE]*\d[%. ]*|(?!#N/A)(?:{SPREADSHEET_ERROR.pattern})")
-_EMPTY = ("", "na", "n/a", "nan", "null", "none", "#n/a")
-_SUPPRESSED = re.compile(
-    r"suppressed|unreliable|missing|not (applicable|available)|no data|"
-    r"[<≤]=? ?\d+|[-–—.…:*xcs†]+|\[[a-z]\]|n\.[ad]\.?"
-)
+_BLANK = re.compile(BLANK, re.IGNORECASE)
+_MARK = re.compile(f"{NO_FIGURE}|{WITHHELD}", re.IGNORECASE)
+_REFERENCE = re.compile(r"(?:[01](?:[.,]0*)? ?)?[(\[]?ref(?:erence|erent|\.)?[)\]]?", re.IGNORECASE)
 #: Shares are taken for percentages, unasked, if this part of those above 0 is above 1.
 _SURELY_PERCENT = 0.75
 _LONGEST = 400
@@ -178,7 +176,7 @@ class NumberReader:
         parsed.fault(np.isinf(parsed.values), "is not a finite number.")
         low = "is negative" if kind.least == 0 else f"is under {kind.least:g}"
         parsed.fault(parsed.values < kind.least, f"{low}, which cannot be right.")
-        parsed.fault(parsed.values > kind.most, self._too_high(kind, factor))
+        parsed.fault(parsed.values > kind.most, self._too_high(kind, factor, parsed.values))
         return parsed
 
     def _at_once(self, cells: pa.Array) -> Floats | None:
@@ -200,8 +198,19 @@ class NumberReader:
         texts = [_plain(text) for text in distinct.dictionary.to_pylist()]
         values = np.full(len(texts), np.nan)
         percent = np.array([kind.unit == "share" and text.endswith("%") for text in texts], bool)
-        empty = np.array([text.casefold() in _EMPTY for text in texts], bool)
-        hidden = np.array([bool(_SUPPRESSED.fullmatch(text.casefold())) for text in texts], bool)
+        empty = np.array([bool(_BLANK.fullmatch(text)) for text in texts], bool)
+        hidden = np.array([bool(_MARK.fullmatch(text)) for text in texts], bool)
+        if found.column.may_be_blank and kind.unit != "count":
+            # Where a figure need not be given, a mark says that it is not. "<1" says more.
+            marks = hidden & np.array([not text[-1:].isdigit() for text in texts], bool)
+            empty, hidden = empty | marks, hidden & ~marks
+            if marks.any() and not (found.column.like or found.column.suppressible):
+                self.notes.note(
+                    "marks-as-blanks",
+                    "{here}: '{mark}' in '{column}' was read as no figure.",
+                    mark=texts[marks.argmax()],
+                    column=found.header,
+                )
         errors = {}
         for code in np.flatnonzero(~empty & ~hidden).tolist():
             try:
@@ -220,6 +229,8 @@ class NumberReader:
             raise ValueError("is a spreadsheet's error, not a number. Mend its formula.")
         if len(text) > _LONGEST:
             raise ValueError("is not a number.")
+        if kind.reference is not None and _REFERENCE.fullmatch(text):
+            return kind.reference
         if _EXPONENT.fullmatch(text):
             return float(text)
         mark = self.mark or self._mark_of(text, kind)
@@ -239,9 +250,11 @@ class NumberReader:
         """Return the decimal mark of a cell in a file whose other cells do not show it."""
         if not re.fullmatch(_AMBIGUOUS, text):
             return "point"
-        # Only counts and rates run into thousands.
-        if kind.unit not in ("count", "rate"):
+        if kind.unit not in ("count", "amount", "rate"):  # only these run into thousands
             return "point" if "." in text else "comma"
+        # A rate of 7.123 is as usual as a price of 40.000, but nobody writes that last 0 for it.
+        if kind.unit == "amount" and self.delimiter == "," and re.search(r"\.\d\d[1-9]", text):
+            return "point"
         if "," in text and self.delimiter == ",":
             self.notes.note(
                 "thousands-separators",
@@ -307,11 +320,13 @@ class NumberReader:
         self.fractions = True
         return 1.0
 
-    def _too_high(self, kind: Number, factor: float) -> str:
+    def _too_high(self, kind: Number, factor: float, values: Floats) -> str:
         if kind.unit != "share":
             return f"is over {kind.most:g}, which cannot be right."
         if factor < 1:
-            return "is over 100%. Correct it."
+            return "is over 100%. Correct it or, if the column holds counts, give shares."
+        if (values > 100).any():
+            return "is over 100, so it is neither a fraction nor a percentage. Give shares."
         remedy = self.options.remedy("shares", "percent")
         return f"is a share over 1. Correct it or, if the column holds percentages, {remedy}."
 

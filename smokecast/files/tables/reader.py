@@ -7,26 +7,31 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from smokecast.domain.totals import TOTAL_LINE
 from smokecast.errors import InputError
 from smokecast.files.tables.bands import close_ages, refuse_lone_ages
-from smokecast.files.tables.columns import COUNT, SURVEY_AGE, Column, Label
-from smokecast.files.tables.header import Found, check_header, find_header
-from smokecast.files.tables.labels import as_typed
+from smokecast.files.tables.breakdowns import narrow_sheet, unused_columns
+from smokecast.files.tables.columns import SURVEY_AGE, Column, Label
+from smokecast.files.tables.header import Found, find_header, titles_of
+from smokecast.files.tables.intervals import with_intervals
+from smokecast.files.tables.labels import UNPUBLISHED, as_typed
 from smokecast.files.tables.opening import open_sheets
 from smokecast.files.tables.options import ReadOptions
 from smokecast.files.tables.parsing import SPREADSHEET_ERROR, LabelReader, NumberReader, Parsed
 from smokecast.files.tables.problems import Problems, located
+from smokecast.files.tables.remedies import check_header
 from smokecast.files.tables.sheets import Cells, Sheet
-from smokecast.files.tables.tidying import narrow_sheet, tidy_sheet, unused_columns
+from smokecast.files.tables.tidying import tidy_sheet
+from smokecast.files.tables.units import StatedUnits
 from smokecast.support.notes import Note, Notes, note
 
 _FOOTNOTE = re.compile(
     rf"(?!{SPREADSHEET_ERROR.pattern})#|\*|†|©|---|```|(sources?|notes?|fuente|notas?)\s*:",
     re.IGNORECASE,
 )
-_THOUSANDS = re.compile(r"\b(thousands|millions|miles de|milliers)\b|['(]000s?\b", re.IGNORECASE)
 _MOST_REMARKS = 1000
 
 
@@ -105,7 +110,7 @@ def stream_table(
     """
     options = options or ReadOptions()
     sheet = source if isinstance(source, Sheet) else choose_sheet(source, columns, options)
-    sheet = tidy_sheet(sheet, columns, options)
+    sheet = with_intervals(tidy_sheet(sheet, columns, options), columns, options)
     found = Problems() if problems is None else problems
     reading = _Reading(sheet, columns, options, found)
     for cells in sheet.read(reading.header.row, len(reading.header.cells)):
@@ -157,17 +162,18 @@ class _Reading:
         self.sheet, self.options, self.problems = sheet, options, problems
         self.header = find_header(sheet, columns, options)
         check_header(self.header, sheet, columns, options)
-        self.numbers = NumberReader(options, sheet.delimiter)
+        self.units = StatedUnits(sheet, self.header, options)
+        self.units.warn_of_renaming()
+        self.numbers = NumberReader(options, sheet.delimiter, factors=self.units.factors())
         self.labels = {
             found: LabelReader(found.column.kind, options)
             for found in self.header.found
             if isinstance(found.column.kind, Label)
         }
         self.values = [found for found in self.header.found if found not in self.labels]
-        titles = (" ".join(row).strip() for row in sheet.head[: self.header.row - 1])
-        self.remarks = list(filter(None, titles))
+        self.remarks = titles_of(sheet, self.header)
         self.skipped: list[int] = []
-        self.rows_of_data = 0
+        self.rows_of_data = self.gaps = 0
         # The first faulty cell of each kind is quoted for them all.
         self.examples: dict[tuple[str, str], str] = {}
 
@@ -179,14 +185,22 @@ class _Reading:
             else self.numbers.read(found, cells.columns[found.index])
             for found in self.header.found
         }
-        rows = cells.rows
-        data = self._rows_of_data(cells, parsed)
+        rows, gaps = cells.rows, self._gaps(cells)
+        data = self._rows_of_data(cells, parsed, gaps)
         self.rows_of_data += int(data.sum())
         sound = data & ~self._overflowing(cells, data)
         keep = sound.copy()
         for found, column in parsed.items():
             keep &= ~self._report(found, column, cells, sound)
         assumed = [*self.numbers.notes, *(n for each in self.labels.values() for n in each.notes)]
+        if any(found.column.keeps_gaps or found.column.suppressible for found in self.values[:1]):
+            keep |= gaps & np.all([_is_readable(f, parsed[f]) for f in self.labels], axis=0)
+        elif (count := self.gaps + int(gaps.sum())) > 0:
+            self.gaps = count
+            said = note(
+                "gaps-left-out", "{here} has no figure in {count:,} of its cells.", count=count
+            )
+            assumed.append(said)
         return Table(
             self.sheet.name,
             _frame(parsed, rows, keep),
@@ -205,20 +219,19 @@ class _Reading:
     def finish(self) -> None:
         if not self.rows_of_data:
             raise InputError(f"{self.sheet.name} has no rows of data under its header.")
-        unsure = [
-            found.header
-            for found in self.values
-            if found.column.kind == COUNT and not (found.factor or found.column.like)
-        ]
-        said = next(filter(None, map(_THOUSANDS.search, self.remarks)), None)
-        if said and unsure and self.options.counts_in is None:
-            self.problems.add(
-                self.sheet.name,
-                f"a title or note says '{said.string[:80]}'. To say what unit '{unsure[0]}' is "
-                f"in, {self.options.remedy('counts_in', '1000', '1')}.",
-            )
+        if doubt := next(self.units.doubts(self.remarks), None):
+            self.problems.add(self.sheet.name, doubt)
 
-    def _rows_of_data(self, cells: Cells, parsed: dict[Found, Parsed]) -> np.ndarray:
+    def _gaps(self, cells: Cells) -> np.ndarray:
+        """Return a mask of the rows for which the publisher has no figure."""
+        for found in self.values[:1]:
+            if pa.types.is_string((column := cells.columns[found.index]).type):
+                return pc.equal(column, UNPUBLISHED).to_numpy(zero_copy_only=False)
+        return np.zeros(len(cells), bool)
+
+    def _rows_of_data(
+        self, cells: Cells, parsed: dict[Found, Parsed], unpublished: np.ndarray
+    ) -> np.ndarray:
         """Return a mask that leaves out blank rows, footnotes and a line of totals."""
         none = np.zeros(len(cells), int)
         keys = [found for found, reader in self.labels.items() if reader.kind.strict]
@@ -234,6 +247,7 @@ class _Reading:
         totals = (gaps > 0) & (known == 0) & ~prose
         rows, held = cells.rows, cells.filled() > 0
         held[list(cells.overflow)] = True
+        held &= ~unpublished
         data &= held
         for position in np.flatnonzero((prose | totals) & held).tolist():
             if not filled[position] and len(self.remarks) >= _MOST_REMARKS:
@@ -280,6 +294,10 @@ class _Reading:
                 self.problems.add(self.sheet.name, text, cells.rows[positions])
                 faulty[positions] = True
         return faulty
+
+
+def _is_readable(found: Found, column: Parsed) -> np.ndarray:
+    return column.recognised | (column.empty & found.column.may_be_blank)
 
 
 def _frame(parsed: dict[Found, Parsed], rows: np.ndarray, keep: np.ndarray) -> pd.DataFrame:

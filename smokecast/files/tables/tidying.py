@@ -1,33 +1,29 @@
 """From a table as it was published to one with named columns and a row for each figure."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from smokecast.domain.places.countries import country_code
 from smokecast.domain.totals import is_total
 from smokecast.errors import InputError, suggest
-from smokecast.files.tables.columns import Column, Label, Number
+from smokecast.files.tables.columns import LOCATION, Column, Label, Number
 from smokecast.files.tables.header import UNNAMED, Header, find_header, spare_columns
 from smokecast.files.tables.labels import as_typed, clean, looks_numeric, reads_as
 from smokecast.files.tables.options import ReadOptions
-from smokecast.files.tables.sdmx import VALUE, is_sdmx, sdmx_sheet
-from smokecast.files.tables.sheets import Cells, Sheet, restated, texts
+from smokecast.files.tables.sdmx import VALUE, is_eurostat_workbook, is_sdmx, sdmx_sheet
+from smokecast.files.tables.sheets import HEAD_ROWS, Cells, Sheet, restated, texts
 from smokecast.files.tables.wide import unstacked
-from smokecast.support.notes import Note, warning
 from smokecast.support.spelling import fold
 
 _MOST_LISTED = 8
-_MOST_BREAKDOWNS = 30
-#: Headers of columns that only describe a row, or repeat one of its labels as a name or code.
-_BESIDE_THE_POINT = re.compile(
-    r"kind|(data )?sources?|survey|citation|references?|url|notes?|comments?|id|code|name|"
-    r"sample size|n|respondents|(\w+ )?basis|parent|"
-    r"continent|iso ?[23]?( code)?|(location|country|sex|age|age group|cause|year) (id|name|code)"
-)
+MOST_BREAKDOWNS = 30
+_ANY_FIGURES = re.compile(r"(data |obs )?value")
 
 
 def tidy_sheet(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) -> Sheet:
@@ -38,13 +34,43 @@ def tidy_sheet(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) ->
     if is_sdmx(sheet):
         sheet = sdmx_sheet(sheet)
     elif not sheet.coded and (plain := find_header(sheet, in_file, options)).missing:
+        sheet = replace(sheet, coded=is_eurostat_workbook(sheet))
         sheet = unstacked(sheet, plain, in_file, options)
+    sheet = _with_facts(sheet, in_file, options)
     sheet = _named(sheet, in_file, options)
     for name, wanted in options.where.items():
         sheet = _where(sheet, find_header(sheet, columns, options), name, wanted)
     if options.fill:
         sheet = filled(sheet, columns, options)
     return replace(sheet, tidied=True)
+
+
+def _with_facts(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) -> Sheet:
+    """Make a column of each line above the header that says what all rows are: "Year: 2019"."""
+    header, facts = find_header(sheet, columns, options), dict[str, str]()
+    labels = [c for c in columns if isinstance(c.kind, Label) and c.name not in header.places]
+    for row in sheet.head[: max(header.row - 1, 0)]:
+        cells = [clean(cell[:200]) for cell in row if cell.strip()]
+        pair = cells[0].split(": ") if len(cells) == 1 else cells
+        if len(pair) != 2:
+            continue
+        name, value = pair[0].rstrip(": "), pair[1]
+        found = find_header(replace(sheet, head=[[name]]), labels, options).found
+        # A download's dimensions have no colon. Each may make the figures those of a subgroup.
+        is_dimension = (
+            sheet.coded and name == cells[0] and fold(name) not in map(fold, options.fill)
+        )
+        if _can_be(value, found[0].column, sheet) if found else is_dimension:
+            facts[name] = value
+    return _with_constants(sheet, header, facts) if facts else sheet
+
+
+def _can_be(value: str, column: Column, sheet: Sheet) -> bool:
+    assert isinstance(column.kind, Label)
+    if column.name == LOCATION.name:  # "State: final" names no place
+        return sheet.coded or bool(country_code(value))
+    is_telling = column.kind.strict or column.name in ("cause", "icd10")
+    return is_telling and reads_as(column.kind.parse, value)
 
 
 def _named(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) -> Sheet:
@@ -54,12 +80,15 @@ def _named(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) -> She
     numbers = [column for column in absent if isinstance(column.kind, Number)]
     main = next((c for c in numbers if c.required), numbers[0] if len(numbers) == 1 else None)
     names = list(header.cells)
+    has_figures = any(isinstance(found.column.kind, Number) for found in header.found)
     for index, cells in spare_columns(sheet, header).items():
         name = names[index]
+        if not has_figures and _ANY_FIGURES.fullmatch(fold(name)) and UNNAMED not in names:
+            name, has_figures = UNNAMED, True
         if main and (name == VALUE or name.startswith(UNNAMED)):
             names[index] = name.replace(VALUE, UNNAMED).replace(UNNAMED, main.name)
             sheet = replace(sheet, unheaded=True)
-        elif index < _MOST_BREAKDOWNS and (
+        elif index < MOST_BREAKDOWNS and (
             column := next((c for c in absent if _holds(cells, c)), None)
         ):
             names[index] = column.name
@@ -117,14 +146,16 @@ def filled(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) -> She
             raise InputError(
                 f"{sheet.name} has its own column for {name}. Remove that, or the option 'fill'."
             )
+    return _with_constants(sheet, header, options.fill) if header.cells else sheet
 
+
+def _with_constants(sheet: Sheet, header: Header, values: Mapping[str, str]) -> Sheet:
     def convert(cells: Cells) -> Cells:
         is_data = cells.filled() >= min(2, len(cells.columns))
-        added = [pa.array(np.where(is_data, value, "")) for value in options.fill.values()]
+        added = [pa.array(np.where(is_data, value, ""), pa.string()) for value in values.values()]
         return replace(cells, columns=[*cells.columns, *added])
 
-    names = [*header.cells, *options.fill]
-    return restated(sheet, header.row, names, convert) if header.cells else sheet
+    return restated(sheet, header.row, [*header.cells, *values], convert)
 
 
 def keep_rows(sheet: Sheet, header: Header, index: int, values: Collection[str]) -> Sheet:
@@ -133,7 +164,15 @@ def keep_rows(sheet: Sheet, header: Header, index: int, values: Collection[str])
     def convert(cells: Cells) -> Cells:
         return cells.take(np.isin(_labels(cells, index), list(values)) | (cells.filled() == 1))
 
-    return restated(sheet, header.row, header.cells, convert)
+    kept = restated(sheet, header.row, header.cells, convert)
+    # The first rows may all have gone, and later steps judge the columns by them.
+    pieces = kept.read(header.row, len(header.cells))
+    rows = (
+        list(row)
+        for cells in pieces
+        for row in zip(*(texts(column[:HEAD_ROWS]) for column in cells.columns), strict=True)
+    )
+    return replace(kept, head=[*kept.head[: header.row], *islice(rows, HEAD_ROWS)])
 
 
 def label_frame(sheet: Sheet, header: Header, indices: Sequence[int]) -> pd.DataFrame:
@@ -149,77 +188,6 @@ def _labels(cells: Cells, index: int) -> np.ndarray:
     distinct = cells.columns[index].dictionary_encode(null_encoding="encode")
     cleaned = np.array([clean(text) for text in texts(distinct.dictionary)], object)
     return cleaned[distinct.indices.to_numpy()]
-
-
-def narrow_sheet(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) -> Sheet:
-    """Settle breakdowns that `columns` lack, such as education: take their total, or ask."""
-    header = find_header(sheet, columns, options)
-    keys = [found.index for found in header.found if isinstance(found.column.kind, Label)]
-    spare = spare_columns(sheet, header)
-    worded = [
-        index for index, cells in spare.items() if cells and not any(map(looks_numeric, cells))
-    ]
-    if header.missing or not (keys and worded):
-        return sheet
-    worded = worded[:_MOST_BREAKDOWNS]
-    frame = label_frame(sheet, header, [*keys, *worded])
-
-    def splits(index: int) -> bool:
-        return len(frame[[*keys, index]].drop_duplicates()) > len(frame[keys].drop_duplicates())
-
-    for index in worded:
-        values = list(frame[index].unique())
-        totals = [value for value in values if is_total(value)]
-        if len(totals) == 1 and splits(index):
-            sheet, frame = keep_rows(sheet, header, index, totals), frame[frame[index] == totals[0]]
-            values.remove(totals[0])
-            sheet.note(
-                "total-rows-used",
-                "{file}: rows with '{total}' as {column} were used, and its parts ({parts}) left "
-                "out.",
-                total=totals[0],
-                column=header.cells[index],
-                parts=listed(values),
-            )
-    for index in filter(splits, worded):
-        name, values = header.cells[index], list(filter(None, frame[index].unique()))
-        remedy = options.remedy(f"where.{name}", f'"{values[0]}"') if name else "name the column"
-        raise InputError(
-            f"{sheet.name}: rows are duplicates but for column {index + 1}, '{name}' "
-            f"({listed(values)}). Keep the rows for the whole population or, to choose by this "
-            f"column, {remedy} with the value that you want."
-        )
-    return sheet
-
-
-def unused_columns(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) -> list[Note]:
-    """Return a warning that names the columns that are not read and might change the answer."""
-    header = find_header(sheet, columns, options)
-    chosen = set(map(fold, options.where))
-    named = []
-    for index, cells in spare_columns(sheet, header).items():
-        name, values = header.cells[index], list(dict.fromkeys(cells))
-        # "_Z" is the code for "not applicable".
-        is_settled = fold(name) in chosen or (
-            values and all(is_total(v) or v == "_Z" for v in values)
-        )
-        is_unit = sheet.coded and fold(name) in ("unit", "unit measure")
-        if (name or values) and not (
-            is_settled or is_unit or _BESIDE_THE_POINT.fullmatch(fold(name))
-        ):
-            shown = f" ({listed(values)})" if 0 < len(values) <= 3 else ""
-            named.append(f"'{name[:60]}'{shown}" if name else f"column {index + 1}{shown}")
-    if not named:
-        return []
-    return [
-        warning(
-            "columns-unused",
-            "in {file}, no use is made of {columns}. Check that the figures are the ones you mean "
-            "without that.",
-            file=sheet.name,
-            columns=listed(named, 200),
-        )
-    ]
 
 
 def listed(values: Collection[str], longest: int = 60) -> str:

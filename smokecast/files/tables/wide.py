@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +12,7 @@ import pyarrow as pa
 from smokecast.domain.totals import TOTAL_HEADING, is_total
 from smokecast.files.tables.columns import SEX, YEAR, Column, Label, Number
 from smokecast.files.tables.header import UNNAMED, Header, find_header
-from smokecast.files.tables.labels import clean, looks_numeric, reads_as
+from smokecast.files.tables.labels import UNPUBLISHED, clean, is_no_figure, looks_numeric, reads_as
 from smokecast.files.tables.options import ReadOptions
 from smokecast.files.tables.sheets import (
     WIDE_COLUMNS,
@@ -37,8 +37,6 @@ _SEX = re.compile(r"both sexes|[^\W\d_]+", re.IGNORECASE)
 _ONLY_UNIT = re.compile(r"(in )?(%|percent\w*|per cent|pct|thousands?|000s?|per \d[\d ]*)?")
 #: A pointer to a footnote, or a flag such as "(p)" for provisional, at the end of a heading.
 _MARK = re.compile(r"(?<=\S)(?: ?[*†‡¹²³⁴⁵⁶⁷⁸⁹⁾]+| ?\([1-9a-ep]\)| [1-9a-e]\))$")
-#: What publishers write for a year without a figure.
-_NO_FIGURE = ("", ":", "..", "...", "…", "NA")
 #: Fewer bare numbers than this, side by side, are figures and not ages.
 _FEWEST_BARE_AGES = 5
 #: From one group's first year to the next, as in 0, 1, 5, 10.
@@ -95,7 +93,7 @@ def unstacked(
     titles = sheet.head[: best.row - best.depth]
     width = len(best.carried) + sum(map(len, best.figures.values()))
     sheet = replace(sheet, head=[[*row, *[""] * (width - len(row))] for row in sheet.head])
-    return restated(sheet, best.row, best.header, lambda cells: _stack(cells, best), titles)
+    return restated(sheet, best.row, best.header, partial(_stack, best, sheet.coded), titles)
 
 
 def _layouts(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) -> Iterator[_Layout]:
@@ -108,7 +106,9 @@ def _layouts(sheet: Sheet, columns: Sequence[Column], options: ReadOptions) -> I
             lines = rows[last - depth : last]
             width = max(map(len, lines))
             lines = [[*line, *[""] * (width - len(line))] for line in lines]
-            if all(any(line[1:]) for line in lines) and (
+            # Eurostat names the first column in a row of its own, under the others' headings.
+            is_stub = depth > 1 and sheet.coded and any(lines[-1])
+            if all(any(line[1:]) for line in lines[: -1 if is_stub else None]) and (
                 layout := _layout(sheet, lines, last, columns, options)
             ):
                 yield layout
@@ -217,25 +217,39 @@ def _take(text: str, column: Column) -> tuple[str, str] | None:
     return next(iter(found.values())), pattern.sub(lambda m: "" if m[0] in found else m[0], spaced)
 
 
-def _stack(cells: Cells, layout: _Layout) -> Cells:
-    """Return a row for each figure, without the years and totals that have none."""
+def _stack(layout: _Layout, is_download: bool, cells: Cells) -> Cells:
+    """Return a row for each figure. In a year that a row has none for, it is `UNPUBLISHED`.
+
+    A figure that is missing beside others of its year is left for the reader to ask about, except
+    in a database's download, which is full of them.
+    """
     text = [texts(column) for column in cells.columns]
     blank = np.full(len(cells), "", object)
     filled = {
-        key: np.any([~np.isin(text[index], _NO_FIGURE) for index in indices.values()], axis=0)
+        key: np.any([~is_no_figure(text[index]) for index in indices.values()], axis=0)
         for key, indices in layout.figures.items()
     }
-    years = {key: next((each for each in key if _YEAR.fullmatch(each)), "") for key in filled}
-    in_year: dict[str, np.ndarray] = {}
+    years = {key: dict(zip(layout.across, key, strict=True)).get(YEAR.name) for key in filled}
+    in_year: dict[str | None, np.ndarray] = {}
     for key, mask in filled.items():
         in_year[years[key]] = mask | in_year.get(years[key], False)
+    spread = [text[index] != "" for row in layout.figures.values() for index in row.values()]
+    is_row = np.any(spread, axis=0)
+    if is_download:  # it ends in a key to its flags: "u", "low reliability"
+        is_flag = [len(cell) < 3 and not cell.isupper() for cell in text[0]]
+        is_row &= ~((cells.filled() == 2) & np.array(is_flag, bool))
     # A footnote stays as it is, for the reader to see.
-    is_note = (cells.filled() == 1) & ~np.any(list(filled.values()), axis=0)
+    is_note = (cells.filled() == 1) & ~is_row
     parts = [([text[i] for i in layout.carried] + [blank] * len(layout.header), is_note)]
     for key, indices in layout.figures.items():
         labels = [np.full(len(cells), label, object) for label in key]
-        values = [text[indices[name]] if name in indices else blank for name in layout.values]
-        wanted = filled[key] if any(map(is_total, key)) else in_year[years[key]]
+        is_sum = any(map(is_total, key))
+        is_given = filled[key] if is_sum or is_download else in_year[years[key]]
+        values = [
+            np.where(is_given, text[indices[name]] if name in indices else blank, UNPUBLISHED)
+            for name in layout.values
+        ]
+        wanted = is_row & (is_given | (not is_sum))
         parts.append(([*(text[i] for i in layout.carried), *labels, *values], wanted))
     positions = np.concatenate([np.flatnonzero(mask) for _, mask in parts])
     ranks = np.concatenate([np.full(mask.sum(), rank) for rank, (_, mask) in enumerate(parts)])

@@ -9,11 +9,21 @@ gives rows of its own, since prices and laws have no age or sex.
 from types import ModuleType
 
 from smokecast.files.tables import ReadOptions, Sheet
-from smokecast.importers.formats import gbd, gho, hmd, registry, smoking, who_policy, wonder, wpp
+from smokecast.importers.formats import (
+    gbd,
+    gho,
+    hmd,
+    population,
+    registry,
+    smoking,
+    who_policy,
+    wonder,
+    wpp,
+)
 from smokecast.importers.intake import header_rows
 
 _BY_HEADER = (gbd, wonder, gho, wpp)
-_BY_SHEET = (hmd, registry, smoking)
+_BY_SHEET = (hmd, population, registry, smoking)
 
 
 def recognise(

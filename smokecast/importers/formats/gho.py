@@ -61,8 +61,7 @@ def read(intake: Intake) -> Iterator[pd.DataFrame]:
         frame = intake.drop(frame, frame["value"].isna(), "rows with no value")
         frame = intake.drop(frame, frame["location"].isna(), "groups of countries")
         frame = intake.drop(frame, frame["year"].isna(), "rows that are not for one year")
-        why = f"years after {intake.base_year}, for which WHO projects a trend"
-        frame = intake.drop(frame, frame["year"] > intake.base_year, why)
+        frame = without_projections(intake, frame)
         frame = frame.assign(
             age=float(FIRST_ADULT_AGE),
             age_end=np.inf,
@@ -72,6 +71,11 @@ def read(intake: Intake) -> Iterator[pd.DataFrame]:
             **{name: frame[name] / 100 for name in VALUES if name in frame},
         )
         yield as_figures(intake.screen(frame))
+
+
+def without_projections(intake: Intake, frame: pd.DataFrame) -> pd.DataFrame:
+    why = f"years after {intake.base_year}, for which WHO projects a trend"
+    return intake.drop(frame, frame["year"] > intake.base_year, why)
 
 
 def _columns(intake: Intake) -> list[Column]:

@@ -8,11 +8,13 @@ import pandas as pd
 from smokecast.datasets.deaths import publishers
 from smokecast.datasets.deaths.causes import CAUSE_GROUPS
 from smokecast.datasets.deaths.counting import count_deaths
+from smokecast.datasets.deaths.gaps import LARGE_GAP, MANY, name_cells
 from smokecast.datasets.deaths.table import holds_deaths, read_deaths
 from smokecast.datasets.inputs.checks import has_sex
 from smokecast.domain.age_and_sex import SEXES
 from smokecast.domain.causes import ALL_CAUSES, DIABETES
 from smokecast.files.tables import ReadOptions, Sheet, band_label
+from smokecast.files.tables.parts import check_parts
 from smokecast.importers.intake import (
     BAND,
     CELL,
@@ -20,6 +22,7 @@ from smokecast.importers.intake import (
     CURRENT,
     FORMER,
     NOT_OUR_CAUSES,
+    POPULATION,
     SERIES,
     TYPE_2,
     Intake,
@@ -35,12 +38,12 @@ ADVICE = (
     "columns icd10, age, sex and deaths."
 )
 _SUMS = {"value": "sum", "rows": "sum", "counted": "sum", "row": "min", "file": "min"}
-#: Between two age groups with this many deaths each, a group with none is no accident.
-_MANY = 50
 
 
 def fits(sheet: Sheet, options: ReadOptions, holds: str | None) -> bool:
-    return holds not in (CURRENT, FORMER) and (holds == "deaths" or holds_deaths(sheet, options))
+    return holds not in (CURRENT, FORMER, POPULATION) and (
+        holds == "deaths" or holds_deaths(sheet, options)
+    )
 
 
 def read(intake: Intake) -> Iterator[pd.DataFrame]:
@@ -52,15 +55,37 @@ def read(intake: Intake) -> Iterator[pd.DataFrame]:
     sizes = table.frame.groupby(level=0)["deaths"].transform("size").to_numpy()
     share = 1 / sizes if publishers.recognises(intake.sheet) else 1.0
     frame = intake.receive(table.frame, table.frame["deaths"], share)
-    for why in filter(None, frame["unused"].unique()):
+    for why in sorted({*frame["unused"].unique()} - {"", LARGE_GAP}):
         frame = intake.drop(frame, frame["unused"] == why, why)
-    deaths = CodedDeaths(intake)
-    frame = deaths.latest(intake.screen(frame))
+    deaths, given = CodedDeaths(intake), frame
+    frame = deaths.latest(_without_large_gaps(intake, intake.screen(frame)))
+    # The totals of the places and years that are used, which were left out with all others.
+    keys = [key for key in ("location", "year") if key in given]
+    cells = numbered(given, [*keys, "file"])
+    is_used = np.isin(cells, cells[given.index.isin(frame.index)])
+    intake.entry.notes += check_parts(
+        given[is_used], [*keys, "icd10"], "deaths", intake.entry.name, is_count=True
+    )
     # Each place and year may have its own list of codes.
     for _, part in frame.groupby(["location", "year"], observed=True):
         yield deaths.figures(part)
     if len(frame):
         deaths.finish()
+
+
+def _without_large_gaps(intake: Intake, frame: pd.DataFrame) -> pd.DataFrame:
+    """Leave out each year that lacks a large figure, since its sums would all be wrong."""
+    is_gap = frame["unused"] == LARGE_GAP
+    if (named := is_gap & ~before_latest(frame, ["location", "sex"], intake.base_year)).any():
+        intake.entry.warn(
+            "large-figures-missing",
+            "{file} has no figure for {cells}, where the next ages show that many died. That "
+            "year was left out for those people. Fill in the figure, or choose another year.",
+            cells=name_cells(frame[named]),
+        )
+    years = numbered(frame, ["location", "sex", "year"])
+    why = "years for which a large figure is missing"
+    return intake.drop(frame, np.isin(years, years[is_gap]), why)
 
 
 class CodedDeaths:
@@ -203,7 +228,7 @@ def _holes(sums: pd.DataFrame) -> list[str]:
     """Name the age groups with no deaths that lie between two with many."""
     sums = sums.sort_values(["series", "age"])
     deaths = sums.groupby("series")["value"]
-    holes = sums[(sums["value"] == 0) & (deaths.shift() >= _MANY) & (deaths.shift(-1) >= _MANY)]
+    holes = sums[(sums["value"] == 0) & (deaths.shift() >= MANY) & (deaths.shift(-1) >= MANY)]
     return [
         f"{row['subject']} ({row['location']}, {row['sex']}, {band_label(*row[BAND])})"
         for _, row in holes.iterrows()

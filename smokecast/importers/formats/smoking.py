@@ -7,11 +7,9 @@ from dataclasses import replace
 import pandas as pd
 
 from smokecast.datasets import crosswalks
-from smokecast.datasets.inputs.reading import read_sheet
-from smokecast.datasets.inputs.schema import SCHEMAS
 from smokecast.domain.age_and_sex import BOTH
-from smokecast.files.tables import Problems, ReadOptions, Sheet, is_sdmx, sdmx_sheet, tidy_sheet
-from smokecast.files.tables.header import find_header
+from smokecast.files.tables import ReadOptions, Sheet, is_sdmx, sdmx_sheet
+from smokecast.importers.formats import gho
 from smokecast.importers.intake import CURRENT, FORMER, SHARE, Intake, as_figures
 from smokecast.support.notes import Notes
 
@@ -25,6 +23,7 @@ ADVICE = (
 _SMOKING = re.compile(
     r"smok|tobacco|cigarette|^current\b|^prevalence$|hlth_ehis_sk|sdg_03_30", re.IGNORECASE
 )
+_WHO_ESTIMATE = "Estimate of current"
 _PLAIN_DIMENSIONS = {"age", "sex", "unit", "geo", "time_period", "obs_value"}
 
 
@@ -52,9 +51,7 @@ def read(intake: Intake) -> Iterator[pd.DataFrame]:
             "{file} does not say what its percentages are of. They were taken for smoking: check "
             "that, and add --holds current to say so.",
         )
-    problems = Problems()
-    given = read_sheet("prevalence", intake.sheet, _options(intake), problems, intake.entry.notes)
-    problems.raise_if_any()
+    given = intake.read_as("prevalence")
     intake.entry.states_units |= given.coded or any(
         "%" in "".join(row) for row in intake.sheet.head
     )
@@ -74,15 +71,7 @@ def read(intake: Intake) -> Iterator[pd.DataFrame]:
     # Under a header of sexes, ages or years, each figure has its own index and counts as a row.
     share = 1 / frame.groupby(level=0)["value"].transform("size").to_numpy()
     frame = frame.set_axis(frame.index.astype(int))
-    yield as_figures(intake.screen(intake.receive(frame, rows=share)))
-
-
-def _options(intake: Intake) -> ReadOptions:
-    """Let --locations, --sex and --year stand for the columns that the table lacks."""
-    columns, options = SCHEMAS["prevalence"].columns, intake.options
-    trial = tidy_sheet(replace(intake.sheet, notes=Notes()), columns, replace(options, where={}))
-    found = find_header(trial, columns, options).places
-    if "sex" in found:
-        intake.require({*found, *options.fill})
-    absent = {key: str(value) for key, value in intake.given.items() if key not in found}
-    return replace(options, fill={**absent, **options.fill})
+    frame = intake.receive(frame, rows=share)
+    if any(cell.startswith(_WHO_ESTIMATE) for row in intake.sheet.head[:3] for cell in row):
+        frame = gho.without_projections(intake, frame)
+    yield as_figures(intake.screen(frame))

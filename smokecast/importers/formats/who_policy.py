@@ -6,6 +6,7 @@ import pandas as pd
 
 from smokecast.domain.status_quo import MEASURES, WEAKEST_LEVEL, WHO_LEVELS
 from smokecast.files.tables import NUMBER, TEXT, Column, Label, Sheet
+from smokecast.files.tables.parts import MUCH
 from smokecast.importers.formats import gho
 from smokecast.importers.intake import Intake, Ledger
 from smokecast.support.notes import Note, note
@@ -20,14 +21,14 @@ ADVICE = (
 TABLE = "today"
 #: Each figure's code in a long table, and its header in a wide one.
 _NAMES = {
-    "price": ("PRICE_PRICE_IN_USD", "price_usd"),
+    "price": ("PRICE_PRICE_IN_USD", "price_usd", "In US$ at official exchange rates"),
     "total": (
-        "R_total_tax_estimate", "total_tax",
+        "R_total_tax_estimate", "total_tax", "Total tax +",
         "Most sold brand of cigarettes - taxes as a % of price - total tax",
     ),
     "specific": ("R_Sp_excise_estimate", "specific_excise"),
     "ad_valorem": ("R_Ad_val_estimate", "ad_valorem_excise"),
-    "vat": ("R_VAT_estimate", "vat"),
+    "vat": ("R_VAT_estimate", "vat", "Value added tax/sales tax"),
     "duties": ("R_imp_duty_estimate", "import_duties"),
     "other": ("R_Other_estimate", "other_taxes"),
     "smoke_free": ("P_Group", "Protect from tobacco smoke"),
@@ -110,7 +111,17 @@ def latest(parts: Sequence[pd.DataFrame], ledger: Ledger) -> pd.DataFrame:
     rows = ledger.drop(rows, rows["year"] < last, "years before the latest")
     rows = ledger.drop(rows, rows.duplicated(["location", "figure"]), "given already")
     for file, used in rows.groupby("file"):
-        ledger[file].caveats += _caveats(used)
+        entry = ledger[file]
+        entry.caveats += _caveats(used)
+        taxes = used.pivot(index="location", columns="figure", values="value")
+        taxes = taxes.reindex(columns=[*_PARTS, "total"])
+        if (off := abs(taxes[_PARTS].sum(axis=1, skipna=False) - taxes["total"]) > MUCH).any():
+            entry.warn(
+                "taxes-miss-total",
+                "in {file}, the taxes of {places} do not add up to its total tax. The parts were "
+                "used.",
+                places=taxes.index[off],
+            )
     return rows
 
 

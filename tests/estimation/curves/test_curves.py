@@ -52,6 +52,15 @@ def test_a_reference_group_with_a_dose_sets_what_its_study_is_relative_to(case):
     assert implied["ref_upper"].tolist() == [0, 0, 0, 20, 20, 15, 15]
 
 
+@pytest.mark.parametrize("cells", ["Ref,,", "1.0 (ref),-,-", "1.00 (Reference),Ref,Ref"])
+def test_a_reference_group_as_papers_print_it(case, tmp_path, cells):
+    plain = case("reference-dose") / "studies.csv"
+    text = plain.read_text().replace(",1,,", f",{cells}")
+    (printed := tmp_path / "studies.csv").write_text(text)
+    rows = (read_studies([path], None, None, ReadOptions(), Notes()) for path in (plain, printed))
+    pd.testing.assert_frame_equal(*(each.drop(columns="file") for each in rows))
+
+
 def test_two_reference_groups_in_a_study_are_asked_about(run, case):
     table = (case("reference-dose") / "studies.csv").read_text().replace("\nC,", "\nB,")
     with pytest.raises(InputError, match="several reference groups"):

@@ -1,0 +1,151 @@
+"""Every table reads numbers and words alike, and no remedy relabels another quantity."""
+
+import pytest
+
+from smokecast.datasets.load import check_dataset, load_dataset
+
+KEYS = "location,sex,age,year"
+BY_SEX = "Country,Year,Age,Men,Women\nEST,2023,15+,45,25"
+
+
+def said(folder):
+    found = check_dataset(folder)
+    return " ".join(found.problems or found.notes)
+
+
+def problems(folder):
+    return " ".join(check_dataset(folder).problems)
+
+
+def test_thousands_in_money(case, over_world):
+    market = load_dataset(case("thousands-in-money/d")).status_quo("KOR").market
+    assert market.price == pytest.approx(4500)
+    folder = over_world(economy='location,output_per_worker_usd\nESP,"60,000"')
+    assert load_dataset(folder).strata["ESP", "male"].economy.output_per_worker.value == 60_000
+
+
+@pytest.mark.parametrize(
+    ("table", "price"),
+    [
+        ("location;year;currency;price\nKOR;2025;KRW;4.500", None),
+        ("location,year,currency,price\nIDN,2025,IDR,40.000", None),
+        ("location,year,currency,exchange_rate,price\nCHN,2025,CNY,7.123,25", 25),
+        ("location,year,currency,Price (thousands)\nIDN,2025,IDR,40", 40_000),
+        ("location,year,currency,price,tax_share\nUSA,2025,US$,9,..", 9),
+    ],
+)
+def test_a_price_is_read_or_asked_about(over_world, table, price):
+    folder = over_world(today=table)
+    if price is None:
+        assert "could have a thousands separator" in problems(folder)
+    else:
+        dataset = load_dataset(folder)
+        assert dataset.status_quo(*dataset.default_locations).market.price == pytest.approx(price)
+
+
+def test_a_total_of_participation_is_of_adults(case, over_world):
+    adults = case("participation-total/d/participation.csv").read_text().replace("Total", "15+")
+    total, written = (
+        load_dataset(folder).strata["ESP", "male"].economy.participation.tolist()
+        for folder in (case("participation-total/d"), over_world(participation=adults))
+    )
+    assert total == pytest.approx(written, rel=0.02)
+
+
+def test_samoa_is_no_group(case):
+    assert check_dataset(case("samoa-aggregate/d")).locations == ("DEU", "WSM")
+
+
+def test_eurostats_population(case):
+    dataset = load_dataset(case("eurostat-population"))
+    people = dataset.strata["AUT", "female"].population[:, 0]
+    assert people.sum() == pytest.approx(4_967_328, abs=50)
+
+
+def test_bands_short_of_a_datasets_own_total(over_world):
+    rows = "EST,M,0-39,2022,320000\nEST,M,40+,2022,250000\nEST,M,Total,2022,630000"
+    assert "Warning: in" in (text := said(over_world(population=f"{KEYS},population\n{rows}")))
+    assert "90% of its figure for all ages" in text
+
+
+def test_a_download_with_a_gap_says_which_ages_went(over_world):
+    cells = {"Y15-24": 20, "Y25-34": ":", "Y35-64": 30, "Y_GE65": 10, "Y_GE75": 5}
+    rows = [f"A,PC,SM_CUR,M,{age},AT\t{share}" for age, share in cells.items()]
+    folder = over_world(prevalence="\n".join(["freq,unit,smoking,sex,age,geo\\time\t2019", *rows]))
+    assert "the rows for ages 15-24 in AUT were left out" in said(folder)
+
+
+@pytest.mark.parametrize(
+    ("name", "table", "words"),
+    [
+        ("prevalence", f"{KEYS},current,Former (% of ever smokers)\nPOL,M,15+,2023,30,40", "ever"),
+        ("prevalence", f"{KEYS},Daily (% of smokers)\nPOL,M,15+,2023,30", "share of everyone"),
+        ("prevalence", f"Number of smokers (thousands)\n{BY_SEX}", "must hold shares"),
+        ("prevalence", f"Smokers per 1000 adults\n{BY_SEX}", "must hold shares"),
+        ("prevalence", f"Distribution of smokers by age (%)\n{BY_SEX}", "not of everyone"),
+        ("today", "location,Excise share (% of total tax)\nESP,78", "of the retail price"),
+        ("economy", "In thousands\nlocation,output_per_worker_usd\nESP,60", "in its heading"),
+        (
+            "population",
+            f"{KEYS},population,Scale\nEST,M,0+,2022,630,millions",
+            "counts_in: 1000000",
+        ),
+    ],
+)
+def test_words_that_change_a_unit_or_a_base_are_asked_about(over_world, name, table, words):
+    assert words in problems(over_world(**{name: table}))
+
+
+def test_words_that_are_heeded(over_world):
+    folder = over_world(
+        prevalence=f"{KEYS},Percentage of smokers\nPOL,M,15+,2021-2023,30.1 (28.0-32.2)",
+        mortality=f"Deaths per 1,000\n{KEYS},cause,rate\nPOL,M,40-44,2022,All causes,3",
+    )
+    assert "men 15+, 2022: survey 30.1%" in said(folder)
+    assert load_dataset(folder).strata["POL", "male"].mortality.all_causes[9, 0] == pytest.approx(
+        0.003
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("harmful-remedy/d", "'Non-smokers (%)' is for people who do not smoke"),
+        ("harmful-remedy/e", "'Health spending (EUR)' is not in US dollars"),
+        ("life-table-qx", "'qx' is a life table's column"),
+    ],
+)
+def test_another_quantity_is_named_and_not_offered(case, name, words):
+    text = problems(case(name))
+    assert words in text and "columns:" not in text and "15+,70" not in text
+
+
+@pytest.mark.parametrize(
+    ("name", "heading", "cell", "offer"),
+    [
+        ("prevalence", "Count", 4000000, None),
+        ("prevalence", "Palacze", 4000000, None),
+        ("prevalence", "Lower CI", 28, None),
+        ("prevalence", "Ex-smokers and quitters", 28, None),
+        ("prevalence", "Obese", 28, 'current: "ITS HEADER"'),
+        ("prevalence", "Smoked last month", 28, 'current: "Smoked last month"'),
+        ("population", "Deaths", 4000, None),
+        ("population", "Population growth", 1, None),
+    ],
+)
+def test_a_column_is_offered_only_if_it_could_be_the_one(over_world, name, heading, cell, offer):
+    text = problems(over_world(**{name: f"{KEYS},{heading}\nPOL,M,15+,2023,{cell}"}))
+    assert offer in text if offer else text and "columns:" not in text
+
+
+def test_renaming_another_quantity_gets_a_warning(over_world):
+    table = f"{KEYS},cause,qx\nPOL,M,40-44,2022,All causes,0.003"
+    folder = over_world("tables: {mortality: {columns: {rate: qx}}}", mortality=table)
+    assert "'qx' was read as rate, as you asked" in said(folder)
+
+
+@pytest.mark.parametrize("length", [131_072, 131_073])
+def test_the_limit_of_a_quoted_cell(over_world, length):
+    rows = f'POL,M,15+,2023,30,a\nPOL,F,15+,2023,20,"{"x" * length}"'
+    text = problems(over_world(prevalence=f"{KEYS},current,note\n{rows}"))
+    assert ("past the limit of 131,072" in text) == (length > 131_072)

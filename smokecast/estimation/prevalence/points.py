@@ -16,6 +16,7 @@ from smokecast.domain.places.names import Places
 from smokecast.domain.totals import ROUNDING, is_all_ages
 from smokecast.estimation.prevalence.crosswalk import STANDARD, parse_definition
 from smokecast.files.tables import (
+    AGE,
     BOTH,
     COUNT,
     LOCATION,
@@ -28,7 +29,7 @@ from smokecast.files.tables import (
     ReadOptions,
     read_tidied,
 )
-from smokecast.files.tables.columns import SURVEY_AGE, SURVEY_YEAR
+from smokecast.files.tables.columns import SURVEY_YEAR
 from smokecast.files.tables.problems import located
 from smokecast.support.notes import Notes
 from smokecast.support.sampling import Z95
@@ -65,7 +66,7 @@ def _value_columns(column: Column) -> list[Column]:
 _COLUMNS = [
     LOCATION,
     SEX,
-    SURVEY_AGE,
+    AGE,
     SURVEY_YEAR,
     *(column for status in SCHEMAS["prevalence"].uncertain for column in _value_columns(status)),
     Column("sample_size", COUNT, ("n", "respondents"), required=False),

@@ -13,7 +13,7 @@ from smokecast.datasets.world.currencies import exchange_rate
 from smokecast.domain.money import MONEY_YEAR, USD, Currency, dollars_in
 from smokecast.domain.plausibility import RULES, Figure, doubts, rule_for
 from smokecast.domain.status_quo import MEASURES, Market, StatusQuo
-from smokecast.domain.uprating import Uprating
+from smokecast.domain.uprating import INDEXED, Uprating
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.support.notes import Note, note
 
@@ -137,10 +137,12 @@ def figures_of(status_quo: StatusQuo) -> Figures:
     market = status_quo.market
     if market is None:
         return status_quo.in_force
-    # A row has one year, which must be that of the packs, so the price is restated in it.
+    # A row has one year, which must be that of the packs, so the price is restated in it. An
+    # excise that erodes needs its own year more than the packs do.
+    year = market.year if market.uprating == INDEXED else market.tax_year
     code, per_dollar = market.currency.code, market.currency.per_dollar
-    rate = 1 if code == USD else per_dollar / dollars_in(market.year)
-    money = {"year": market.year, "currency": code, "exchange_rate": rate}
+    rate = 1 if code == USD else per_dollar / dollars_in(year)
+    money = {"year": year, "currency": code, "exchange_rate": rate}
     market = market.converted(currency_of(money, StatusQuo()))
     if "inflation" in status_quo.given:
         money["inflation"] = market.inflation.rates[0]

@@ -8,6 +8,10 @@ import pytest
 from pytest import approx
 
 import smokecast
+from smokecast.datasets.own_currency import currency_of
+from smokecast.datasets.own_status_quo import figures_of, restate
+from smokecast.datasets.world import load_world
+from smokecast.domain.status_quo import StatusQuo
 from smokecast.errors import InputError
 
 YEARS = np.arange(2026, 2041)
@@ -264,3 +268,13 @@ def test_a_minimum_needs_no_split(run):
 def test_a_likely_slip_in_a_law_gets_a_warning(run, text, slip, words):
     assert not said(run(text), "Warning")
     assert said(run(text.replace(*slip)), words)
+
+
+def test_an_export_keeps_todays_law_and_the_year_from_which_it_erodes():
+    built_in = load_world("world-2025").status_quo("NGA")
+    figures = {"year": 2026, "specific": 0.2, "ad_valorem": 0.3, "ad_valorem_base": "producer"}
+    own = restate(built_in, figures | {"uprating": "none"}, currency_of(figures, built_in))
+    row = figures_of(own)
+    market = restate(StatusQuo(), row, currency_of(row, StatusQuo())).market
+    assert (market.specific, market.ad_valorem, market.tax_year) == approx((0.2, 0.3, 2026))
+    assert str(market.uprating) == "none"

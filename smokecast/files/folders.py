@@ -284,7 +284,7 @@ def _swap(folder: Path, old: Collection[str], new: Mapping[str, str]) -> None:
 
 def is_half_moved(folder: Path) -> bool:
     """Return whether a move is under way, or was cut short."""
-    return os.path.lexists(folder / _PLAN)
+    return os.path.exists(folder / _PLAN)
 
 
 def undo(folder: Path) -> None:

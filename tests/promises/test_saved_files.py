@@ -82,10 +82,11 @@ def test_results_open_whole(folder):
 @pytest.mark.parametrize("folder", range(2), indirect=True)
 def test_results_get_a_report(folder, cli, tmp_path, unpainted):
     folder = shutil.copytree(folder, tmp_path / folder.name)
-    outcome = cli("report", folder)
+    outcome = cli("report", folder, "--language", "fr")
     assert outcome.code == 0, outcome.err
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert all(scenario["name"] in unescape(page) for scenario in info_of(folder)["scenarios"])
+    assert "Ce qui est proposé" in (folder / "brief.html").read_text(encoding="utf-8")
 
 
 def test_targets_give_the_same_results_and_replace_their_folder(saved, tmp_path):

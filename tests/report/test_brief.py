@@ -175,6 +175,8 @@ def test_a_tax_is_judged_by_its_excise_over_the_budget():
     assert row.label == "Excise revenue gained in 2027–2031*" and row.label in text
     assert row.cells[1].text.startswith("−US$") and row.cells[1].text.endswith("(2029–2033)")
     assert row.differences[0].text.endswith("billion lower")
+    prices = run.money.query("measure == 'price' and year == 2031").set_index("scenario")["mean"]
+    assert f"a pack costs about {prices['Rise'] / prices['Reference'] - 1:.0%} more" in text
     assert "under 5% for A and over 95% for B" in text and "Change in excise each year" in text
 
 

@@ -35,7 +35,7 @@ def test_a_brief_needs_no_model_and_leaves_the_main_report(results):
     code = (
         "import sys; from smokecast.cli.app import app;"
         "app(['report', sys.argv[1], '--location', 'nepal'], standalone_mode=False);"
-        "assert not {'numba', 'matplotlib.pyplot'} & set(sys.modules)"
+        "assert not {'numba', 'matplotlib.pyplot', 'babel'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code, results], check=True, capture_output=True)
     for name in ("report-npl.html", "brief-npl.html"):

@@ -85,15 +85,16 @@ def cautions(view: PlaceView, language: Language) -> list[Caveat]:
     known = (note for note in notes.others if note.code in _WORDINGS and _bears_on(view, note))
     if text := " ".join(dict.fromkeys(_worded(view, note, language) for note in known)):
         found.append(Caveat(language.say("Note"), text))
-    if text := _on_ranges(view.run, language):
-        found.append(Caveat(language.say("The ranges"), text))
+    found.append(Caveat(language.say("The ranges"), _on_ranges(view.run, language)))
     return found + standing_caveats(view, notes.others, language)
 
 
 def _on_ranges(run: RunView, language: Language) -> str:
     if not run.has_intervals:
         return language.say("No ranges were worked out. That does not make the figures certain.")
-    return language.say("They are likely to be too narrow.") * bool(run.interval_limits)
+    said = language.say("Small figures, and any shading, give the range that is 95% likely.")
+    narrow = language.say("They are likely to be too narrow.")
+    return f"{said} {narrow}" if run.interval_limits else said
 
 
 def _for_analysts(warnings: list[Note], language: Language) -> Iterator[str]:

@@ -6,6 +6,7 @@ from typing import Any
 from smokecast.domain.status_quo import BEST_TAX_SHARE, MEASURES
 from smokecast.domain.uprating import Uprating
 from smokecast.forecast.output.headline import first_tax_year
+from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report.language import Language, marked
 from smokecast.report.place_view import PlaceView
 from smokecast.report.sentences import cut
@@ -61,6 +62,10 @@ _CHANGES = {
         marked("In {year}, the price of tobacco rises by {share}, on top of inflation."),
         marked("In {year}, the price of tobacco falls by {share}."),
     ),
+    "pack": (
+        marked("In {year}, a pack costs about {share} more than it otherwise would."),
+        marked("In {year}, a pack costs about {share} less than it otherwise would."),
+    ),
     "quit_rate": (
         marked("From {year}, the rate at which smokers quit rises by {share}."),
         marked("From {year}, the rate at which smokers quit falls by {share}."),
@@ -106,7 +111,21 @@ def proposal(view: PlaceView, scenario: str, language: Language) -> list[str]:
                 more,
             )
         ]
-    return said or [language.say("Nothing changes here.")]
+    if not said:
+        return [language.say("Nothing changes here.")]
+    return [*said, *_on_price(view, scenario, language)]
+
+
+def _on_price(view: PlaceView, scenario: str, language: Language) -> Iterator[str]:
+    """A tax's size means most as what it does to the price, by the end of its budget."""
+    is_tax = any(part.get("type") == "tax" for part in view.parts(scenario))
+    if not is_tax or scenario not in view.budgets:
+        return
+    year = view.budgets[scenario].last_year
+    own, usual = (view.at("price", each, year) for each in (scenario, REFERENCE))
+    if own and usual and (change := round(own[0] / usual[0] - 1, 2)):
+        share = language.percent(abs(change))
+        yield language.say(_CHANGES["pack"][change < 0], year=year, share=share)
 
 
 class _Wording:

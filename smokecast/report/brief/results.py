@@ -80,7 +80,7 @@ _LABELS = {
     BUDGET_CHANGE: _Label(
         marked("Excise revenue gained in {year}"),
         marked("Excise revenue lost in {year}"),
-        marked("The total over the budget, in the money of each year."),
+        marked("The total over the budget period, in the money of each year."),
     ),
     "smokers": _Label(marked("Smokers in {year}")),
     "attributable_deaths": _Label(marked("Deaths from smoking in {year}")),
@@ -189,9 +189,7 @@ def _negated(values: Sequence[float]) -> list[float]:
 
 def small_print(view: PlaceView, rows: Sequence[Row], language: Language) -> list[str]:
     """Return how to read a table of these rows."""
-    run, said = view.run, [language.say("Changes are against a future with no new policy.")]
-    if run.has_intervals:
-        said.append(language.say("Small figures give the range that is 95% likely."))
+    said = [language.say("Changes are against a future with no new policy.")]
     if any(
         "−" in cell.text + cell.interval for row in rows for cell in row.cells + row.differences
     ):

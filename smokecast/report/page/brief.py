@@ -100,7 +100,7 @@ def _on_loss(view: PlaceView, scenarios: Sequence[str], language: Language) -> l
         return []
     listed = language.listed(chances)
     return [
-        language.say("The chance of a loss of excise over the budget: {chances}.", chances=listed)
+        language.say("The chance of less excise in the budget period: {chances}.", chances=listed)
     ]
 
 

@@ -21,6 +21,7 @@ def profile_page(findings: Findings, language: Language) -> str:
     """Return the file."""
     view, ranked = findings.view, findings.ranked
     rows = [results.row(view, name, ranked, language) for name in _RANKED if view.has(name)]
+    rows = [row._replace(differences=[]) for row in rows]  # the measures are not rivals
     largest = max(1e-9, *view.gains.values())
     content = {
         "kicker": language.say("Tobacco control profile"),

@@ -169,6 +169,7 @@ SCHEMAS = {
             optional("uprating", Label(uprating_text)),
             optional("packs", COUNT, "packs sold"),
             optional("revenue", COUNT),
+            optional("sales_trend", Number("share", -0.3, 0.3)),
             optional("inflation", Number("share", -0.1, 1)),
             *(
                 replace(optional(name, SHARE), base=_BASES.get(name))

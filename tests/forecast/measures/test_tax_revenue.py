@@ -78,10 +78,11 @@ def test_a_dataset_that_borrows_nothing_has_the_spreads_and_may_have_a_trend(
     folder = shutil.copytree(reference_case / "dataset", tmp_path / "data")
     (place,) = load_dataset(folder).locations
     (folder / "today.csv").write_text(
-        f"location,year,price,excise_share,vat_rate,revenue\n{place},2024,5,50%,20%,1000000\n"
+        "location,year,price,excise_share,vat_rate,revenue,sales_trend\n"
+        f"{place},2024,5,50%,20%,1000000,-2%\n"
     )
     own = load_dataset(folder).status_quo(place)
-    assert (own.spreads, own.market.packs) == (sales_spreads(), 4e5)
+    assert (own.spreads, own.market.packs, own.market.sales_trend) == (sales_spreads(), 4e5, -0.02)
 
 
 def test_the_drift_does_not_depend_on_the_last_year():

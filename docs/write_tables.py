@@ -11,6 +11,7 @@ from typing import Any, get_args
 from pydantic.fields import FieldInfo
 
 from benchmarks.tables import DOCS, markdown, rewritten
+from docs import smoking_scores
 from smokecast.datasets.world.locations import world_locations
 from smokecast.datasets.world.status_quo import sales_spreads
 from smokecast.domain import plausibility
@@ -107,7 +108,10 @@ FITS = {
         "demography",
         "share aged 65+ in 2020 predicted from other countries, points",
     ),
-    "Age-standardised smoking, points": ("smoking", "age-standardised current smoking, points"),
+    "Age-standardised smoking before it is rounded or corrected, points": (
+        "smoking",
+        "age-standardised current smoking, points",
+    ),
     "Daily smoking by age and sex in 2015, points": (
         "smoking",
         "daily smoking, 2015 by age and sex, points",
@@ -116,7 +120,7 @@ FITS = {
         "past_causes",
         "deaths at 30+ in 2017 put in the wrong cause or age, share",
     ),
-    "Log shares of the main causes against GBD 2023, in `world-2025`": (
+    "Log shares of the main causes against GBD 2023": (
         "causes_2025",
         "log shares at 25+ against GBD 2023, after",
     ),
@@ -315,6 +319,8 @@ def pages() -> dict[Path, str]:
         "reference/policies.md": policies(),
         "reference/plausibility.md": tolerances(),
         "method/world.md": world(),
+        "method/recent-smoking.md": smoking_scores.recent_smoking(),
+        "method/prevalence-forecast.md": smoking_scores.forecast(),
         "method/revenue.md": revenue(),
     }
     return {DOCS / page: rewritten(DOCS / page, texts) for page, texts in tables.items()}

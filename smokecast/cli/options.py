@@ -11,8 +11,8 @@ Data = Annotated[
     str | None,
     typer.Option(
         metavar="DIR|EDITION",
-        help="A dataset folder, or an edition of the built-in world: world-2025 (the default) or "
-        "world-gbd2019.",
+        help="A dataset folder, or an edition of the built-in world: world-2026 (the default), "
+        "world-2025 or world-gbd2019.",
     ),
 ]
 Risks = Annotated[

@@ -57,7 +57,7 @@ class PrevalenceErrors:
     """How far forecasts of current smoking stray, and how errors are correlated.
 
     The defaults are what `validation.calibration` finds on modelled series. They serve every
-    dataset but world-2025 and those that extend it, whose errors are sized on surveys.
+    dataset but the editions whose errors are sized on surveys, and those that extend them.
     """
 
     #: The standard deviation of the error in the yearly logit change.

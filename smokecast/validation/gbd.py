@@ -1,11 +1,13 @@
 """Our forecast, attributable deaths, DALYs and health spending beside published figures."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-from smokecast.datasets.model import Dataset, Stratum
+from smokecast.datasets.model import Dataset
 from smokecast.datasets.world.editions import NEWEST
-from smokecast.datasets.world.past import past_year
+from smokecast.datasets.world.past import year_of
+from smokecast.datasets.world.stored import read_estimates
+from smokecast.datasets.world.strata import places
 from smokecast.domain.age_and_sex import SEXES
 from smokecast.files.tables import LOCATION, POSITIVE, Column, read_table
 from smokecast.forecast.output.saved import REFERENCE
@@ -78,27 +80,33 @@ def _share_in_main_causes(run: WorldRun) -> float:
 
 def attributable_comparisons(run: WorldRun, world: Dataset) -> Iterator[Comparison]:
     """Yield a comparison for each of GBD's counts of attributable deaths."""
-    curves = Curves(world.curves, Sampler(seed=0, draws=0))
     for row in read_published("attributable_deaths_gbd").itertuples():
         if row.year >= world.base_year:
             ours = run.mean(REFERENCE, "attributable_deaths", year=row.year)
         else:
-            members = world.aggregates.get(row.location, (row.location,))
-            strata = (world.strata[member, sex] for member in members for sex in SEXES)
-            ours = sum(_past_deaths(world, curves, stratum, row.year) for stratum in strata)
+            ours = deaths_in(world, world.aggregates.get(row.location, [row.location]), row.year)
         place = world.locations[row.location].name if row.location in world.locations else "Global"
         figure = f"Attributable deaths in {row.year}, {place}"
         yield Comparison(row.round, figure, ours, row.deaths, numbers.count)
 
 
-def _past_deaths(world: Dataset, curves: Curves, stratum: Stratum, year: int) -> float:
+def deaths_in(world: Dataset, locations: Sequence[str], year: int) -> float:
     """Return attributable deaths from that year's prevalence and deaths, at base-year doses."""
-    past = past_year(stratum.location, stratum.sex, year, world.edition or NEWEST)
-    given = stratum.prevalence
-    column = [year - given.first_year]
-    shares = given.current[:, column], given.former[:, column]
-    paf = period_paf(Smokers(curves, stratum.exposure, stratum.affected), *shares)[..., 0]
-    return float((paf * past.causes * past.population).sum())
+    arrays, deaths = read_estimates(world.edition or NEWEST).arrays, 0.0
+    for sex in SEXES:
+        curves = Curves([curve.of_sex(sex) for curve in world.curves], Sampler(seed=0, draws=0))
+        for location in locations:
+            stratum, past = (
+                world.strata[location, sex],
+                year_of(arrays, places()[location, sex], year),
+            )
+            given = stratum.prevalence
+            # world-gbd2019's history ends in 2019.
+            column = [min(year, given.last_year) - given.first_year]
+            shares = given.current[:, column], given.former[:, column]
+            paf = period_paf(Smokers(curves, stratum.exposure, stratum.affected), *shares)[..., 0]
+            deaths += float((paf * past.causes * past.population).sum())
+    return deaths
 
 
 _SPENDING = "attributable_health_spending"

@@ -8,7 +8,7 @@ import pandas as pd
 
 from smokecast.datasets.risk_sets import COHORT_STUDIES, RISK_SETS, with_risks
 from smokecast.datasets.world import load_world
-from smokecast.datasets.world.editions import GBD_2019, NEWEST
+from smokecast.datasets.world.editions import EDITIONS, NEWEST
 from smokecast.forecast.execution.stream import Progress
 from smokecast.report import numbers
 from smokecast.support.sampling import Sampler
@@ -23,13 +23,17 @@ from smokecast.validation.gbd import (
     read_atlas,
     womens_gain,
 )
+from smokecast.validation.national_counts import national_comparisons
 
-EDITIONS = (NEWEST, GBD_2019)
 #: A figure further than this from the published one is marked as a miss.
 TOLERANCE = 0.2
 
 #: The same figures, by the edition or set of risks that gave ours. The default comes first.
 SideBySide = Mapping[str, Sequence[Comparison]]
+_COLUMNS = [
+    "source", "figure", "ours", "published", "ratio", "world_gbd2019", "cohort_studies",
+    "world_2025",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -41,23 +45,23 @@ class Validation:
     _women: SideBySide = field(repr=False)
     #: The headline results with one modelling choice changed at a time, if asked for.
     decomposition: pd.DataFrame | None
+    _national: SideBySide = field(repr=False)
 
     @property
     def table(self) -> pd.DataFrame:
-        """Columns: source, figure, ours, published, ratio, world_gbd2019, cohort_studies.
+        """Columns: source, figure, ours, published, ratio, world_gbd2019, cohort_studies and
+        world_2025.
 
-        `ours` is from the newest edition and the default risks. The last two are ours from the
-        first edition, and with the other risks, in the rows that compare them.
+        `ours` is from the newest edition and the default risks. The last three are ours from the
+        earlier editions, and with the other risks, in the rows that compare them.
         """
-        parts = [
-            pd.DataFrame(next(iter(group.values()))).assign(
-                **{other.replace("-", "_"): [row.ours for row in group[other]]}
-            )
-            for group, other in ((self._editions, GBD_2019), (self._risks, COHORT_STUDIES))
-        ]
-        table = pd.concat(parts, ignore_index=True).drop(columns="show")
-        table.insert(4, "ratio", table["ours"] / table["published"])
-        return table
+        parts = []
+        for group in (self._editions, self._risks, self._national):
+            first, *others = group
+            beside = {name.replace("-", "_"): [row.ours for row in group[name]] for name in others}
+            parts.append(pd.DataFrame(group[first]).assign(**beside))
+        table = pd.concat(parts, ignore_index=True)
+        return table.assign(ratio=table["ours"] / table["published"])[_COLUMNS]
 
     def __str__(self) -> str:
         tables = self._cells().items()
@@ -67,6 +71,7 @@ class Validation:
         """Return each table by its title, as rows of text with the heading first."""
         tables = {
             "Editions": _beside(self._editions),
+            "National counts": _beside(self._national),
             "Risks": _beside(self._risks),
             "Women's gain": _beside(self._women, verdicts=False),
         }
@@ -114,7 +119,10 @@ def validate(
     }
     women = {edition: [*womens_gain(run)] for edition, run in runs.items()}
     variants = decomposition.decompose(runs[NEWEST], sampler, progress) if decompose else None
-    return Validation(editions, risks, women, variants)
+    worlds = {edition: load_world(edition) for edition in EDITIONS}
+    worlds[COHORT_STUDIES] = with_risks(worlds[NEWEST], COHORT_STUDIES)
+    national = {name: [*national_comparisons(world)] for name, world in worlds.items()}
+    return Validation(editions, risks, women, variants, national)
 
 
 def _part_of(progress: Progress | None, index: int) -> Progress | None:
@@ -123,13 +131,14 @@ def _part_of(progress: Progress | None, index: int) -> Progress | None:
 
 
 def _beside(group: SideBySide, verdicts: bool = True) -> list[list[str]]:
-    rows = [["Source", "Figure", "Published", *(cell for one in group for cell in (one, "Ratio"))]]
+    """Give the default's own figure, and then everyone's ratio to the published one."""
+    rows = [["Source", "Figure", "Published", "Ours", *(f"Ratio, {name}" for name in group)]]
     for same in zip(*group.values(), strict=True):
-        source, figure, _, published, show = same[0]
-        rows.append([source, figure, show(published)])
-        for ours in (row.ours for row in same):
-            is_miss = verdicts and abs(ours / published - 1) > TOLERANCE
-            rows[-1] += [show(ours), f"{ours / published:.2f}{' miss' if is_miss else ''}"]
+        source, figure, ours, published, show = same[0]
+        rows.append([source, figure, show(published), show(ours)])
+        for ratio in (row.ours / published for row in same):
+            is_miss = verdicts and abs(ratio - 1) > TOLERANCE
+            rows[-1].append(f"{ratio:.2f}{' miss' if is_miss else ''}")
     return rows
 
 

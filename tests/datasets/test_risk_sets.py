@@ -68,7 +68,7 @@ def test_a_run_uses_and_records_its_risks(cli, tmp_path):
     assert "Did you mean 'cohort_studies'" in cli(*common, "--risks", "cohort_study").err
     assert cli(*common, "--risks", "cohort_studies", "--out", "out").code == 0
     info = json.loads((tmp_path / "out/run.json").read_text())
-    assert (info["risks"], info["dataset"]["edition"]) == ("cohort_studies", "world-2025")
+    assert (info["risks"], info["dataset"]["edition"]) == ("cohort_studies", "world-2026")
     usual = smokecast.run("elimination2050.yaml", locations="GBR", draws=0)
     assert usual.info["risks"] == "default"
     assert usual.info["dataset"]["hash"] != info["dataset"]["hash"]

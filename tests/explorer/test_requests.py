@@ -60,7 +60,7 @@ def test_the_downloaded_scenario_gives_the_same_numbers_and_tables(client, cli):
     }
     answer, saved = ask(client, "forecast", **keys).json, ask(client, "scenario", **keys)
     assert answer["command"] == (
-        "smokecast run indonesia.yaml --data world-2025 --risks cohort_studies"
+        "smokecast run indonesia.yaml --data world-2026 --risks cohort_studies"
     )
     assert_same_numbers(answer, run_as_it_says(cli, saved))
     assert answer["status_quo"]["market"][0]["basis"].startswith("your figure")

@@ -44,7 +44,7 @@ def test_the_command_imports_a_zip_and_records_it(cli, tmp_path):
     assert "used: 16,000 deaths in 2 rows" in outcome.out
     assert "left out: 16,000 deaths in 2 rows: both sexes together" in outcome.out
     manifest = yaml.safe_load((tmp_path / "spain" / "dataset.yaml").read_text())
-    assert manifest["extends"] == "world-2025"
+    assert manifest["extends"] == "world-2026"
     citation = manifest["sources"][0]["citation"]
     assert "from gbd.zip (data.csv): 32,000 deaths in 4 rows. Used 16,000" in citation
     assert cli("data", "check", "spain").code == 0

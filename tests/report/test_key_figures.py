@@ -27,7 +27,7 @@ def test_today_is_the_year_of_the_survey_that_a_reader_knows(harmful, value):
     )
     assert smoking.value == value(harmful, "crude_prevalence", "Reference", "GBR", 2024)[0]
     assert "10.6% in 2024" in key_figures.latest_survey(view)
-    assert "world-2025" in (words := caveats.provenance(view.run, "GBR")) and "2024" in words
+    assert "world-2026" in (words := caveats.provenance(view.run, "GBR")) and "2024" in words
 
 
 def test_a_harm_is_worded_as_one_and_rough_figures_are_marked_and_rounded(harmful):

@@ -14,6 +14,7 @@ from smokecast.validation import cohort_studies, comparison, decomposition
 
 ROOT = Path(__file__).parents[2]
 PAGE = ROOT / "docs/method/validation.md"
+OTHERS = ["world_gbd2019", "cohort_studies", "world_2025"]
 
 
 @pytest.fixture(scope="module")
@@ -39,8 +40,9 @@ def test_the_docs_hold_todays_tables(validation):
 
     def ratios(text):
         rows = [line.strip("| ").split(" | ") for line in text.splitlines() if line[:2] == "| "]
-        figures = [row for row in rows if len(row) == 7 and row[4][0].isdigit()]
-        return {(row[0], row[1], n): float(row[n].split()[0]) for row in figures for n in (4, 6)}
+        figures = [row for row in rows if len(row) >= 6 and row[4][0].isdigit()]
+        cells = ((row, n) for row in figures for n in range(4, len(row)))
+        return {(row[0], row[1], n): float(row[n].split()[0]) for row, n in cells}
 
     ours = ratios(str(validation))
     assert len(ours) > 2 * len(validation.table) > 100
@@ -62,8 +64,9 @@ def test_the_first_edition_gives_the_released_gains(validation, summaries):
 def test_the_table_has_a_row_for_each_figure_with_the_alternatives_beside_it(validation):
     table = validation.table.set_index(["source", "figure"])
     assert table.index.is_unique
-    assert list(table) == ["ours", "published", "ratio", "world_gbd2019", "cohort_studies"]
-    assert (table["world_gbd2019"].isna() != table["cohort_studies"].isna()).all()
+    assert list(table) == ["ours", "published", "ratio", *OTHERS]
+    assert table[OTHERS].notna().any(axis=1).all()
+    assert table.loc["Asia and Africa", OTHERS].notna().all(axis=None)
     lung = table.loc["Thun 2013", "Risk of lung cancer, current smokers aged 55+, USA males"]
     assert lung["cohort_studies"] > 1.5 * lung["ours"]
 
@@ -73,9 +76,18 @@ def test_the_command_prints_misses_as_plainly_as_hits(validation, cli, monkeypat
     outcome = cli("validate")
     assert outcome.code == 0 and "876 million" in outcome.out
     table = validation.table
-    ratios = table[["ours", "world_gbd2019", "cohort_studies"]].div(table["published"], axis=0)
+    ratios = table[["ours", *OTHERS]].div(table["published"], axis=0)
     misses = (abs(ratios - 1) > 0.2).to_numpy().sum()
     assert len(re.findall(r"\d miss", outcome.out)) == misses > 0
+
+
+def test_a_national_count_is_set_beside_what_a_run_gives(validation):
+    """Italy's count has no year, so it is compared in the base year."""
+    row = validation.table.set_index("figure").filter(like="Italy", axis=0).iloc[0]
+    for column, risks in (("ours", "default"), ("cohort_studies", "cohort_studies")):
+        summary = smokecast.run(locations="ITA", draws=0, risks=risks).summary
+        today = summary.query("measure == 'attributable_deaths' and year == 2022 and sex == 'both'")
+        assert row[column] == pytest.approx(today["mean"].iloc[0], rel=0.01)
 
 
 def test_years_left_at_a_constant_rate_are_its_inverse():

@@ -57,7 +57,7 @@ def attribute(
     ] = None,
     data: Annotated[
         str | None,
-        typer.Option(metavar="EDITION", help="With no files: world-2025 or world-gbd2019."),
+        typer.Option(metavar="EDITION", help="With no files: an edition, such as world-2026."),
     ] = None,
     risks: Annotated[
         Path | None, _file("Your own relative risks: cause, sex, age, rr_current, rr_former.")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 GBD_2019 = "world-gbd2019"
 WORLD_2025 = "world-2025"
 WORLD_2026 = "world-2026"
-NEWEST = WORLD_2025
+NEWEST = WORLD_2026
 #: The name that stands for the newest edition.
 WORLD = "world"
 

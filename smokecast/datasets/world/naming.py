@@ -61,5 +61,5 @@ def _refuse_unknown_edition(name: str) -> None:
     if is_alike and name == path.name and not path.exists():
         raise InputError(
             f"'{name}' is neither a folder nor an edition of the built-in world. "
-            f"The editions are {' and '.join(EDITIONS)}."
+            f"The editions are {', '.join(EDITIONS[:-1])} and {EDITIONS[-1]}."
         )

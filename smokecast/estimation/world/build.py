@@ -10,7 +10,7 @@ import numpy as np
 from smokecast.datasets.exposure import top_doses
 from smokecast.datasets.model import DOSES
 from smokecast.datasets.world import demography, strata
-from smokecast.datasets.world.editions import INPUTS, SHARED_PARTS, WORLD_2026
+from smokecast.datasets.world.editions import INPUTS, NEWEST, SHARED_PARTS
 from smokecast.datasets.world.stored import BASE_YEAR, Arrays, read_part
 from smokecast.domain.age_and_sex import SEXES
 from smokecast.errors import InputError
@@ -34,7 +34,7 @@ from smokecast.support.arrays import Floats
 #: Standard errors are this many times larger where an input had to be estimated.
 WIDENING = 1.5
 #: What this code can fit: the newest edition's parts, each after those that it draws on.
-PARTS = (*INPUTS[WORLD_2026].parts, *SHARED_PARTS)
+PARTS = (*INPUTS[NEWEST].parts, *SHARED_PARTS)
 _SUBFOLDERS = (
     "by-age",
     "deaths",

@@ -14,7 +14,7 @@ from smokecast.domain.causes import CAUSE_NAMES
 from smokecast.errors import InputError
 from smokecast.estimation.output import edition_of
 
-OLD, NEW = "world-gbd2019", "world-2025"
+OLD, NEW = "world-gbd2019", "world-2026"
 #: Users pin a released edition to keep their results. If one of these moves, restore its files,
 #: and give the newest edition a part of its own.
 RELEASED = {
@@ -88,6 +88,19 @@ def test_a_dataset_borrows_from_the_edition_that_it_extends(extending, extends, 
     assert any(f"extends: {OLD}" in note.text for note in dataset.notes) == (extends == "world")
 
 
+@pytest.mark.parametrize(("edition", "left"), [(NEW, 0.2), ("world-2025", 0.11), (OLD, 0.11)])
+def test_a_dataset_has_the_quitting_curves_of_its_edition(extending, edition, left):
+    curves = {curve.cause: curve for curve in load_dataset(extending(edition)).curves}
+    lung = curves["Tracheal, bronchus, and lung cancer"]
+    assert lung.excess_left[20] == pytest.approx(left, abs=0.01)
+
+
+def test_a_run_cites_a_countrys_headline_surveys_alone():
+    cited = load_dataset(NEW).surveys
+    assert {one.name for one in cited["DEU"]} == {"Mikrozensus", "Mikrozensus via OECD"}
+    assert {one.ages for one in cited["JPN"]} == {"20+"}
+
+
 def test_a_dataset_in_a_folder_called_world_still_opens(extending):
     assert load_dataset(extending(OLD, "world")).name == "Mine"
     assert load_dataset(None).edition == NEW
@@ -101,7 +114,7 @@ def test_an_editions_name_is_the_edition_even_beside_such_a_folder(extending):
 
 def test_an_unknown_edition_is_refused_with_the_known_ones(extending):
     for data in ("world-2024", "GBD2019", extending("world-2024")):
-        with pytest.raises(InputError, match=f"{NEW} (and|or) {OLD}"):
+        with pytest.raises(InputError, match=f"{NEW}.*world-2025 (and|or) {OLD}"):
             load_dataset(data)
 
 

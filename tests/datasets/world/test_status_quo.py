@@ -40,7 +40,7 @@ def test_held_out_revenue_is_near_the_reported_and_inside_its_interval():
 
 def test_facts_are_rounded_dated_and_flagged(world):
     price, *_ = facts(world, "GBR")
-    assert (price.text, price.basis) == ("about 13 (2022 US$)", "estimated, to 2022")
+    assert (price.text, price.basis) == ("about 14 (2022 US$)", "estimated, to 2022")
     assert facts(world, "TWN")[0].basis == "estimated from similar places"
     assert list(remaining_scenarios(world, "GBR", 2028)) == [
         "help_to_quit",
@@ -64,7 +64,7 @@ def test_an_export_keeps_the_estimates_and_an_edit_makes_one_exact(world, tmp_pa
 
 
 def test_provinces_share_their_countrys_sales_by_their_smokers(world, tmp_path):
-    (tmp_path / "dataset.yaml").write_text("format: 1\nextends: world-2025\n")
+    (tmp_path / "dataset.yaml").write_text("format: 1\nextends: world\n")
     (tmp_path / "locations.csv").write_text("location,parent\nNorth,ESP\nSouth,ESP\n")
     rows = [
         f"{name},{sex},2022,{ages},{people * size}\n"

@@ -1,5 +1,8 @@
 """Pooling recovers a known correction, and the world meets the surveys that it cites."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +10,7 @@ from scipy.special import expit, logit
 
 from smokecast.datasets.world import demography, load_world, strata
 from smokecast.datasets.world.editions import GBD_2019, WORLD_2025, WORLD_2026
-from smokecast.datasets.world.stored import read_estimates
+from smokecast.datasets.world.stored import FOLDER, read_estimates
 from smokecast.domain.age_and_sex import AGES, age_index
 from smokecast.estimation.world import evidence
 from smokecast.estimation.world.alignment import IDS, by_place
@@ -16,10 +19,17 @@ from smokecast.estimation.world.figures import Figures
 from smokecast.estimation.world.held_out import in_turn, latest_surveys
 from smokecast.estimation.world.pooled_former import FormerSmoking, pool_former
 from smokecast.estimation.world.pooling import YEARS, Prior, pool
-from smokecast.estimation.world.survey_tables import HEADLINE, as_usual, cited
+from smokecast.estimation.world.survey_tables import (
+    HEADLINE,
+    as_usual,
+    cited,
+    ehis,
+    who_adolescents,
+)
 from smokecast.estimation.world.turnover import quit_rates
 from smokecast.forecast.reference.ensemble import fit_ensemble, point_prevalence
 
+ROOT = Path(__file__).parents[3]
 SHAPE = (len(IDS), 2, len(AGES), len(YEARS))
 
 
@@ -123,6 +133,43 @@ def test_the_world_is_near_the_latest_cited_surveys(edition):
     latest = latest_surveys(evidence.each_once(figures), population)
     ours = Figures(latest, population).crude(by_place(lambda p: strata.current_smoking(arrays, p)))
     assert len(latest) > 20 and np.abs(ours - latest["share"]).mean() < 0.015
+
+
+def test_the_recorded_scores_on_held_out_countries_meet_their_aims():
+    record = json.loads((FOLDER / "smoking_2026.json").read_text(encoding="utf-8"))["quality"]
+    before = json.loads((ROOT / "docs/world_2025_scores.json").read_text(encoding="utf-8"))
+    new, old = (one["current smoking, held out"] for one in (record, before))
+    for band in ("15-24", "25-34", "35-44", "45-54", "55-64", "65-74"):
+        assert 0.85 <= new["age"][band]["All"] <= 1.15
+    assert new["level"]["All"]["countries"] == old["level"]["All"]["countries"]
+    assert new["level"]["All"]["miss"] <= old["level"]["All"]["miss"]
+    assert all(abs(new["level"][name]["bias"]) < 1 for name in ("Europe", "Elsewhere"))
+    assert new["level"]["All"]["inside"] == pytest.approx(95, abs=3)
+    new, old = (one["former smoking, held out"]["All"] for one in (record, before))
+    assert new["miss"] < old["miss"] and new["width"] <= old["width"]
+    assert new["inside"] == pytest.approx(95, abs=3)
+
+
+def test_the_stored_world_has_the_surveys_pattern_by_age_but_not_their_tables(outside_data):
+    arrays = read_estimates(WORLD_2026).arrays
+    population = by_place(lambda place: demography.population(arrays, place))
+    current = by_place(lambda place: strata.current_smoking(arrays, place))
+    europe, pupils = ehis(outside_data), who_adolescents(outside_data).query("share > 0")
+    for table in (europe, pupils):
+        table["ratio"] = Figures(table, population).crude(current) / table["share"]
+        assert (abs(table["ratio"] - 1) < 0.01).mean() < 0.15
+    assert europe.groupby("first_age")["ratio"].median().between(0.9, 1.1).all()
+    assert 0.7 < pupils.query("first_age == 13")["ratio"].median() < 1.1
+
+
+def test_the_forecast_makes_sense_along_cohorts():
+    world = load_world(WORLD_2026)
+    ensemble, years = fit_ensemble(world), range(2025, 2051, 5)
+    shares = [point_prevalence(ensemble, k[1], world.history(k), years)[0] for k in world.strata]
+    at_22, at_32 = np.array(shares)[:, age_index(20), :-2], np.array(shares)[:, age_index(30), 2:]
+    assert (at_32 / at_22)[at_22 > 0.1].min() > 0.92**10
+    at_37, at_62 = np.array(shares)[:, age_index(35), 0], np.array(shares)[:, age_index(60), -1]
+    assert np.mean((at_62 > 1.1 * at_37)[at_37 > 0.1]) < 0.1
 
 
 def test_no_history_has_a_step_and_no_forecast_keeps_the_pace_of_a_large_correction():

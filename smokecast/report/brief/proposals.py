@@ -113,7 +113,8 @@ def proposal(view: PlaceView, scenario: str, language: Language) -> list[str]:
         ]
     if not said:
         return [language.say("Nothing changes here.")]
-    return [*said, *_on_price(view, scenario, language)]
+    on_price = list(_on_price(view, scenario, language))
+    return [" ".join(said + on_price)] if len(said) == 1 else said + on_price
 
 
 def _on_price(view: PlaceView, scenario: str, language: Language) -> Iterator[str]:

@@ -53,10 +53,15 @@ def sheet(view: PlaceView, language: Language) -> markup.Sheet:
         view,
         language,
         content,
-        room=1850 if len(scenarios) < _MOST_OPTIONS else 1200,  # a wider table wraps more
+        room=_room(content["proposals"]),
         options=list(zip(letters, keys, strict=True)),
         charts=changes.charts(view, scenarios, language),
     )
+
+
+def _room(proposed: Sequence[Sequence[str]]) -> int:
+    """Return the letters that fit. A third option's table wraps, and each policy starts a line."""
+    return (1950 if len(proposed) < _MOST_OPTIONS else 1450) - 70 * sum(map(len, proposed))
 
 
 def _options(view: PlaceView) -> list[str]:

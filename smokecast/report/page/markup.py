@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 from unicodedata import east_asian_width
 
 import jinja2
-from markupsafe import Markup
 
 from smokecast.report import caveats, numbers, sentences
 from smokecast.report.language import Language, marked
@@ -33,7 +32,7 @@ class Sheet(NamedTuple):
 
     title: str
     language: str
-    html: Markup
+    html: str
 
 
 def sheet(
@@ -59,7 +58,7 @@ def sheet(
         **words,
         **pictures,
     )
-    return Sheet(title, language.code, Markup(html))
+    return Sheet(title, language.code, html)
 
 
 def page(sheets: Sequence[Sheet]) -> str:

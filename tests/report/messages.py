@@ -5,10 +5,9 @@
 brings the catalogues into line with the source: it adds new messages, empty, and drops old ones.
 """
 
-from pathlib import Path
+import ast
 
 from babel.messages import Catalog
-from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import read_po, write_po
 
 from smokecast.datasets.load import load_dataset
@@ -18,13 +17,22 @@ from smokecast.forecast import country_profile
 from smokecast.report import run_view
 from smokecast.report.language import CATALOGUES
 
-KEYWORDS = {"say": None, "marked": None, "plural": (1, 2)}
+#: The calls that take a message, and how many forms of it come first.
+FORMS = {"say": 1, "marked": 1, "plural": 2}
 
 
 def messages():
     """Return the sentences in the source, then the names that come from the built-in world."""
-    found = extract_from_dir(Path(CATALOGUES.parent), [("**.py", "python")], keywords=KEYWORDS)
-    return list(dict.fromkeys([*(message for _, _, message, *_ in found if message), *terms()]))
+    found = [each for path in sorted(CATALOGUES.parent.rglob("*.py")) for each in sentences(path)]
+    return list(dict.fromkeys([*found, *terms()]))
+
+
+def sentences(path):
+    calls = (n for n in ast.walk(ast.parse(path.read_bytes())) if isinstance(n, ast.Call))
+    for call in sorted(calls, key=lambda call: call.lineno):
+        forms = call.args[: FORMS.get(ast.unparse(call.func).rpartition(".")[2], 0)]
+        if forms and all(isinstance(form, ast.Constant) for form in forms):
+            yield tuple(form.value for form in forms) if forms[1:] else forms[0].value
 
 
 def terms():

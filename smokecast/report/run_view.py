@@ -74,6 +74,7 @@ class RunView:
         order = np.argsort([_KINDS.index(kind) for kind in places["kind"]], kind="stable")
         # A total of places with no sex in common has no results.
         self.places = places.iloc[[row for row in order if places.index[row] in self.sexes]]
+        self._members: dict[str, list[str]] = {}
         self.names: dict[str, str] = self.places["location_name"].to_dict()
 
     def find(self, text: str) -> str:
@@ -104,7 +105,9 @@ class RunView:
         """Return the locations that make up a place, or the whole run."""
         if place is None:
             return list(self.places.index[self.places["kind"] == "location"])
-        return members(self.forecast.info, self.places, place)
+        if place not in self._members:
+            self._members[place] = members(self.forecast.info, self.places, place)
+        return list(self._members[place])
 
     def peers(self, place: str | None) -> list[str]:
         """Return the locations to rank: those inside an aggregate, or a country's neighbours."""

@@ -228,8 +228,8 @@ def label_rows(
     for n, (y, value) in enumerate(zip(heights, values, strict=True)):
         left = room - 0.1 - lettering.width(value, size, True)
         label = lettering.shorten(sheet.drawable(labels[n]), left, size, n == bold)
-        axes.text(0, y, label, weight=700 if n == bold else 400, **at)
-        axes.text(1, y, value, ha="right", weight=700, **at)
+        axes.text(0, y, label, weight=700 if n == bold else 400, family=style.family(label), **at)
+        axes.text(1, y, value, ha="right", weight=700, family=style.family(), **at)
 
 
 def _value(mean: float) -> str:

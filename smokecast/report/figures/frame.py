@@ -25,6 +25,8 @@ MOST_SCENARIOS = len(style.PALETTE)
 WIDTH = 10.0
 _EDGE, _HEADING, _KEY_ROW, _SWATCH = 0.2, 0.3, 0.24, 0.34
 _TEXT_WIDTH = WIDTH - 2 * _EDGE
+#: Inches from a panel down to the label of its axis.
+_BELOW_TICKS = 0.3
 _SPACING = 1.35
 
 
@@ -139,7 +141,8 @@ class Frame:
         ))  # fmt: skip
 
     def _write(self, x: float, y: float, text: str, size: float, **look: Any) -> None:
-        self.figure.text(x, y + size / 72, text, size=size, transform=self._inches, **look)
+        look |= {"size": size, "family": style.family(text), "transform": self._inches}
+        self.figure.text(x, y + size / 72, text, **look)
 
     def _paragraph(self, text: str, size: float, colour: str, bold: bool = False) -> None:
         for line in lettering.wrap(self.drawable(text), _TEXT_WIDTH, size, bold):
@@ -171,7 +174,7 @@ class Frame:
             heading = lettering.shorten(self.drawable(heading), width - 2 * _EDGE, 10.5, bold=True)
             self._write(x + _EDGE, y + 0.06, heading, 10.5, weight=700)
             self.boxes.append((x, y + _HEADING, width, height))
-            self.panels.append(self.figure.add_axes((0, 0, 1, 1)))
+            self.panels.append(_panel(self.figure))
         self._y = self.boxes[-1][1] + height + 0.08
 
     def _credit(self, view: PlaceView) -> str:
@@ -252,6 +255,18 @@ def label_ends(
 def inches(axes: Axes) -> tuple[float, float]:
     """Return the width and height of a panel that is in its place."""
     return axes.bbox.width / axes.figure.dpi, axes.bbox.height / axes.figure.dpi
+
+
+def _panel(figure: Figure) -> Axes:
+    axes = figure.add_axes((0, 0, 1, 1))
+    axes.tick_params(labelfontfamily=style.family())
+    # Labels that are left to place themselves measure every tick's text, even if they are empty.
+    below = Affine2D().translate(0, -_BELOW_TICKS) + figure.dpi_scale_trans
+    axes.xaxis.set_label_coords(
+        0, 0, below + ScaledTranslation(0.5, 0, cast(Affine2D, axes.transAxes))
+    )
+    axes.yaxis.set_label_coords(0, 0)  # a panel's heading stands for it
+    return axes
 
 
 def _from_top(figure: Figure) -> Transform:

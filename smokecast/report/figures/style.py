@@ -51,6 +51,8 @@ _FALLBACK_FONTS = (
     *("Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Arial Unicode MS"),
     "WenQuanYi Micro Hei",
 )
+#: Letters and signs that matplotlib's own font is sure to have.
+_LATIN = re.compile("[ -~\u00a0-\u017f−’†…]*")
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,
     "text.hinting": "no_hinting",  # quicker, and letters are as wide as in SVG and PDF
@@ -177,6 +179,11 @@ def legible(text: str, instead: str) -> str:
             font = font_manager.get_font(font_manager.findfont(family))
             missing = {code for code in missing if not font.get_char_index(code)}
     return instead if missing else text
+
+
+def family(text: str = "") -> list[str]:
+    """Return the fonts for a text. Each fallback font slows every text that names it."""
+    return _fonts()[:1] if _LATIN.fullmatch(text) else _fonts()
 
 
 def shortened(text: str, width: int) -> str:

@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
+import yaml
+
 from smokecast.datasets.published import PUBLISHED
 from smokecast.datasets.world.editions import GBD_2019
 from smokecast.datasets.world.locations import gbd_location_ids
@@ -15,8 +17,8 @@ from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report import numbers
 from smokecast.report.place_view import PlaceView
 from smokecast.report.run_view import SEX_NAMES, RunView
-from smokecast.scenarios.loading import SHIPPED, load_scenario
-from smokecast.scenarios.targets import Goal
+from smokecast.scenarios.loading import SHIPPED
+from smokecast.scenarios.targets import Goal, Target, narrowest
 
 _PAPER = "GBD 2021's tobacco forecast (Lancet Public Health 2024)"
 YEAR = 2050
@@ -90,22 +92,23 @@ def _countries() -> set[str]:
 
 def _published_as(keys: dict[str, Any]) -> str | None:
     """Return the paper's name for a scenario that does the same to everyone as one of its own."""
-    scenario = load_scenario(keys) if "target" in keys else None
-    if scenario is None or {*(scenario.locations or _countries())} != _countries():
+    if {*keys.get("locations", _countries())} != _countries():
         return None
-    goals = {_plain(scenario.goal(place, sex)) for place in _countries() for sex in SEXES}
+    given = keys.get("target", [])
+    # Only the targets are parsed: a whole scenario's schema takes as long as a figure to build.
+    targets = [Target(**each) for each in (given if isinstance(given, list) else [given])]
+    applying = {narrowest(targets, place, sex) for place in _countries() for sex in SEXES}
+    goals = {target and _plain(target.goal()) for target in applying}
     for name, file in _FILES.items():
-        published = load_scenario(SHIPPED / file).resolve(BASE_YEAR, tuple)
-        if goals == {_plain(published.goal("", BOTH))}:
+        shipped = yaml.safe_load((SHIPPED / file).read_bytes())["target"]
+        if goals == {_plain(Target(**shipped).resolve(BASE_YEAR, tuple).goal())}:
             return name
     return None
 
 
-def _plain(goal: Goal | None) -> Goal | None:
+def _plain(goal: Goal) -> Goal:
     """Once nobody smokes, it makes no difference whether quitting goes on."""
-    return (
-        replace(goal, hold=True) if goal and (goal.prevalence, goal.reduction) == (0, 1) else goal
-    )
+    return replace(goal, hold=True) if (goal.prevalence, goal.reduction) == (0, 1) else goal
 
 
 def _rows(view: PlaceView, ours: str, theirs: str) -> Iterator[Row]:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from importlib.resources import files
 from math import inf
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from pydantic.fields import FieldInfo
 
@@ -41,7 +41,7 @@ from smokecast.forecast.measures.catalogue import RESULTS_TABLES
 from smokecast.forecast.plan import MAX_KEPT_VALUES
 from smokecast.scenarios.policies.age_of_sale import _MINIMUM_AGE_EFFECTS
 from smokecast.scenarios.policies.base import CISNET, SIMSMOKE, Policy
-from smokecast.scenarios.policies.catalogue import AnyPolicy
+from smokecast.scenarios.policies.catalogue import POLICY_TYPES
 from smokecast.scenarios.policies.price_path import MOST_TIMES
 from smokecast.scenarios.policies.programmes import _BAN_EFFECTS, _CAMPAIGN_EFFECTS
 from smokecast.scenarios.values import LAST_YEAR
@@ -53,7 +53,6 @@ from smokecast.sweeps.specification import (
     MAX_SCENARIOS,
 )
 
-POLICIES = {kind.model_fields["type"].default: kind for kind in get_args(get_args(AnyPolicy)[0])}
 LIMITS = {
     "runs": {
         "The last year of a forecast": str(LAST_YEAR),
@@ -153,7 +152,7 @@ def limits() -> dict[str, str]:
 
 
 def policies() -> dict[str, str]:
-    own = {name: _own_keys(kind) for name, kind in POLICIES.items()}
+    own = {name: _own_keys(kind) for name, kind in POLICY_TYPES.items()}
     demand = {key: field for key, field in own["tax"].items() if key in own["price"]}
     for name in ("tax", "price"):
         own[name] = {key: field for key, field in own[name].items() if key not in demand}
@@ -199,7 +198,7 @@ def _keys(keys: dict[str, FieldInfo]) -> str:
 
 def _ranges() -> str:
     types = defaultdict(list)
-    for name, kind in POLICIES.items():
+    for name, kind in POLICY_TYPES.items():
         if field := kind.model_fields.get("uncertainty"):
             types[_default(field), _source(field)].append(f"`{name}`")
     rows = [[", ".join(names), *cells] for cells, names in types.items()]

@@ -22,6 +22,7 @@ _METHOD = "the GBD 2021 Tobacco Forecasting Collaborators (Lancet Public Health 
 _SCOPE = "type", "start", "end", "sex", "locations"
 #: The keys that a price rise does not use under CISNET's rule.
 _OF_DEMAND = "elasticity", "prevalence_share", "count_cutting_down"
+_UNCITED = "(the dataset's own)"
 _COHORT_SUFFIX = ", with cohort studies' risks"
 _AFTER = {"hold": ", when quitting stopped", "continue": ", and went on falling"}
 #: A scenario's keys that have sentences of their own, or need none.
@@ -71,8 +72,11 @@ def _inputs(run: RunView) -> Iterator[str]:
     sources = {source["used_for"]: source["citation"] for source in reversed(dataset["sources"])}
     if not built_in_edition(run) and (given := _own_sources(dataset)):
         yield f"Our dataset drew on {'; '.join(given)}."
-    cited = sources.get("risk_curves") or sources.get("risk curves")
-    risks = f"those of {cited}" if built_in_edition(run) and cited else "as that dataset has them"
+    risks = "our dataset's"
+    if cited := sources.get("risk curves"):
+        risks = f"those of {cited}" + ", except for any in our dataset" * (
+            not built_in_edition(run)
+        )
     if scaled := sources.get("the size of the risks"):
         yield f"Relative risks were {risks}, scaled to American cohort studies ({scaled})."
     else:
@@ -84,7 +88,9 @@ def _own_sources(dataset: Mapping[str, Any]) -> list[str]:
     lent = {(s.used_for, s.citation) for edition in EDITIONS for s in sources_of(edition)}
     pairs = ((source["used_for"], source["citation"]) for source in dataset["sources"])
     return [
-        f"{cited}, for {use}"
+        f"our own table of {use.replace('_', ' ')}"
+        if cited.endswith(_UNCITED)
+        else f"{cited}, for {use}"
         for use, cited in pairs
         if (use, cited) not in lent and use != "the size of the risks"
     ]

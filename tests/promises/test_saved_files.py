@@ -6,6 +6,7 @@ the release's numbers. So is a baseline on the editions of the built-in world, w
 
 import json
 import shutil
+from dataclasses import replace
 from html import unescape
 
 import numpy as np
@@ -13,6 +14,8 @@ import pandas as pd
 import pytest
 
 import smokecast
+from smokecast.datasets.model import Dataset
+from smokecast.domain.status_quo import SalesSpreads
 from tests.promises.baseline import baseline
 from tests.promises.conftest import RELEASES
 
@@ -201,7 +204,12 @@ def test_a_profile_keeps_its_tables_and_replaces_its_folder(saved, tmp_path):
 @since("baseline.csv")
 @pytest.mark.parametrize("draws", [0, 10])
 @pytest.mark.parametrize("edition", ["world-2025", "world-gbd2019"])
-def test_the_released_editions_give_the_released_results(release, edition, draws):
+def test_the_released_editions_give_the_released_results(release, edition, draws, monkeypatch):
+    # Intervals on revenue were too narrow, and have gained two spreads. Nothing else may move.
+    usual = Dataset.status_quo
+    monkeypatch.setattr(
+        Dataset, "status_quo", lambda *place: replace(usual(*place), spreads=SalesSpreads())
+    )
     old = pd.read_csv(release / "baseline.csv").query("edition == @edition and draws == @draws")
     new = matching(baseline(release, edition, draws), old)
     assert len(old) == 36

@@ -7,8 +7,9 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from smokecast.domain.money import DOLLARS, Currency
 from smokecast.domain.places.locations import Location
-from smokecast.domain.status_quo import DOLLARS, Currency, StatusQuo
+from smokecast.domain.status_quo import StatusQuo
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import Note
 

@@ -5,11 +5,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from smokecast.domain.money import DOLLARS as DOLLARS
-from smokecast.domain.money import MONEY_YEAR as MONEY_YEAR
-from smokecast.domain.money import US_INFLATION, Inflation, Money
-from smokecast.domain.money import USD as USD
-from smokecast.domain.money import Currency as Currency
+from smokecast.domain.money import (
+    DOLLARS,
+    MONEY_YEAR,
+    US_INFLATION,
+    Currency,
+    Inflation,
+    Money,
+)
 from smokecast.domain.uprating import INDEXED, Uprating
 from smokecast.support.arrays import Floats, Ints
 

@@ -11,7 +11,8 @@ import numpy as np
 from smokecast.datasets.model import Households, RiskCurve
 from smokecast.domain.age_and_sex import SEXES
 from smokecast.domain.causes import OTHER_CAUSES
-from smokecast.domain.status_quo import DOLLARS, Currency, StatusQuo
+from smokecast.domain.money import DOLLARS, Currency
+from smokecast.domain.status_quo import StatusQuo
 from smokecast.forecast.reference.ensemble import Ensemble
 from smokecast.support.arrays import Floats
 from smokecast.support.sampling import Sampler

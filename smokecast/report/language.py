@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from smokecast.domain.status_quo import Currency
+from smokecast.domain.money import Currency
 from smokecast.errors import InputError
 from smokecast.report import numbers
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import floor, inf, isfinite, log10
 
-from smokecast.domain.status_quo import USD, Currency
+from smokecast.domain.money import USD, Currency
 
 _SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 #: The last digit that is shown is worth at most this share of an interval's width.

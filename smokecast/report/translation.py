@@ -11,8 +11,8 @@ from babel.core import get_global
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po
 
+from smokecast.domain.money import Currency
 from smokecast.domain.places.countries import country_code
-from smokecast.domain.status_quo import Currency
 from smokecast.report.language import CATALOGUES, Language
 from smokecast.report.numbers import minus
 

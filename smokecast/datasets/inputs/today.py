@@ -12,8 +12,9 @@ from smokecast.datasets.own_currency import currency_notes, currency_of
 from smokecast.datasets.own_status_quo import beside_estimates, restate, said_of
 from smokecast.datasets.world.currencies import home_money
 from smokecast.datasets.world.status_quo import is_high_income, sales_spreads
+from smokecast.domain.money import DOLLARS
 from smokecast.domain.plausibility import Figure
-from smokecast.domain.status_quo import DOLLARS, StatusQuo
+from smokecast.domain.status_quo import StatusQuo
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.files.tables import Problems
 from smokecast.support.notes import Notes

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from smokecast.domain.age_and_sex import BOTH
-from smokecast.domain.status_quo import Currency
+from smokecast.domain.money import Currency
 from smokecast.forecast.measures.budget import BREAK_EVEN, BUDGET, CHANCE, RISK
 from smokecast.forecast.measures.catalogue import HEADLINE_MEASURES
 from smokecast.forecast.output.saved import REFERENCE

@@ -31,7 +31,7 @@ def test_the_estimates_are_near_whos_but_not_a_copy(world, outside_data):
     assert max((price < 0.002).mean(), (share < 0.001).mean()) < 0.15
 
 
-def test_held_out_revenue_is_near_the_reported_and_inside_its_interval():
+def test_held_out_revenue_is_near_the_atlass_and_inside_its_interval():
     quality = json.loads((FOLDER / "policy.json").read_text())["quality"]
     assert quality["Revenue within a factor of 1.5, held out"] >= 2 / 3
     assert quality["Revenue within a factor of 2, held out"] >= 0.8

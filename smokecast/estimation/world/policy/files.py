@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from smokecast.domain.status_quo import MONEY_YEAR
+from smokecast.domain.money import MONEY_YEAR
 from smokecast.estimation.world.alignment import GBD_IDS, IDS
 
 #: The year that the Tobacco Atlas's tables describe.

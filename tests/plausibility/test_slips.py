@@ -38,6 +38,10 @@ EXEMPT = {*" ".join(UNCHECKED.values()).split()}
 EDITION = "world-2025"
 
 
+def slips_of(key):
+    return [name for name in SLIPS if name != "inverted" or key not in EITHER_WAY_UP]
+
+
 def silent_slips(attempt, slips=SLIPS):
     """Return the slips that move a figure by a tenth without a word.
 
@@ -140,7 +144,7 @@ def test_a_slip_in_a_scenario(name, forecaster):
         plan = make_plan([scenario], world, None, Sampler(0, 0))
         return warnings_in(plan.notes), lambda: headline(forecaster.run(scenario))
 
-    assert silent_slips(attempt) <= ({"inverted"} if key in EITHER_WAY_UP else set())
+    assert not silent_slips(attempt, slips_of(key))
 
 
 # Datasets
@@ -213,8 +217,7 @@ def dataset_attempt(folder, table, column, rows):
 def test_a_slip_in_a_dataset(name, row, tmp_path):
     (tmp_path / "dataset.yaml").write_text(f"format: 1\nextends: {EDITION}\n")
     table, column = name.split(".")
-    silent = silent_slips(dataset_attempt(tmp_path, table, column, frame(row)))
-    assert silent <= ({"inverted"} if column in EITHER_WAY_UP else set())
+    assert not silent_slips(dataset_attempt(tmp_path, table, column, frame(row)), slips_of(column))
 
 
 def test_every_column_of_a_dataset_is_tried():
@@ -265,15 +268,17 @@ FILES = {
     ],
 )
 def test_a_slip_in_an_attribution(table, column, tmp_path):
+    by_lung_cancer = ("population", "reference_rates")
+    needed = by_lung_cancer if table in by_lung_cancer else ("prevalence", table)
+    paths = {name: tmp_path / f"{name}.csv" for name in ("deaths", *needed)}
+
     def attempt(slip):
-        for name, row in FILES.items():
-            rows = frame(row)
+        for name, path in paths.items():
+            rows = frame(FILES[name])
             rows = rows.assign(**{column: slip(rows[column])}) if name == table else rows
-            rows.to_csv(tmp_path / f"{name}.csv", index=False, float_format="%.12g")
-        results = smokecast.attribute(**{name: tmp_path / f"{name}.csv" for name in FILES})
+            rows.to_csv(path, index=False, float_format="%.12g")
+        results = smokecast.attribute(**paths)
         warned = {each["code"] for each in results.info["note_details"] if each["level"] == WARNING}
-        return warned, lambda: results.comparison.iloc[0][
-            ["prevalence_method", "lung_cancer_method"]
-        ].to_numpy(float)
+        return warned, lambda: results.totals["attributable"].iloc[0]
 
     assert not silent_slips(attempt)

@@ -122,7 +122,7 @@ def _lay_out(degrees: Points, size: float) -> Points:
     x, y = _evened(degrees.real), _evened(degrees.imag)
     aspect = (np.ptp(degrees.real) + 1) / (np.ptp(degrees.imag) + 1) / 1.3
     height = min(_TALLEST, room / aspect, 1.5 * size * np.sqrt(len(degrees) / min(aspect, 1)))
-    points = _spread((x * aspect + 1j * y) * height, 1.04 * size, room)
+    points = _spread(np.asarray((x * aspect + 1j * y) * height, complex), 1.04 * size, room)
     left = (frame.WIDTH - np.ptp(points.real)) / 2
     return points + complex(left - points.real.min(), size / 2 + 0.05 - points.imag.min())
 

@@ -1,6 +1,5 @@
 """The built-in world's deaths, prevalence and population for one year."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -16,7 +15,7 @@ from smokecast.attribution.inputs import (
     Inputs,
 )
 from smokecast.datasets.model import Dataset, Stratum
-from smokecast.datasets.risk_sets import COHORT_STUDIES, DEFAULT, both_sets
+from smokecast.datasets.risk_sets import COHORT_STUDIES, DEFAULT, RISK_SETS, both_sets
 from smokecast.datasets.world.editions import EDITIONS, NEWEST
 from smokecast.datasets.world.naming import named_world
 from smokecast.datasets.world.past import PastYear, past_year
@@ -115,10 +114,11 @@ def _beside_a_forecast(
     former: Floats,
 ) -> Note:
     """Say what `smokecast run` counts for the same places and year, which is another number."""
-    sets, totals = RiskSets(both_sets(world)), Counter[str]()
-    for stratum, year, *shares in zip(strata, years, current, former, strict=True):
+    sets, totals = RiskSets(both_sets(world)), dict.fromkeys(RISK_SETS, 0.0)
+    for stratum, year, now, before in zip(strata, years, current, former, strict=True):
         deaths = year.causes * year.population
-        totals.update(sets.attributable(sets.smokers(stratum), stratum.sex, *shares, deaths))
+        by_set = sets.attributable(sets.smokers(stratum), stratum.sex, now, before, deaths)
+        totals = {name: totals[name] + by_set[name] for name in totals}
     return note(
         "forecast-counts-otherwise",
         "A forecast's method gives about {default:,.0f} deaths from smoking in the same places and "

@@ -261,10 +261,8 @@ def _panel(figure: Figure) -> Axes:
     axes = figure.add_axes((0, 0, 1, 1))
     axes.tick_params(labelfontfamily=style.family())
     # Labels that are left to place themselves measure every tick's text, even if they are empty.
-    below = Affine2D().translate(0, -_BELOW_TICKS) + figure.dpi_scale_trans
-    axes.xaxis.set_label_coords(
-        0, 0, below + ScaledTranslation(0.5, 0, cast(Affine2D, axes.transAxes))
-    )
+    below = ScaledTranslation(0, -_BELOW_TICKS, figure.dpi_scale_trans)
+    axes.xaxis.set_label_coords(0.5, 0, axes.transAxes + below)
     axes.yaxis.set_label_coords(0, 0)  # a panel's heading stands for it
     return axes
 

@@ -14,7 +14,7 @@ from smokecast.files.folders import claim
 from smokecast.files.kinds import Kind
 from smokecast.report.language import find_language
 from smokecast.report.painter import open_painter
-from smokecast.scenarios.loading import load_scenario
+from smokecast.scenarios.loading import load_all
 from smokecast.scenarios.schema import Scenario
 from smokecast.support.sampling import Sampler
 from smokecast.sweeps.specification import Sweep, load_sweep
@@ -180,7 +180,7 @@ def load_scenarios(sources: Sequence[ScenarioSource | Sequence[ScenarioSource]])
     lists: Iterable[Sequence[Any]] = (
         source if isinstance(source, list | tuple) else [source] for source in sources
     )
-    return [load_scenario(source) for items in lists for source in items]
+    return [each for items in lists for source in items for each in load_all(source)]
 
 
 def run(

@@ -92,7 +92,7 @@ class Document:
 
     def error(self, path: KeyPath, message: str) -> InputError:
         """Return an error about the key at `path`, such as `("policies", 0, "start")`."""
-        known = (path[:length] for length in range(len(path), 0, -1))
+        known = (path[:length] for length in range(len(path), -1, -1))
         line = next((self.lines[part] for part in known if part in self.lines), None)
         place = self.source if line is None else f"{self.source}, line {line}"
         key = f"{'.'.join(str(step)[:100] for step in path)}: " if path else ""
@@ -108,6 +108,20 @@ def read_yaml(path: str | Path) -> Document:
 
 def parse_yaml(content: bytes, path: str | Path) -> Document:
     """Return the keys and values in a file's content. `path` only names it in messages."""
+    return _parse(content, path, is_single=True)[0]
+
+
+def read_documents(path: str | Path) -> list[Document]:
+    """Read a file that may hold several sets of keys and values, with `---` between them."""
+    return parse_documents(_read_bytes(Path(path)), path)
+
+
+def parse_documents(content: bytes, path: str | Path) -> list[Document]:
+    """Return each set of keys and values in a file's content."""
+    return _parse(content, path, is_single=False)
+
+
+def _parse(content: bytes, path: str | Path, is_single: bool) -> list[Document]:
     # Text pasted from a web page or a word processor is indented with no-break spaces.
     text = _decode(content, path).replace("\xa0", " ")
     if unprintable := _UNPRINTABLE.search(text):
@@ -117,16 +131,13 @@ def parse_yaml(content: bytes, path: str | Path) -> Document:
             "Save the file as plain text, in UTF-8."
         )
     text = _FENCE.sub("", _PASTED_BULLET.sub(r"\1-", text))
-    builder = _Builder(str(path), text)
     try:
-        data = builder.document(yaml.parse(text, Loader=_LOADER))
+        found = _Builder(str(path), text).documents(yaml.parse(text, Loader=_LOADER), is_single)
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(path, text, error) from None
-    if data is None:
+    if not found:
         raise InputError(f"{path} is empty. It should hold lines of the form 'key: value'.")
-    if not isinstance(data, dict):
-        raise InputError(f"{path}, line 1: expected lines of the form 'key: value'.")
-    return Document(data, str(path), builder.lines, builder.typed, builder.cut)
+    return found
 
 
 def validate(document: Document, model: type[Model]) -> Model:
@@ -227,16 +238,26 @@ class _Builder:
         self.replay: list[Any] = []
         self.values = self.characters = 0
 
-    def document(self, events: Iterator[Any]) -> Any:
+    def documents(self, events: Iterator[Any], is_single: bool) -> list[Document]:
         self.events = events
-        data = None
+        found: list[Document] = []
         for event in events:
-            if isinstance(event, yaml.DocumentStartEvent):
-                value = self._value(self._next(), ())
-                if value is not None and data is not None:
-                    raise self._error(event, "a second document starts here. Give it its own file.")
-                data = data if value is None else value
-        return data
+            if not isinstance(event, yaml.DocumentStartEvent):
+                continue
+            self.lines, self.typed, self.cut = {}, {}, {}
+            if (data := self._value(self._next(), ())) is None:
+                continue
+            if found and is_single:
+                raise self._error(event, "a second document starts here. Give it its own file.")
+            if not isinstance(data, dict):
+                line = event.start_mark.line + 1 if found else 1
+                raise InputError(
+                    f"{self.source}, line {line}: expected lines of the form 'key: value'."
+                )
+            if found:  # so that a key that it lacks is not looked for in the first
+                self.lines[()] = event.start_mark.line + 1
+            found.append(Document(data, self.source, self.lines, self.typed, self.cut))
+        return found
 
     def _next(self) -> Any:
         event = self.replay.pop() if self.replay else next(self.events)

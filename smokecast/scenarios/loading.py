@@ -11,7 +11,7 @@ from typing import Any
 
 from smokecast.errors import InputError, suggest
 from smokecast.files.key_problems import shown
-from smokecast.files.yaml_reader import Document, read_yaml
+from smokecast.files.yaml_reader import Document, read_documents, read_yaml
 from smokecast.scenarios.schema import Scenario, parse_scenario
 
 _PACKAGE = Path(__file__).parent
@@ -34,6 +34,13 @@ def load_scenario(source: str | Path | Mapping[str, Any] | Scenario) -> Scenario
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"A scenario is a file name, a dict or a Scenario, not {shown(source)}.")
     return parse_scenario(read_yaml(find_file(source)))
+
+
+def load_all(source: str | Path | Mapping[str, Any] | Scenario) -> list[Scenario]:
+    """As `load_scenario`, but a file may hold several scenarios, with `---` between them."""
+    if isinstance(source, str | os.PathLike):
+        return [parse_scenario(document) for document in read_documents(find_file(source))]
+    return [load_scenario(source)]
 
 
 def shipped_files() -> dict[str, Path]:

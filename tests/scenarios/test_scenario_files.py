@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from smokecast.errors import InputError, suggest
-from smokecast.scenarios.loading import SCHEMA_FILE, SHIPPED, json_schema, load_scenario
+from smokecast.scenarios.loading import SCHEMA_FILE, SHIPPED, json_schema, load_all, load_scenario
 from smokecast.scenarios.targets import Goal
 
 PLACES = {"Spain": ("ESP",), "ESP": ("ESP",), "NO": ("NOR",), "Europe": ("ESP", "FRA", "NOR")}
@@ -210,3 +210,15 @@ def test_the_saved_schema_is_current():
 
     remedy = f"smokecast scenarios schema > scenarios/{SCHEMA_FILE}"
     assert keys((SHIPPED / SCHEMA_FILE).read_text()) == keys(json_schema()), remedy
+
+
+def test_a_file_may_hold_several_scenarios_and_each_keeps_its_own_lines(tmp_path):
+    path = tmp_path / "options.yaml"
+    path.write_text("---\nname: A\npolicies: []\n---\nname: B\npolicies: []\n---\n")
+    assert [scenario.name for scenario in load_all(path)] == ["A", "B"]
+    path.write_text("name: A\nend_year: 2040\npolicies: []\n---\nname: B\nend_year: soon\n")
+    with pytest.raises(InputError, match="line 6: end_year"):
+        load_all(path)
+    path.write_text("name: A\npolicies: []\n---\npolicies: []\n")
+    with pytest.raises(InputError, match=r"line 3: .*name"):
+        load_all(path)

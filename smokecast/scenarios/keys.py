@@ -10,6 +10,7 @@ Unit = Literal["share", "change", "money", "year", "years", "age", "multiplier",
 Slider = tuple[float, float, float]
 
 ASSUMED = "An assumption"
+USUAL_PRICE = 5
 _SLIDERS: dict[str | None, Slider] = {"share": (0, 1, 0.05), "year": (2023, 2100, 1)}
 
 
@@ -24,6 +25,7 @@ def key(
     example: Any = None,
     main: bool = False,
     schedule: bool = False,
+    on_pack: bool = False,
     **limits: Any,
 ) -> Any:
     """Return a field whose schema says how to present it.
@@ -38,6 +40,8 @@ def key(
         example: a value to start from, where there is no default.
         main: whether most users will want to set it. The other keys can be folded away.
         schedule: whether it also takes one value for each year in which it changes.
+        on_pack: whether it is money on a pack. Its slider and example are then those for a pack
+            that costs `USUAL_PRICE`, and are scaled to the place's own price.
         **limits: Pydantic's, such as `ge`.
     """
     slider = slider or _SLIDERS.get(unit)
@@ -47,6 +51,7 @@ def key(
         "source": source,
         "main": main,
         "schedule": schedule,
+        "on-pack": on_pack,
     }
     return Field(
         default,

@@ -65,7 +65,7 @@ class Tax(Demand):
     )  # fmt: skip
     per_pack: Amount | None = key(
         None, "Added to a pack", "The excise to add to a pack of 20, in the results' currency.",
-        "money", (0, 5, 0.05), example=1, main=True,
+        "money", (0, 5, 0.05), example=1, main=True, on_pack=True,
     )  # fmt: skip
     tax_share: Share | None = key(
         None, "Tax share", "Raise the excise until all taxes are this share of the price.",
@@ -74,7 +74,7 @@ class Tax(Demand):
     specific: Amounts | None = key(
         None, "Specific excise",
         "The new excise in money on a pack of 20, in the money of its year. It replaces today's.",
-        "money", (0, 10, 0.05), example=3, main=True, schedule=True,
+        "money", (0, 10, 0.05), example=3, main=True, schedule=True, on_pack=True,
     )  # fmt: skip
     ad_valorem: Rates | None = key(
         None, "Ad valorem excise", "The new rate in the law, on the same base as today's.",
@@ -82,7 +82,7 @@ class Tax(Demand):
     )  # fmt: skip
     minimum: Amounts | None = key(
         None, "Minimum excise", "A floor on all the excise on a pack, in the money of its year.",
-        "money", (0, 10, 0.05), example=4.3, main=True, schedule=True,
+        "money", (0, 10, 0.05), example=4.3, main=True, schedule=True, on_pack=True,
     )  # fmt: skip
     uprating: UpratingRule | None = key(
         None, "Uprating",

@@ -28,6 +28,7 @@ from smokecast.forecast.output.saved import (
 )
 from smokecast.report import sentences
 from smokecast.report.language import find_language
+from smokecast.report.overview import overview
 from smokecast.report.painter import paint
 from smokecast.report.place_view import subjects
 from smokecast.report.run_view import RunView
@@ -258,7 +259,8 @@ class Results:
 
     def _write_tables(self, folder: Path) -> None:
         tables = {"headline": self.headline, **self._forecast.tables}
-        write_forecast(Forecast(self.info, tables), folder)
+        first_sheet = overview(RunView(self._forecast, is_untouched=True), tables["headline"])
+        write_forecast(Forecast(self.info, tables), folder, first_sheet)
 
     @property
     def _run_view(self) -> RunView:

@@ -4,11 +4,11 @@ Excel garbles a UTF-8 CSV file that has no byte-order mark, and the mark would b
 first column's name in programs that read these files. So the CSV files have none.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,16 +22,36 @@ _HOW_TO_OPEN = (
     "The CSV files beside this workbook hold every row. To open one in Excel with its accents and "
     "decimals, use Data > From Text/CSV, and choose 65001: Unicode (UTF-8) as its origin."
 )
+_OVERVIEW_WIDTH = 16
+#: The overview's remarks are wrapped over this many columns, which any screen shows.
+_REMARK_COLUMNS = 6
+
+#: A column's heading, and its cells.
+Cells = tuple[str, Sequence[float | str]]
+
+
+class Overview(NamedTuple):
+    """A first sheet, to be read by people. Its numbers are rounded already."""
+
+    title: str
+    remarks: Sequence[str]
+    #: The first two name the row.
+    columns: Sequence[Cells]
 
 
 def write_workbook(
-    tables: Mapping[str, pd.DataFrame], folder: Path, notes: Iterable[str] = ()
+    tables: Mapping[str, pd.DataFrame],
+    folder: Path,
+    notes: Iterable[str] = (),
+    overview: Overview | None = None,
 ) -> None:
     """Write a sheet for each table, cut down if it is long, and a last one with the notes."""
     # In memory, so that a full disk raises the OSError that it does for any other file.
     content = BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # the same run, the same bytes
+        if overview:
+            _write_overview(book, overview)
         contents = []
         for name, table in tables.items():
             cuts = (cut for cut in _cuts(table) if len(cut[1]) <= MOST_SHEET_ROWS)
@@ -71,6 +91,44 @@ def _cuts(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
 
 def _listed(*limits: str) -> str:
     return "; ".join(limits).capitalize()
+
+
+def _write_overview(book: Any, overview: Overview) -> None:
+    sheet, style = book.add_worksheet("Main results"), book.add_format
+    sheet.write_string(0, 0, overview.title, style({"bold": True, "font_size": 14}))
+    heading = {"bold": True, "text_wrap": True, "valign": "bottom", "bg_color": "#E8F2F8"}
+    whole, decimal = style({"num_format": "#,##0"}), style({"num_format": "#,##0.0"})
+    widths, count = [], min(len(overview.columns[0][1]), MOST_SHEET_ROWS)
+    for column, (words, cells) in enumerate(overview.columns):
+        texts = [cell for cell in cells if isinstance(cell, str) and cell]
+        figures = [cell for cell in cells if not isinstance(cell, str)]
+        align = {"align": "right"} if figures else {"indent": int(column > 1)}
+        sheet.write_string(1, column, words, style(heading | align))
+        as_text = style(align)
+        for row, cell in enumerate(cells[:count], 2):
+            if not isinstance(cell, str):
+                is_fine = cell % 1 or words.endswith("(%)")
+                sheet.write_number(row, column, cell, decimal if is_fine else whole)
+            elif cell:
+                sheet.write_string(row, column, cell, as_text)
+        longest = max(map(len, [*texts, *(f"{each:,.0f}" for each in figures)]), default=0)
+        widths.append(min(max(longest + 3, _OVERVIEW_WIDTH), _WIDEST_COLUMN))
+        sheet.set_column(column, column, widths[-1])
+    sheet.set_row(1, 62)
+    sheet.freeze_panes(2, 2)
+    sheet.autofilter(1, 0, count + 1, len(widths) - 1)
+    more = [f"Only the first {count:,} rows are here. headline.csv has them all."]
+    remarks = [*more * (count < len(overview.columns[0][1])), *overview.remarks]
+    wrapped = style({"text_wrap": True, "valign": "top"})
+    for row, remark in enumerate(remarks, count + 3):
+        sheet.merge_range(row, 0, row, _REMARK_COLUMNS - 1, "", wrapped)
+        sheet.write_string(row, 0, remark, wrapped)
+        # Excel does not fit a merged row's height to its text.
+        sheet.set_row(row, 15 * (1 + len(remark) // sum(widths[:_REMARK_COLUMNS])))
+    sheet.set_landscape()
+    sheet.fit_to_pages(2, 0)
+    sheet.repeat_columns(0, 1)
+    sheet.repeat_rows(1)
 
 
 def _write_sheet(book: Any, name: str, table: pd.DataFrame) -> Any:

@@ -13,7 +13,7 @@ import pyarrow.csv
 from smokecast.errors import InputError
 from smokecast.files.csv_writer import unguard_table, write_csv
 from smokecast.files.folders import settle
-from smokecast.files.workbook import write_workbook
+from smokecast.files.workbook import Overview, write_workbook
 from smokecast.forecast.measures.catalogue import RESULTS_TABLES
 
 FORMAT = 1
@@ -43,13 +43,13 @@ class Forecast:
     tables: dict[str, pd.DataFrame]
 
 
-def write_forecast(forecast: Forecast, folder: Path) -> None:
+def write_forecast(forecast: Forecast, folder: Path, overview: Overview | None = None) -> None:
     """Write the tables and run.json into an empty folder, as `folders.publish` gives."""
     # Arrow writes without Python's lock, which the workbook needs.
     with ThreadPoolExecutor(1) as other_core:
         files = other_core.submit(_write_files, forecast.tables, folder)
         sheets = {name: table for name, table in forecast.tables.items() if name not in BULKY}
-        write_workbook(sheets, folder, forecast.info["notes"])
+        write_workbook(sheets, folder, forecast.info["notes"], overview)
         files.result()
     write_info(forecast.info, folder)
 

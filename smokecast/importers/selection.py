@@ -157,10 +157,10 @@ def _warn_of_lost_ages(figures: pd.DataFrame, chosen: np.ndarray, ledger: Ledger
     run = figures[BAND][chosen].groupby(series[chosen]).agg({"age": "min", "age_end": "max"})
     first, past = run.reindex(series).to_numpy().T
     start, end = figures[BAND].to_numpy().T
-    is_total = (start <= first) & (end >= past) & (figures["unit"] != COUNT)
+    is_total = (start <= first) & (end >= past) & (figures["unit"] != COUNT).to_numpy()
     is_outside = (np.maximum(start, FIRST_ADULT_AGE) < first) | (end > past)
     is_lost = ~chosen & ~is_total & is_outside & (end > FIRST_ADULT_AGE)
-    lost = figures.assign(first=first, past=past, series=series)[is_lost]
+    lost = figures[is_lost].assign(first=first[is_lost], past=past[is_lost], series=series[is_lost])
     for file, rows in lost.groupby("file"):
         row = rows.iloc[0]
         bands = rows[BAND][rows["series"] == row["series"]].to_numpy()

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 from smokecast.datasets.load import check_dataset, load_dataset
+from smokecast.datasets.world import load_world
+from smokecast.datasets.world.editions import GBD_2019
 from smokecast.domain.age_and_sex import AGES, age_label
 from smokecast.errors import InputError
 from smokecast.support.sampling import Z95
@@ -186,7 +188,9 @@ def test_optional_tables(edited_case):
     assert stratum.prevalence.covariate[[0, -1]] == pytest.approx([0.52, 0.9])
 
 
-def test_built_in_curves_serve_when_absent_and_other_causes_join_the_remainder(edited_case, world):
+def test_built_in_curves_serve_when_absent_and_other_causes_join_the_remainder(edited_case):
+    world = load_world(GBD_2019)  # a dataset that extends no edition is not moved by a new one
+
     def renamed(table):
         return table.replace("Lower respiratory infections", "Road injuries")
 

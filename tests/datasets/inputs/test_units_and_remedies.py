@@ -44,12 +44,12 @@ def test_a_price_is_read_or_asked_about(over_world, table, price):
 
 
 def test_a_total_of_participation_is_of_adults(case, over_world):
-    adults = case("participation-total/d/participation.csv").read_text().replace("Total", "15+")
-    total, written = (
-        load_dataset(folder).strata["ESP", "male"].economy.participation.tolist()
-        for folder in (case("participation-total/d"), over_world(participation=adults))
+    table = case("participation-total/d/participation.csv").read_text()
+    total, adults = (
+        load_dataset(over_world(participation=text)).strata["ESP", "male"].economy.participation
+        for text in (table, table.replace("Total", "15+"))
     )
-    assert total == pytest.approx(written, rel=0.02)
+    assert total == pytest.approx(adults)
 
 
 def test_samoa_is_no_group(case):

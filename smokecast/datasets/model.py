@@ -290,6 +290,8 @@ class Dataset:
     own_surveys: tuple[OwnSurvey, ...] = field(default=(), repr=False)
     #: Prices and policies today, by location id. A location may have none.
     status_quos: Mapping[str, StatusQuo] = field(default_factory=dict)
+    #: The built-in country of each province, by their ids.
+    parents: Mapping[str, str] = field(default_factory=dict)
     #: By location id. A location without any has no results for second-hand smoke.
     households: Mapping[str, Households] = field(default_factory=dict, repr=False)
     #: The money that results are in.

@@ -81,6 +81,14 @@ RULES = {
         "Give the standard deviation among people, and not the standard error.", (0.1, 3)),
     "starting-age-far": Rule(
         "the mean age of starting", "mapping.age_started", "Check that it is in years.", (10, 40)),
+    "secondhand-far": Rule(
+        "exposure to second-hand smoke", "secondhand_exposure.exposed",
+        "Give the share of non-smokers who are exposed at home. The built-in share is of those who "
+        "live with a smoker, who are often more.", (0.01, 0.95), (3, 3), gap=0.1, unit="share"),
+    "income-smoking-far": Rule(
+        "smoking in 'by_income'", "by_income.male by_income.female",
+        "Give the share who smoke in each fifth. Only the gaps between them are used: to move the "
+        "nation's level, give a 'survey'.", (0.0005, 0.9), (1.5, 2), gap=0.04, unit="share"),
     # People, deaths and illness
     "population-far": Rule(
         "the population", "population.population attribute.population",
@@ -219,6 +227,12 @@ RULES = {
     "legal-elasticity-far": Rule(
         "'{key}'", "*.legal_elasticity",
         "Write -0.8 if a rise of 10% in price lowers taxed sales by 8%.", (0.1, 3)),
+    "elasticity-ratio-far": Rule(
+        "'elasticity_ratio'", "by_income.elasticity_ratio",
+        "Write 2 if the poorest respond twice as much as the richest.", (1, 6), inverts=True),
+    "exposure-effect-far": Rule(
+        "'exposure_effect'", "*.exposure_effect", "Write -30% for a fall of thirty per cent.",
+        (0.02, 0.7), unit="share"),
     "quit-elasticity-far": Rule(
         "'quit_elasticity'", "price.quit_elasticity",
         "Write 2 if a rise of 10% in price adds 20% to quitting.", (0.1, 10)),

@@ -145,6 +145,8 @@ class StatusQuo:
     years: Mapping[str, int] = field(default_factory=dict)
     #: Those of the same names that the user gave. The others are smokecast's estimates.
     given: frozenset[str] = frozenset()
+    #: What every price elasticity is multiplied by. Only an income group's is not 1.
+    price_response: float = 1.0
     #: Its country's money, and whether built-in sums stay in that whatever the exchange rate.
     money: Money | None = None
     in_local_money: bool = False

@@ -23,7 +23,7 @@ from smokecast.forecast.interventions.policy import Levers
 from smokecast.forecast.measures import secondhand as measures
 from smokecast.forecast.measures.intervals import Tallies
 from smokecast.forecast.model import Model
-from smokecast.forecast.reference.blocks import Reference
+from smokecast.forecast.reference.blocks import Reference, blocks_of
 from smokecast.forecast.reference.ensemble.prevalence import centre
 from smokecast.scenarios.targets import Goal
 from smokecast.support.arrays import Floats
@@ -89,6 +89,7 @@ class Exposure:
     def __init__(self, model: Model, location: str, sexes: Sequence[OneSex]) -> None:
         """`sexes` are in the order of `SEXES`."""
         self._risks, self._sampler = model.secondhand_risks, model.sampler
+        self._blocks = blocks_of(model)
         self._n_years, households = model.n_years, model.households[location]
         at_risk = np.array([sex.at_risk for sex in sexes], np.float32) / model.sampler.size
         all_ages = at_risk.sum(axis=-1, keepdims=True)
@@ -131,12 +132,16 @@ class Exposure:
         return self._deaths * np.minimum(felt, 1)
 
     def _smoking(self, sexes: Sequence[OneSex], scenario: int) -> Floats:
-        joined = (np.concatenate([b["lanes"] for b in sex.current[scenario]]) for sex in sexes)
-        return np.array([untiled(t[:, :, : self._n_years], self._sampler.size) for t in joined])
+        current = np.empty((len(SEXES), len(AGES), self._n_years, self._sampler.size), np.float32)
+        for own, sex in zip(current, sexes, strict=True):
+            for draws, tiles in zip(self._blocks, sex.current[scenario], strict=True):
+                own[..., draws] = untiled(tiles[..., : self._n_years], draws.stop - draws.start)
+        return current
 
     def _by_age(self, current: Floats) -> Floats:
         """Own smoking stays the reference's, or quitting would count as a harm to the quitter."""
-        return self._not_smoking * living_with_a_smoker(self._members, current)
+        exposed = living_with_a_smoker(self._members, current)
+        return np.multiply(exposed, self._not_smoking, out=exposed)
 
     def _by_cause(self, by_age: Floats) -> Floats:
         """Return the mean over ages, weighted by each cause's deaths."""

@@ -115,6 +115,7 @@ class _Assembly:
             base_year=self.base_year,
             locations=own,
             aggregates=geography.aggregates,
+            parents=geography.parents,
             strata=strata,
             curves=curves[: len(causes)],
             nonfatal_curves=curves[len(causes) :],

@@ -156,6 +156,11 @@ SCHEMAS = {
     "participation": Schema(
         (LOCATION, SEX), (Column("share", SHARE, ("participation",)),), age=SURVEY_AGE
     ),
+    "secondhand_exposure": Schema(
+        (LOCATION, SEX),
+        (replace(YEAR, required=False), Column("exposed", SHARE)),
+        age=replace(SURVEY_AGE, required=False),
+    ),
     "today": Schema(
         (LOCATION,),
         (

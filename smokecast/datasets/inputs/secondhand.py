@@ -12,6 +12,7 @@ from smokecast.datasets.inputs.stratum_inputs import Rows
 from smokecast.datasets.model import Dataset, Households
 from smokecast.datasets.world.households import housemates, living_with_a_smoker, world_households
 from smokecast.domain.age_and_sex import AGES, SEXES
+from smokecast.domain.plausibility import Figure, doubts
 from smokecast.support.arrays import Floats
 
 _ALMOST_ALL = 0.999
@@ -23,6 +24,7 @@ def with_households(dataset: Dataset, given: Given | None, parents: Mapping[str,
     lent = dataset.extends.households if dataset.extends else {}
     sources = {id_: parents.get(id_, id_) for id_ in dataset.locations}
     households = {id_: lent[source] for id_, source in sources.items() if source in lent}
+    figures: list[Figure] = []
     for id_, rows in Rows.of(given).by("location").items() if given else ():
         if dataset.locations[id_].sexes != SEXES:
             rows.blame(
@@ -30,12 +32,19 @@ def with_households(dataset: Dataset, given: Given | None, parents: Mapping[str,
             )
             continue
         typical = Households(median(each.adults for each in world_households().values()), True)
-        households[id_] = _meeting(dataset, id_, households.get(id_, typical), rows)
+        households[id_] = _meeting(dataset, id_, households.get(id_, typical), rows, figures)
+    if given:
+        given.notes += doubts(figures)
     return replace(dataset, households=households)
 
 
-def _meeting(dataset: Dataset, id_: str, households: Households, rows: Rows) -> Households:
-    """Return the households with the scales at which exposure in the rows' year is the rows'."""
+def _meeting(
+    dataset: Dataset, id_: str, households: Households, rows: Rows, figures: list[Figure]
+) -> Households:
+    """Return the households with the scales at which exposure in the rows' year is the rows'.
+
+    `figures` gains each row's, beside what it would have been.
+    """
     scales = np.full((len(SEXES), len(AGES)), np.nan)
     for sex, own in rows.by("sex").items():
         if len(years := np.unique(np.nan_to_num(own["year"], nan=dataset.base_year))) > 1:
@@ -44,6 +53,9 @@ def _meeting(dataset: Dataset, id_: str, households: Households, rows: Rows) -> 
         column, bands = SEXES.index(sex), own.bands
         modelled = living_with_a_smoker(housemates(households), current)[column]
         people = dataset.strata[id_, sex].population[:, 0] * (1 - current[column])
+        place = f"for {sex}s in {dataset.locations[id_].name}"
+        pairs = zip(own["exposed"].tolist(), bands.means(modelled, people).tolist(), strict=True)
+        figures += [Figure("secondhand-far", given, known, of=place) for given, known in pairs]
         wanted, scale = np.log1p(-np.minimum(own["exposed"], _ALMOST_ALL)), np.ones(len(AGES))
         for _ in range(_STEPS):
             met = bands.means(1 - (1 - modelled) ** scale, people)

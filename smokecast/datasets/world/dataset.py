@@ -9,6 +9,7 @@ from smokecast.datasets.model import DOSES, Dataset, PrevalenceErrors
 from smokecast.datasets.world.credits import cited_surveys, notes_of, sources_of
 from smokecast.datasets.world.curves import risk_curves
 from smokecast.datasets.world.editions import NEWEST
+from smokecast.datasets.world.households import world_households
 from smokecast.datasets.world.illness import nonfatal_curves
 from smokecast.datasets.world.locations import world_locations
 from smokecast.datasets.world.status_quo import world_status_quos
@@ -45,6 +46,7 @@ def load_world(edition: str = NEWEST) -> Dataset:
             compress(world_locations(edition), estimates.arrays["economy_is_typical"])
         ),
         status_quos=world_status_quos(edition),
+        households=world_households(),
     )
 
 

@@ -46,7 +46,7 @@ RELEASED = (WORLD_2025, GBD_2019)
 
 #: Parts of a kind that no released edition had, such as exchange rates. They serve every edition,
 #: are no part of its digest, and are read with `read_part`.
-SHARED_PARTS: tuple[str, ...] = ("currencies", "taxation")
+SHARED_PARTS: tuple[str, ...] = ("currencies", "taxation", "households", "income_groups")
 
 
 def edition_named(name: str) -> str | None:

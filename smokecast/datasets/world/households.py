@@ -26,7 +26,7 @@ _ARE_PEERS = (
     (AGES[:, None] >= 25) & (AGES >= 20) & (abs(_SURVEY_GROUP[:, None] - _SURVEY_GROUP) <= 2)
 )
 _OTHER_SEX = np.where(_ARE_PEERS, _PARTNERS_OF_OTHER_SEX, 0.5)
-_ALMOST_ALL = 1 - 1e-6
+_FEW = 1e-6
 
 
 def living_with_a_smoker(members: Floats, current: Floats) -> Floats:
@@ -35,9 +35,11 @@ def living_with_a_smoker(members: Floats, current: Floats) -> Floats:
     share = 1 - the product over the household's other members of (1 - their prevalence)
     """
     n_groups = len(SEXES) * len(AGES)
-    logs = np.log(1 - np.minimum(current, _ALMOST_ALL)).reshape(n_groups, -1)
+    # Every run does this for all its draws, so the steps work in place.
+    logs = (1 - current).reshape(n_groups, -1)
+    np.log(np.maximum(logs, _FEW, out=logs), out=logs)
     sums = members.reshape(n_groups, n_groups).astype(logs.dtype) @ logs
-    return 1 - np.exp(sums, out=sums).reshape(current.shape)
+    return np.subtract(1, np.exp(sums, out=sums), out=sums).reshape(current.shape)
 
 
 def members_by_age(pattern: Floats, adults: float) -> Floats:

@@ -20,7 +20,9 @@ from smokecast.estimation.world.cause_revision import fit_cause_revision
 from smokecast.estimation.world.cause_trends import fit_cause_trends
 from smokecast.estimation.world.current import AgePattern, fit_age_pattern
 from smokecast.estimation.world.economy import fit_economy, fit_smoking_share
+from smokecast.estimation.world.households import fit_households
 from smokecast.estimation.world.illness import fit_illness
+from smokecast.estimation.world.income_groups import fit_income_groups
 from smokecast.estimation.world.mortality import fit_mortality
 from smokecast.estimation.world.numerics import Fit, half
 from smokecast.estimation.world.policy.currencies import fit_currencies
@@ -40,7 +42,9 @@ _SUBFOLDERS = (
     "deaths",
     "demography",
     "economy",
+    "households",
     "illness",
+    "income",
     "more-surveys",
     "policy",
     "risks",
@@ -133,6 +137,8 @@ _FITS: dict[str, Callable[[Refit], Fit]] = {
     "policy_2026": lambda refit: fit_policy_2026(refit.data, refit.arrays, refit.population),
     "currencies": lambda refit: fit_currencies(refit.data),
     "taxation": lambda refit: fit_taxation(refit.data, refit.population),
+    "households": lambda refit: fit_households(refit.data, refit.population),
+    "income_groups": lambda refit: fit_income_groups(refit.data),
 }
 
 

@@ -11,18 +11,20 @@ from scipy.special import logit
 from smokecast.datasets.model import Households
 from smokecast.datasets.world.editions import WORLD_2025
 from smokecast.datasets.world.households import (
+    PART,
     SURVEY_AGES,
     housemates,
     living_with_a_smoker,
     members_by_age,
 )
-from smokecast.datasets.world.stored import BASE_YEAR, FIRST_YEAR, YEARS, Arrays
+from smokecast.datasets.world.stored import BASE_YEAR, FIRST_YEAR, YEARS, Arrays, read_part, take
 from smokecast.datasets.world.strata import world_strata
 from smokecast.domain.age_and_sex import AGES, FIRST_ADULT_AGE, FIRST_FORMER_AGE, SEXES
 from smokecast.domain.places.countries import country_code
 from smokecast.domain.places.groups import find_group
 from smokecast.estimation.world.alignment import IDS, REGION, SUPER_REGION, to_array
 from smokecast.estimation.world.numerics import Fit, errors, figure, group_means, half, project
+from smokecast.forecast.reference.ensemble.prevalence import centre
 from smokecast.support.arrays import Flags, Floats
 from smokecast.support.sampling import Z95
 
@@ -148,6 +150,13 @@ def beside_surveys(data: Path, arrays: Arrays, edition: str) -> pd.DataFrame:
     surveys = [*_who(data), *_eurostat(data), *_nhanes(data)]
     table = pd.DataFrame(surveys)[["source", "what", "observed"]]
     return table.assign(modelled=[modelled(survey, arrays, edition) for survey in surveys])
+
+
+def with_intervals(surveys: pd.DataFrame) -> pd.DataFrame:
+    """Add whether each survey lies in the 95% interval that a run gives exposure."""
+    sd = float(np.hypot(*take(read_part(PART).arrays, "secondhand_sd")))
+    misses = logit(surveys["observed"]) - centre(surveys["modelled"].to_numpy(), np.array(sd**2))
+    return surveys.assign(is_held=abs(misses) <= Z95 * sd)
 
 
 def modelled(survey: Survey, arrays: Arrays, edition: str) -> float:

@@ -59,8 +59,8 @@ def fade_key(default: float | None) -> Any:
 #: What a policy can move: two rates, cigarettes a day, and the number of smokers in two ways.
 #: Under `prevalence`, as in SimSmoke, that share of smokers quits at once, initiation falls by it,
 #: and quitting rises by it. Under `outright`, that share quits at once, and that share of those
-#: who would have started never do.
-Lever = Literal["initiation", "quitting", "dose", "prevalence", "outright"]
+#: who would have started never do. `exposure` is to second-hand smoke, and moves no smoker.
+Lever = Literal["initiation", "quitting", "dose", "prevalence", "outright", "exposure"]
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,12 @@
 """What is left of WHO's MPOWER measures."""
 
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import ConfigDict
+from pydantic import ConfigDict, model_validator
 
 from smokecast.domain.status_quo import BEST_TAX_SHARE, MEASURES, StatusQuo
+from smokecast.files.key_problems import KeyProblemError
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import (
     SIMSMOKE,
@@ -16,6 +17,7 @@ from smokecast.scenarios.policies.base import (
     drawn,
     uncertainty_key,
 )
+from smokecast.scenarios.policies.programmes import ExposureEffect, exposure_key
 from smokecast.scenarios.policies.tax import NO_PRICE, ROUNDING, Tax
 from smokecast.scenarios.values import AnyCase, OneOrMore, Share
 from smokecast.support.arrays import Floats, Ints
@@ -57,6 +59,16 @@ class Mpower(Uncertain):
         main=True,
     )  # fmt: skip
     uncertainty: Share = uncertainty_key(0.5, f"{SIMSMOKE}. The tax gets half of it")
+    exposure_effect: ExposureEffect | None = exposure_key()
+
+    @model_validator(mode="after")
+    def _check_exposure(self) -> Self:
+        if self.exposure_effect and "smoke_free" not in self.measures:
+            raise KeyProblemError(
+                "is a smoke-free law's. Add smoke_free to 'measures', or remove this key.",
+                "exposure_effect",
+            )
+        return self
 
     def tax(self) -> Tax | None:
         """Return its tax, which joins the place's one price path."""
@@ -73,7 +85,8 @@ class Mpower(Uncertain):
         Multiplying the rates would give whatever a country's rates happen to make of it.
         """
         progress = np.minimum(np.arange(len(scene.years)) / (LONG_TERM_YEARS - 1), 1)
-        return [
+        is_new = scene.status_quo.in_force.get("smoke_free", 1) < 1
+        return [Change("exposure", (self.exposure_effect or 0) * is_new, "smoke_free")] + [
             Change(
                 "outright",
                 -short_term * (1 - scene.status_quo.in_force.get(name, 1)),

@@ -110,15 +110,15 @@ class Price(Demand):
         return pack.with_more(excise, more - excise)
 
     def own_factors(self, rises: Floats, scene: Scene) -> Factors:
-        initiation, quitting = self._cisnet_changes(rises)
+        initiation, quitting = self._cisnet_changes(rises, scene.status_quo.price_response)
         return Factors(
             initiation=drawn(initiation, self.errors(scene.sampler, "initiation")),
             quitting=drawn(quitting, self.errors(scene.sampler, "quitting")),
         )
 
-    def _cisnet_changes(self, rises: Floats) -> tuple[Floats, Floats]:
+    def _cisnet_changes(self, rises: Floats, response: float = 1) -> tuple[Floats, Floats]:
         """Return the changes in initiation and in quitting, `[age, year]`."""
-        change = arc((1 + self.increase) ** rises)
+        change = arc((1 + self.increase) ** rises) * response
         (faded,) = clocked([abs(change)], [fading(self.fade or 0, len(change))])
         push = on_ages(self.quit_elasticity or 0) * np.sign(change) * faded
         # A cut divides quitting by what the opposite rise multiplies it by. The straight line

@@ -195,7 +195,8 @@ class Demand(Uncertain):
         """Return the response to a price `[year]`, given as a multiple of today's."""
         elasticity = self.elasticity_in(scene.status_quo)
         errors = relative_errors(self.uncertainty, scene.sampler, "price", "elasticity")
-        rise, stretch = arc(price)[:, None], 1 if errors is None else 1 + errors
+        rise = arc(price)[:, None] * scene.status_quo.price_response
+        stretch = 1 if errors is None else 1 + errors
         change = rise * elasticity * stretch
         sales, reach = sales_ratio(change), self.reach(scene.status_quo)
         legal = elasticity if self.legal_elasticity is None else self.legal_elasticity

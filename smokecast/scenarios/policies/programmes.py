@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict
+from pydantic import BeforeValidator, ConfigDict
 
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import (
@@ -18,6 +18,7 @@ from smokecast.scenarios.policies.base import (
     uncertainty_key,
 )
 from smokecast.scenarios.policies.clocks import fading
+from smokecast.scenarios.policies.price_and_demand import between
 from smokecast.scenarios.values import (
     AnyCase,
     Fall,
@@ -25,6 +26,7 @@ from smokecast.scenarios.values import (
     OneOrMore,
     RiseByAge,
     Share,
+    number_schema,
     on_ages,
 )
 from smokecast.support.notes import Note, note
@@ -117,6 +119,18 @@ class MarketingBan(_PrevalenceFall):
         return {"prevalence_effect": _BAN_EFFECTS[self.level]}
 
 
+ExposureEffect = Annotated[
+    float,
+    BeforeValidator(between(-1, 0, "a law lowers exposure, as in -30% or -0.3.")),
+    number_schema(-1, 0),
+]
+
+
+def exposure_key() -> Any:
+    words = "The smoke-free law's own change in exposure to second-hand smoke. The default is none."
+    return key(None, "Effect on exposure", words, "change", (-0.6, 0, 0.01), example=-0.28)
+
+
 class SmokeFreeAir(Uncertain):
     """A ban on smoking indoors. Effects: CISNET."""
 
@@ -132,13 +146,18 @@ class SmokeFreeAir(Uncertain):
     initiation_effect: FallByAge = initiation_key(-0.10, CISNET)
     quit_effect: RiseByAge = quitting_key(0.50, CISNET)
     fade: Share = fade_key(0.2)
+    exposure_effect: ExposureEffect | None = exposure_key()
 
     def provides(self) -> dict[str, float]:
         venues = sum(_VENUE_NINTHS[venue] for venue in set(self.venues)) / 9
         return {"smoke_free": venues * self.coverage}
 
     def changes(self, scene: Scene) -> list[Change]:
-        return [
+        # The effect on exposure is that of the whole law, whatever it covers.
+        exposure = Change(
+            "exposure", (self.exposure_effect or 0) * bool(self.coverage), "smoke_free"
+        )
+        return [exposure] + [
             replace(change, part=(venue, _VENUE_NINTHS[venue] / 9))
             for venue in sorted(set(self.venues))
             for change in _on_rates(self, "smoke_free", self.coverage, scene)

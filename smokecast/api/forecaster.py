@@ -90,7 +90,7 @@ class Forecaster:
             from smokecast.forecast.execution.workers import open_workers
             from smokecast.forecast.plan import make_plan
 
-            plan = make_plan(loaded, self._dataset, locations, self._sampler, **options)
+            plan = make_plan(loaded, self._dataset, locations, self._sampler, whole=True, **options)
             forecasting = stack.enter_context(ExitStack())
             warm = None if sensitivity else self._warm  # whose keys do not tell datasets apart
             workers = forecasting.enter_context(open_workers(scheduler, warm))

@@ -101,6 +101,27 @@ class Results:
         return self._forecast.tables.get("differences", self.summary.iloc[:0])
 
     @property
+    def secondhand(self) -> pd.DataFrame:
+        """Deaths from second-hand smoke by year. They are rough, and in no other table."""
+        return self._forecast.tables.get("secondhand", self.summary.iloc[:0])
+
+    @property
+    def secondhand_children(self) -> pd.DataFrame:
+        """The part of `secondhand` that falls on children under 5."""
+        return self._forecast.tables.get("secondhand_children", self.summary.iloc[:0])
+
+    @property
+    def by_income(self) -> pd.DataFrame:
+        """Each fifth's smokers, gains and extra tax. Empty unless a scenario has `by_income`."""
+        return self._forecast.tables.get("by_income", self.summary.iloc[:0].assign(group=0))
+
+    @property
+    def by_elasticity_ratio(self) -> pd.DataFrame:
+        """The same for a change in tax, with equal responses to price and with unequal ones."""
+        none = self.by_income.iloc[:0].assign(elasticity_ratio=1.0)
+        return self._forecast.tables.get("by_elasticity_ratio", none)
+
+    @property
     def milestones(self) -> pd.DataFrame:
         """The first year with prevalence under 5%."""
         return self._forecast.tables["milestones"]
@@ -178,7 +199,7 @@ class Results:
         Args:
             figure: `prevalence`, `smoking_groups`, `ylls_averted`, `life_expectancy`,
                 `tax_revenue`, `by_cause`, `by_age`, `by_location`, `by_region`,
-                `by_super_region`, `map` or `sensitivity`.
+                `by_super_region`, `map`, `by_income` or `sensitivity`.
             location: a name or code. The default is the place that holds all the others.
         """
         from smokecast.report.figures.gallery import draw

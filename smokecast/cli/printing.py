@@ -22,11 +22,13 @@ from smokecast.report import (
     sensitivity,
     short_list,
 )
+from smokecast.report.by_income import fifths
 from smokecast.report.key_figures import KeyFigure
 from smokecast.report.other_risks import other_risks
 from smokecast.report.place_view import PlaceView
 from smokecast.report.profile import Findings
 from smokecast.report.run_view import with_borrowed
+from smokecast.report.secondhand import secondhand_line
 from smokecast.support.notes import sorted_notes
 
 _WIDTH, _WIDEST_INTERVAL = 80, 27
@@ -150,6 +152,8 @@ def _print_place(printer: Printer, view: PlaceView) -> None:
     printer.table(key_figures_table(view, groups))
     printer.paragraph(key_figures.latest_survey(view))
     printer.paragraph(other_risks(view))
+    for each in fifths(view):
+        printer.paragraph((words := each.sentence()) and f"{each.scenario}: {words}")
     if sensitivity.has_bars(view):
         printer.table(_sensitivity_table(view))
 
@@ -204,6 +208,7 @@ def print_profile(profile: Profile, folder: Path) -> None:
     printer.paragraph(findings.verdict(), "bold")
     if findings.ranked:
         printer.table(_ranking(findings))
+    printer.paragraph(secondhand_line(view, findings.ranked[-1:]))
     printer.paragraph(" ".join(findings.remarks()))
     printer.paragraph(key_figures.footnote(run), "dim")
     printer.paragraph(caveats.provenance(run), "dim")

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from smokecast.datasets.model import Dataset
 from smokecast.datasets.own_surveys import say_back
 from smokecast.datasets.risk_sets import both_sets
+from smokecast.datasets.world.households import households_of, secondhand_notes
 from smokecast.domain.age_and_sex import SEXES
 from smokecast.domain.places.groups import Group
 from smokecast.domain.places.names import Selector
 from smokecast.errors import InputError
+from smokecast.forecast.by_income.request import Request, income_notes, make_request
 from smokecast.forecast.chosen_figures import doubts_of_choices
 from smokecast.forecast.measures.catalogue import YEARLY_MEASURES
 from smokecast.forecast.model import Model
@@ -46,6 +48,7 @@ class Plan:
     notes: tuple[Note, ...]
     #: The groups that were named and are covered whole, largest first.
     groups: tuple[Group, ...] = ()
+    by_income: Request | None = None
 
 
 def make_plan(
@@ -58,11 +61,13 @@ def make_plan(
     keep_draws: bool = False,
     last_year_only: bool = False,
     sweep: bool = False,
+    whole: bool = False,
 ) -> Plan:
     """Resolve `scenarios`. `locations` replaces their own; as text it is split at commas.
 
     All scenarios run on the same places and years, so that they can be compared. Outside its own
     locations, a scenario is the reference. In a `sweep`, some policies may be unable to act.
+    Only a run whose results are kept `whole` counts second-hand smoke and income groups.
     """
     _check_names(scenarios)
     choose = Selector(dataset)
@@ -96,14 +101,18 @@ def make_plan(
         budgets=tuple(dict.fromkeys(filter(None, budgets))),
         currency=dataset.currency,
         status_quos={id_: dataset.status_quo(id_) for id_ in ids},
+        households=households_of(dataset, ids) if whole else {},
     )
     _check_kept_draws(model, len(ids), len(resolved))
     notes = (*say_back(dataset, set(ids), _MOST_SAID_BACK), *choose.notes())
     notes += (*doubts_of_choices(scenarios, dataset, ids, sweep),)
     notes += (*advice(resolved, dataset, ids, sweep), *_notes(resolved, dataset, ids, last_year))
     notes += (*economy_notes(resolved, dataset, ids), *dataset.notes, *model.ensemble.notes)
+    notes += tuple(secondhand_notes(dataset, model.households))
+    request = make_request(resolved, dataset, ids) if whole else None
+    notes += (*income_notes(request, resolved, dataset),)
     as_run = tuple(scenario.model_copy(update={"end_year": last_year}) for scenario in resolved)
-    return Plan(dataset, model, as_run, ids, notes, choose.groups(within=ids))
+    return Plan(dataset, model, as_run, ids, notes, choose.groups(within=ids), request)
 
 
 def _check_names(scenarios: Sequence[Scenario]) -> None:

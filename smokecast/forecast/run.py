@@ -6,6 +6,7 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
+from smokecast.forecast.by_income.tables import by_income
 from smokecast.forecast.execution.location import BatchResult
 from smokecast.forecast.execution.stream import Progress, batch_size, stream_batches
 from smokecast.forecast.execution.workers import Workers
@@ -46,8 +47,10 @@ def run_plan(plan: Plan, workers: Workers, progress: Progress | None = None) -> 
         tables[name] = layout.detail(name, result.detail)
     for name in filter(DRAWS_TABLES.__contains__, names) if plan.model.keep_draws else ():
         tables[DRAWS_TABLES[name]] = layout.draws(name, result.estimates)
+    fifths = by_income(plan)
+    tables |= fifths.tables
     notes = [*explanations(plan, tables), *plan.notes]
-    info = describe(plan) | recorded(notes) | {"tables": ["headline", *tables]}
+    info = describe(plan) | fifths.info | recorded(notes) | {"tables": ["headline", *tables]}
     if result.by_risks:
         info["deaths_by_risks"] = {id_: result.by_risks[id_] for id_ in plan.locations}
     return Forecast(info, tables)

@@ -92,6 +92,14 @@ class Fifths:
                     richest=richest,
                 )
             )
+        if said and self.compared and self._ratio != 1:
+            said.append(
+                language.say(
+                    "This assumes that the poorest respond to price {ratio} times as much as the "
+                    "richest.",
+                    ratio=language.number(self._ratio),
+                )
+            )
         return " ".join(said)
 
     def _basis(self, language: Language) -> str:
@@ -140,8 +148,11 @@ class Fifths:
     @property
     def response(self) -> str:
         """How the scenario's own figures take the groups to respond to price, if it moves that."""
-        ratio = self.view.run.keys(self.scenario)["by_income"]["elasticity_ratio"]
-        return f"{ratio_in_words(ratio)}." if self.compared else ""
+        return f"{ratio_in_words(self._ratio)}." if self.compared else ""
+
+    @property
+    def _ratio(self) -> float:
+        return float(self.view.run.keys(self.scenario)["by_income"]["elasticity_ratio"])
 
     @property
     def _info(self) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from smokecast.files.key_problems import KeyProblemError
 from smokecast.files.respelling import respell
 from smokecast.files.yaml_reader import Document, validate
 from smokecast.scenarios.budget import Budget, Period, check_budget, usual_budget
+from smokecast.scenarios.by_income import Switch
 from smokecast.scenarios.keys import key
 from smokecast.scenarios.own_figures import Survey, Today
 from smokecast.scenarios.policies.base import Scene
@@ -83,6 +84,9 @@ class Scenario(Strict):
     )
     today: Today | None = Field(
         None, description="Your own figures for one location's price, taxes and measures."
+    )
+    by_income: Switch = Field(
+        None, description="Also give results for each fifth of one country, by income."
     )
     target: _Targets | None = Field(None, description="One target, or a list of them.")
     policies: tuple[AnyPolicy, ...] | None = Field(None, description="On top of today's policy.")

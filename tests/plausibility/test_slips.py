@@ -86,6 +86,7 @@ SOUND = {
     "elasticity": -0.4, "pass_through": 0.8, "initiation_effect": -0.1, "smoke_free": 0.6,
     "help_to_quit": 0.6, "warnings": 0.6, "campaigns": 0.6, "advertising_bans": 0.6,
     "today.specific": 0.67, "today.ad_valorem": 0.485, "tax.ad_valorem": 0.55, "tax.minimum": 5,
+    "by_income.male": [0.32, 0.28, 0.25, 0.21, 0.16], "by_income.female": [0.2] * 5,
 }  # fmt: skip
 TAX = {"type": "tax", "start": 2030, "excise": 0.5}
 PRICE = {"type": "price", "start": 2030, "increase": 0.5}
@@ -140,7 +141,7 @@ def test_a_slip_in_a_scenario(name, forecaster):
     assert value, "give this key an example in its schema, or a value in SOUND"
 
     def attempt(slip):
-        scenario = load_scenario(scenario_with(part, key, slip(value)))
+        scenario = load_scenario(scenario_with(part, key, slip(np.array(value)).tolist()))
         plan = make_plan([scenario], world, None, Sampler(0, 0))
         return warnings_in(plan.notes), lambda: headline(forecaster.run(scenario))
 
@@ -183,6 +184,7 @@ ROWS = [
     ("economy.health_spending_usd", {"location": "ESP", "health_spending_usd": 3000}),
     ("economy.smoking_share", {"location": "ESP", "smoking_share": 0.06}),
     ("economy.output_per_worker_usd", {"location": "ESP", "output_per_worker_usd": 65_000}),
+    ("secondhand_exposure.exposed", {**SMOKERS, "exposed": 0.25}),
     ("participation.share", {**SMOKERS, "share": 0.65}),
     *(
         (f"today.{key}", {"location": "ESP", **NEEDS["today"][0], key: SOUND[key]})

@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from smokecast.domain.income_groups import BY_ELASTICITY_RATIO, BY_INCOME
 from smokecast.errors import InputError
 from smokecast.files.csv_writer import unguard_table, write_csv
 from smokecast.files.folders import settle
@@ -23,7 +24,16 @@ TABLES = ("summary", "by_cause", "by_age", "milestones", "history", "locations")
 #: The table that holds the draws of each yearly one.
 DRAWS_TABLES = {"summary": "draws", "illness": "illness_draws", "money": "money_draws"}
 BULKY = ("cohorts", "pafs", *DRAWS_TABLES.values())
-OPTIONAL_TABLES = ("budget", "revenue_risk", "surveys", "differences", "sensitivity", *BULKY)
+OPTIONAL_TABLES = (
+    "budget",
+    "revenue_risk",
+    "surveys",
+    "differences",
+    "sensitivity",
+    BY_INCOME,
+    BY_ELASTICITY_RATIO,
+    *BULKY,
+)
 SENSITIVITY_COLUMNS = ["scenario", "location", "input", "low", "high"]
 #: Detail with more rows than a spreadsheet opens goes to Parquet.
 MOST_CSV_ROWS = 1_000_000
@@ -31,7 +41,7 @@ MOST_CSV_ROWS = 1_000_000
 _LABELS = ("scenario", "location", "location_name", "sex", "measure", "cause", "input")
 _TEXT = (*_LABELS, "kind", "region", "super_region", "estimated", "ages", "definition", "survey")
 _YEARS = ("year_under_5_percent", "earliest", "latest")
-_WHOLE = ("year", "first_year", "last_year", "age", "cohort")
+_WHOLE = ("year", "first_year", "last_year", "age", "cohort", "group")
 
 
 @dataclass(frozen=True)

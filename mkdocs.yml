@@ -86,6 +86,8 @@ nav:
       - method/price-and-tax.md
       - method/revenue.md
       - method/illness-and-money.md
+      - method/second-hand-smoke.md
+      - method/income-groups.md
       - method/validation.md
       - method/policy-checks.md
   - Development:

@@ -12,7 +12,7 @@ from smokecast.datasets.own_excise import LAW_KEYS, law_figures, with_law
 from smokecast.datasets.world.currencies import exchange_rate
 from smokecast.domain.money import MONEY_YEAR, USD, Currency, dollars_in
 from smokecast.domain.plausibility import RULES, Figure, doubts, rule_for
-from smokecast.domain.status_quo import MEASURES, Market, StatusQuo
+from smokecast.domain.status_quo import MEASURES, RETAIL, Market, StatusQuo
 from smokecast.domain.uprating import INDEXED, Uprating
 from smokecast.files.key_problems import KeyProblemError
 from smokecast.support.notes import Note, note
@@ -181,11 +181,19 @@ def _market(old: Market | None, figures: Figures, currency: Currency) -> Market:
         market = _with_total(market, figures)
     market = with_law(market, figures)
     if market.tax_share >= 1:
-        raise KeyProblemError(
-            f"taxes would be {market.tax_share:.0%} of the price, with VAT at "
-            f"{market.vat_rate:.0%}. Give excise and other taxes as shares of the retail price."
-        )
+        raise _over_the_price(market, figures)
     return _with_revenue(market, figures["revenue"]) if "revenue" in figures else market
+
+
+def _over_the_price(market: Market, figures: Figures) -> KeyProblemError:
+    taxes = f"taxes would be {market.tax_share:.0%} of the price, with VAT at {market.vat_rate:.0%}"
+    if figures.get("ad_valorem") and market.ad_valorem_base == RETAIL:
+        remedy = "If this is a rate on the price before taxes, give 'ad_valorem_base: producer'."
+        return KeyProblemError(f"{taxes}. {remedy} Or check 'specific' and 'price'.", "ad_valorem")
+    if figures.get("specific"):
+        remedy = "Give this and 'price' for one pack of 20, in the same money."
+        return KeyProblemError(f"{taxes}. {remedy}", "specific")
+    return KeyProblemError(f"{taxes}. Give excise and other taxes as shares of the retail price.")
 
 
 def _with_revenue(market: Market, revenue: float) -> Market:

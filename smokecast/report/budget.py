@@ -14,7 +14,7 @@ from smokecast.report.run_view import BOUNDS
 #: Excise leads, since much of the VAT on cigarettes is taken from other purchases.
 HEADINGS = {
     "excise_revenue_change": "Change in excise",
-    "excise_revenue": "Excise collected",
+    "excise_revenue": "Excise with the policy",
     "tax_revenue_change": "Change in all taxes",
 }
 
@@ -86,7 +86,7 @@ def _risk(chance: float, break_even: float, draws: int) -> str:
         )
     if not isnan(break_even):
         words.append(
-            f"The excise breaks even if taxed sales fall by {-break_even:.2f}% for each 1% more in "
-            f"price (a legal_elasticity of {break_even:.2f})."
+            "The excise breaks even if each 1% on or off the price moves taxed sales by "
+            f"{-break_even:.2f}% (a legal_elasticity of {break_even:.2f})."
         )
     return " ".join(words)

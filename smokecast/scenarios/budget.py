@@ -21,7 +21,10 @@ _PERIOD = re.compile(r"(\d{4})(?: ?(?:[-–—−]|to) ?(\d{4}))?")
 def _period(value: Any) -> Period:
     text = "-".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
     if not (match := _PERIOD.fullmatch(text.strip())):
-        raise ValueError(f"expected a first and last year, as in 2027-2031, not {shown(value)}.")
+        fiscal = " For a fiscal year, give the calendar year that holds most of it." * ("/" in text)
+        raise ValueError(
+            f"expected a first and last year, as in 2027-2031, not {shown(value)}.{fiscal}"
+        )
     first, last = int(match[1]), int(match[2] or match[1])
     if last < first:
         raise ValueError(f"ends before it starts. Write {last}-{first}.")

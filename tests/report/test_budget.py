@@ -37,3 +37,7 @@ def test_the_terminal_and_the_report_lead_with_the_change_in_excise(cli):
 )
 def test_a_chance_is_said_no_more_finely_than_the_draws_allow(chance, draws, words):
     assert _risk(chance, float("nan"), draws).endswith(f"is {words}.")
+
+
+def test_the_break_even_is_worded_for_a_cut_as_well_as_a_rise():
+    assert "each 1% on or off the price moves taxed sales by 1.39%" in _risk(float("nan"), -1.39, 0)

@@ -8,7 +8,8 @@ import numpy as np
 
 from smokecast.datasets.model import Dataset
 from smokecast.domain.age_and_sex import BOTH
-from smokecast.domain.status_quo import Market
+from smokecast.domain.money import MONEY_YEAR, USD, Currency
+from smokecast.domain.status_quo import Market, StatusQuo
 from smokecast.domain.uprating import INDEXED
 from smokecast.scenarios.policies.base import Policy
 from smokecast.scenarios.policies.mpower import Mpower
@@ -16,10 +17,10 @@ from smokecast.scenarios.policies.pack import Pack
 from smokecast.scenarios.policies.price_and_demand import Demand
 from smokecast.scenarios.policies.price_path import PricePath, by_age, moving_the_price
 from smokecast.scenarios.policies.tax import Tax
-from smokecast.scenarios.policies.tax_levels import rounded, rule_in_words
+from smokecast.scenarios.policies.tax_levels import AMOUNTS, rounded, rule_in_words
 from smokecast.scenarios.schema import Scenario
 from smokecast.support.arrays import Ints
-from smokecast.support.notes import READER, Note, Notes, note, warning
+from smokecast.support.notes import NOTE, READER, WARNING, Note, Notes, note, warning
 
 #: About the largest multiple of a real price that we have checked against: South Africa's.
 _FAR = 3
@@ -27,6 +28,8 @@ _FAR = 3
 _MOST_SAID_BACK = 8
 #: A law that leaves less of the price than this is a cut, and not rounding.
 _CUT = 0.995
+#: Once prices have risen by this factor, it matters which year's money an amount is in.
+_DEARER = 1.1
 
 
 def price_notes(scenarios: Sequence[Scenario], dataset: Dataset, ids: Sequence[str]) -> list[Note]:
@@ -93,7 +96,8 @@ def _on_laws(path: PricePath) -> Iterator[Note]:
                 "law-lowers-price",
                 "the tax of {year} lowers the price in {here}. 'specific', 'ad_valorem' and "
                 "'minimum' are new levels, in the money of their year, and replace those before. "
-                "To add to the excise, give the sum, or use 'per_pack'.",
+                "To add to the excise, give the sum, or use 'per_pack'. Check too that an amount "
+                "is for 20 cigarettes, and that a rate is on today's 'ad_valorem_base'.",
                 audience=READER,
                 year=policy.first_year,
             )
@@ -114,6 +118,7 @@ def _said_back(
     """Say how each scenario's tax was read, in the first place where it acts."""
     if len(ids) == 1 and (market := dataset.status_quo(ids[0]).market):
         yield from _on_reference(market, years)
+        yield from _on_money(scenarios, dataset.status_quo(ids[0]), market.currency)
     for scenario in scenarios[: 1 if len(scenarios) > _MOST_SAID_BACK else None]:
         if any(isinstance(policy, Tax | Mpower) for policy in scenario.policies or ()):
             places = filter(set(scenario.locations or ids).__contains__, ids)
@@ -131,21 +136,66 @@ def _reading(scenario: Scenario, dataset: Dataset, id_: str, years: Ints) -> Not
     taxes.sort(key=lambda tax: tax.first_year)
     path = PricePath(policies, status_quo, years)
     now = min(max(tax.last_step for tax in taxes), years[-1]) - years[0]
+    price, excise = path.pack.price[now], path.pack.excise[now]
     return note(
         "tax-read-as",
         "'{scenario}' is read as {changes:semicolons}; so in {year} a pack in {place} costs "
         "{price} in place of {usual_price}, with an excise of {excise} in place of {usual_excise} "
-        "({currency}).",
+        "({currency}).{on_the_shelf}",
         scenario=scenario.name,
         changes=_first_few([tax.reading(market) for tax in taxes]),
         year=years[now],
         place=place.name,
-        price=rounded(path.pack.price[now]),
+        price=rounded(price),
         usual_price=rounded(path.reference.price[now]),
-        excise=rounded(path.pack.excise[now]),
+        excise=rounded(excise),
         usual_excise=rounded(path.reference.excise[now]),
         currency=market.currency.label,
+        on_the_shelf=_in_money_of(int(years[now]), market.currency, price, excise),
     )
+
+
+def _in_money_of(year: int, currency: Currency, price: float, excise: float) -> Note | str:
+    """A law and a shop show the money of their year, so only that can be checked against them."""
+    if year == currency.year:
+        return ""
+    index = float(currency.inflation.index(year, currency.year))
+    return note(
+        "in-money-of-year",
+        " In the money of {year}, it costs {price}, with an excise of {excise}.",
+        year=year,
+        price=rounded(price * index),
+        excise=rounded(excise * index),
+    )
+
+
+def _on_money(scenarios: Sequence[Scenario], place: StatusQuo, money: Currency) -> Iterator[Note]:
+    """Say where an amount is read in other money than its writer is likely to have meant."""
+    taxes = [p for scenario in scenarios for p in scenario.policies or () if isinstance(p, Tax)]
+    has_amounts = any(getattr(tax, name) for tax in taxes for name in AMOUNTS)
+    if has_amounts and place.money and place.money.code != money.code:
+        yield note(
+            "law-in-other-money",
+            "'specific' and 'minimum' are read as {name}. If the law's amounts are in {code}, give "
+            "'currency: {code}' under 'today'.",
+            level=WARNING if money.code == USD else NOTE,  # dollars are what nobody need choose
+            name=money.name,
+            code=place.money.code,
+        )
+    added = next((tax for tax in taxes if tax.per_pack), None)
+    if added and added.per_pack and money.code != USD and money.year == MONEY_YEAR:
+        index = float(money.inflation.index(added.first_year, money.year))
+        if index > _DEARER:
+            yield warning(
+                "added-in-old-money",
+                "'per_pack' is in {label}, so {amount:,.10g} adds {nominal} {code} to a pack in "
+                "{year}. If you mean today's money, give the present 'year' under 'today'.",
+                label=money.label,
+                code=money.code,
+                year=added.first_year,
+                amount=added.per_pack,
+                nominal=rounded(added.per_pack * index),
+            )
 
 
 def _first_few(readings: list[str]) -> list[str]:

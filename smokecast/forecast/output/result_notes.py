@@ -23,7 +23,7 @@ def explanations(plan: Plan, tables: Mapping[str, pd.DataFrame]) -> list[Note]:
     """Return what a reader of these tables would otherwise have to ask."""
     summary = tables["summary"]
     on_results = *_on_no_gain(plan, summary), *_on_slow_targets(plan, summary)
-    on_money = [_on_budget(plan)] if "budget" in tables else []
+    on_money = [_on_budget(plan), *_on_unlike_budgets(plan)] if "budget" in tables else []
     return [*_on_length(tables), *on_results, *_on_protection(tables["by_cause"]), *on_money]
 
 
@@ -40,6 +40,20 @@ def _on_budget(plan: Plan) -> Note:
         year=currency.year,
         base_year=plan.model.base_year,
     )
+
+
+def _on_unlike_budgets(plan: Plan) -> Iterator[Note]:
+    """By default a later tax has a later budget, in whose money the same gain looks larger."""
+    budgets = plan.model.budgets
+    if len(budgets) > 1:
+        yield warning(
+            "budgets-differ",
+            "the scenarios' excise is added up over different years ({budgets}), so their totals "
+            "cannot be compared. Give each the same key, such as 'budget: {first}-{last}'.",
+            budgets=[f"{first}-{last}" for first, last in budgets],
+            first=min(first for first, _ in budgets),
+            last=max(last for _, last in budgets),
+        )
 
 
 def _on_length(tables: Mapping[str, pd.DataFrame]) -> Iterator[Note]:

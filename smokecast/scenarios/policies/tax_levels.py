@@ -13,6 +13,8 @@ from smokecast.scenarios.policies.schedules import Steps
 from smokecast.support.arrays import Flags, Ints
 
 LEVELS = ("specific", "ad_valorem", "minimum")
+#: Those that are money, each of its own year.
+AMOUNTS = ("specific", "minimum")
 #: An amount outside these multiples of the price is more likely in another currency or unit.
 LEAST_AMOUNT, MOST_AMOUNT = 0.001, 10
 
@@ -87,7 +89,7 @@ class Levels:
         )
 
     def _off_scale(self, market: Market) -> Obstacle | None:
-        for name in ("specific", "minimum"):
+        for name in AMOUNTS:
             for year, amount in self.steps.get(name, {}).items():
                 price = market.price * float(market.currency.index(np.array(year)))
                 if amount and not LEAST_AMOUNT <= amount / price <= MOST_AMOUNT:

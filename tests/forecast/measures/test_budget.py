@@ -99,6 +99,15 @@ def test_each_scenario_has_its_own_budget_and_they_are_compared_over_the_first()
     assert list(row[["mean", "lower", "upper"]]) == approx(summed_up(short - first), rel=1e-4)
 
 
+def test_options_with_different_budgets_get_a_warning_whose_remedy_works():
+    def notes(budget):
+        options = scenario(budget=budget), scenario("Late", 2028, budget)
+        return " ".join(smokecast.run(*options, locations="GBR", draws=0).info["notes"])
+
+    assert "(2027-2031 and 2028-2032)" in notes(None) and "'budget: 2027-2032'" in notes(None)
+    assert "different years" not in notes("2027-2032")
+
+
 def test_a_run_with_no_change_in_tax_has_no_budget(britain):
     results = smokecast.run("age21", locations="GBR", draws=0)
     assert results.budget.empty and list(results.budget) == list(britain.budget)
@@ -121,6 +130,7 @@ def test_saved_results_keep_the_budget_and_can_be_run_again(tmp_path):
     ("budget", "words"),
     [
         (5, "as in 2027-2031"),
+        ("2026/27-2028/29", "For a fiscal year"),
         ("2031-2027", "Write 2027-2031"),
         ("2019-2023", "Start in 2022 or later"),
         ([2030, 2040], "ends in 2035"),

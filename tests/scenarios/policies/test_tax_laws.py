@@ -244,6 +244,8 @@ def test_mistakes_in_a_law_are_refused_with_a_remedy(run, policy, words):
         ("specific: 0.2", "excise: 5%", "needs its year"),
         ("year: 2026, specific: 90, ad_valorem: 0", "excise: 5%", "more than the price"),
         ("year: 2026, specific: 0, ad_valorem: 0, excise_share: 30%", "excise: 5%", "its parts"),
+        ("ad_valorem: 160%, ad_valorem_base: retail", "excise: 5%", "'ad_valorem_base: producer'"),
+        ("year: 2026, price: 1, specific: 0.99, ad_valorem: 0", "excise: 5%", "in the same money"),
         ("year: 2026, specific: 0.2, ad_valorem: 0", "ad_valorem: 9%", "what price the rate"),
     ],
 )
@@ -278,3 +280,35 @@ def test_an_export_keeps_todays_law_and_the_year_from_which_it_erodes():
     market = restate(StatusQuo(), row, currency_of(row, StatusQuo())).market
     assert (market.specific, market.ad_valorem, market.tax_year) == approx((0.2, 0.3, 2026))
     assert str(market.uprating) == "none"
+
+
+TURKEY = "\nlocations: TUR\ntoday: {currency: TRY, inflation: 40%}\n"
+
+
+def test_a_tax_is_said_back_in_the_money_of_its_year_too(run):
+    # A net price of 150 / 1.12 - 69 that rises with inflation, and the law's own 90.
+    price = ((150 / 1.12 - 69) * 1.035**2 + 90) * 1.12
+    results = run(PHILIPPINES, "{type: tax, start: 2028, specific: 90}")
+    assert said(results, f"In the money of 2028, it costs {price:.0f}, with an excise of 90.00.")
+
+
+@pytest.mark.parametrize("law", ["start: 2027, minimum: 150", "minimum: {2027: 150, 2032: 900}"])
+def test_a_laws_amount_is_judged_beside_the_price_of_its_own_year(run, law):
+    assert not said(run(TURKEY, f"{{type: tax, {law}}}"), "outside the usual")
+    too_much = run(TURKEY, f"{{type: tax, {law.replace('150', '1000')}}}")
+    assert said(too_much, "is 1,000 (2027 TRY), outside the usual")
+
+
+def test_an_amount_added_in_old_money_gets_a_warning_whose_remedy_works(run):
+    rise = "{type: tax, start: 2027, per_pack: 10}"
+    assert said(run(TURKEY, rise), f"so 10 adds {10 * 1.4**5:.2f} TRY to a pack in 2027")
+    dated = run(TURKEY.replace("currency:", "year: 2026, currency:"), rise)
+    _, excise = pack(dated)
+    assert excise[1] - excise[0] == approx(10) and not said(dated, "'per_pack' is in")
+
+
+def test_a_law_that_is_read_in_dollars_names_the_countrys_own_currency(run):
+    law, remedy = "{type: tax, start: 2027, minimum: 6}", "give 'currency: EUR'"
+    assert said(run("\nlocations: DEU\n", law), "Warning: 'specific' and 'minimum' are read as US$")
+    assert said(run("\nlocations: DEU\n", law), remedy)
+    assert not said(run("\nlocations: DEU\ntoday: {currency: EUR}\n", law), remedy)

@@ -22,8 +22,14 @@ from smokecast.support.arrays import Floats
 
 #: A first guess at the size of every effect, in logits.
 _GUESS = 0.15
+#: How one sex in a country's own survey differs from the correction.
+_OWN_SURVEY = ("survey: series", "survey: series and sex", "survey: sampling")
 #: The ages at which the cohorts' quitting is summed up.
 _MIDDLE_AGES = (AGES >= 30) & (AGES < 70)
+#: How much of a rise in former smoking is kept, by age (an assumption). Many young adults say that
+#: they are former smokers after a brief habit, which leaves no risk. Policies would take them for a
+#: quit rate to multiply, of twice what lasting smokers report.
+_RISE_KEPT = np.interp(AGES, [20, 35], [0, 1])
 
 
 @dataclass(frozen=True)
@@ -56,11 +62,13 @@ class PooledFormer:
         return replace(self, posterior=self.posterior.without(is_held_out))
 
     def logits(self) -> Floats:
-        return self.prior.logits + correction(self.terms, self.posterior)
+        shifts = correction(self.terms, self.posterior)
+        return self.prior.logits + np.minimum(shifts, shifts * _RISE_KEPT[:, None])
 
     def predict(self, table: pd.DataFrame) -> Floats:
         """Return `[figure, (our figure, the standard error of its logit)]`."""
         shifts = Figures(table, self.prior.population).correction(self.terms, self.posterior)
+        shifts = np.minimum(shifts, shifts * _RISE_KEPT)
         return np.column_stack([self.prior.reported(table, shifts), self.standard_errors(table)])
 
     def standard_errors(self, table: pd.DataFrame) -> Floats:
@@ -68,7 +76,7 @@ class PooledFormer:
         adults = table.assign(first_age=FIRST_FORMER_AGE, last_age=OLDEST, measure="former")
         figures = Figures(adults, self.prior.population)
         loadings = figures.loadings(self.terms, self.prior.logits)
-        of_survey = self.posterior.sizes["survey: series"] ** 2
+        of_survey = sum(self.posterior.sizes[name] ** 2 for name in _OWN_SURVEY)
         sd = np.sqrt(np.diag(self.posterior.covariance(loadings)) + of_survey)[:, None, None]
         # A run takes them as errors in the logit among all people, smokers included.
         shifts = figures.correction(self.terms, self.posterior)

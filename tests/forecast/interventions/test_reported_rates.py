@@ -5,6 +5,8 @@ import pytest
 import smokecast
 from smokecast.datasets.load import load_dataset
 
+EDITION = "world-2025"
+
 
 @pytest.fixture(scope="module")
 def men():
@@ -13,7 +15,7 @@ def men():
         return {"name": name, "end_year": 2060, "policies": [policy]}
 
     scenarios = fewer("young", ages="10-20"), fewer("all")
-    results = smokecast.run(scenarios, locations="USA, IND", draws=0)
+    results = smokecast.run(scenarios, locations="USA, IND", draws=0, data=EDITION)
     chosen = {"sex": "male", "statistic": "mean"}
     return results.to_xarray().sel(chosen), results.to_xarray("by_age").sel(chosen)
 
@@ -21,7 +23,7 @@ def men():
 @pytest.mark.parametrize("location", ["USA", "IND"])
 def test_the_young_have_their_reported_part_among_starters_and_among_adult_smokers(men, location):
     yearly, by_age = (table.sel(location=location) for table in men)
-    starting = load_dataset(None).strata[location, "male"].turnover.starting_ages
+    starting = load_dataset(EDITION).strata[location, "male"].turnover.starting_ages
     reported = starting[:21].sum() / starting[:30].sum()
 
     def part(values):
@@ -34,6 +36,6 @@ def test_the_young_have_their_reported_part_among_starters_and_among_adult_smoke
 
 
 def test_smokers_quit_at_least_as_often_as_they_report(men):
-    stratum = load_dataset(None).strata["IND", "male"]
+    stratum = load_dataset(EDITION).strata["IND", "male"]
     rate = men[0]["quit_rate"].sel(location="IND", scenario="Reference", year=2023)
     assert rate > stratum.turnover.quit_rates[15:80].min() > 0.01

@@ -45,8 +45,8 @@ from smokecast.estimation.prevalence.series import Fits, Series, fit_series
 from smokecast.estimation.prevalence.splitting import BASES, FILLED, SPLIT
 from smokecast.files.csv_writer import write_csv
 from smokecast.files.tables import (
+    COUNT,
     LOCATION,
-    POSITIVE,
     YEAR,
     Column,
     ReadOptions,
@@ -58,7 +58,7 @@ from smokecast.support.arrays import Floats, Ints
 from smokecast.support.notes import Note, Notes, as_text, note, some
 from smokecast.support.sampling import Sampler
 
-_CONSUMPTION = [LOCATION, YEAR, Column("consumption", POSITIVE, ("cigarettes per adult", "val"))]
+_CONSUMPTION = [LOCATION, YEAR, Column("consumption", COUNT, ("cigarettes per adult", "val"))]
 _FIRST = age_index(FIRST_SMOKING_AGE)
 _LABELS = np.array([age_label(age) for age in AGES.tolist()])
 _DECIMALS = 6

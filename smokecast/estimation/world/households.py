@@ -206,7 +206,8 @@ def _nhanes(data: Path) -> Iterator[Survey]:
     for cycle, folder, year in (("J", "surveys", 2018), ("L", "more-surveys", 2022)):
         files = f"{folder}/DEMO", f"{folder}/SMQ", "households/SMQFAM"
         parts = (
-            pd.read_sas(data / f"{f}_{cycle}.xpt.gz", format="xport", index="SEQN") for f in files
+            pd.read_sas(data / f"{f}_{cycle}.xpt.gz", format="xport", index="SEQN", encoding=None)
+            for f in files
         )
         raw = pd.concat(parts, axis=1).query("SMD460 <= 3")
         groups = {

@@ -85,7 +85,8 @@ def _nhanes(data: Path, status: str) -> list[_Row]:
     rows: list[_Row] = []
     for cycle, year in (("H", 2014), ("I", 2016), ("J", 2018)):
         files = (data / "surveys" / f"{kind}_{cycle}.xpt.gz" for kind in ("DEMO", "SMQ"))
-        raw = pd.concat((pd.read_sas(file, format="xport", index="SEQN") for file in files), axis=1)
+        parts = (pd.read_sas(file, format="xport", index="SEQN", encoding=None) for file in files)
+        raw = pd.concat(parts, axis=1)
         raw = raw.query("20 <= RIDAGEYR < 65 and SMQ020 <= 2 and INDFMPIR >= 0")
         raw = raw.sort_values("INDFMPIR", kind="stable")
         weights = raw["WTINT2YR"]

@@ -252,8 +252,15 @@ class NumberReader:
             return "point"
         if kind.unit not in ("count", "amount", "rate"):  # only these run into thousands
             return "point" if "." in text else "comma"
-        # A rate of 7.123 is as usual as a price of 40.000, but nobody writes that last 0 for it.
-        if kind.unit == "amount" and self.delimiter == "," and re.search(r"\.\d\d[1-9]", text):
+        if kind.unit == "amount" and self.delimiter == "," and "." in text:
+            # A rate of 7.123 is usual, but a last 0 is likelier that of a price like 40.000.
+            if re.search(r"\.\d\d0", text):
+                self.notes.warn(
+                    "dot-read-as-decimal",
+                    "{here}: '{cell}' was read with a decimal point. If it is in thousands, write "
+                    "it without the dot, and otherwise without its last 0.",
+                    cell=text,
+                )
             return "point"
         if "," in text and self.delimiter == ",":
             self.notes.note(

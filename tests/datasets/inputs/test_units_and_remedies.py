@@ -28,7 +28,6 @@ def test_thousands_in_money(case, over_world):
     ("table", "price"),
     [
         ("location;year;currency;price\nKOR;2025;KRW;4.500", None),
-        ("location,year,currency,price\nIDN,2025,IDR,40.000", None),
         ("location,year,currency,exchange_rate,price\nCHN,2025,CNY,7.123,25", 25),
         ("location,year,currency,Price (thousands)\nIDN,2025,IDR,40", 40_000),
         ("location,year,currency,price,tax_share\nUSA,2025,US$,9,..", 9),
@@ -149,3 +148,14 @@ def test_the_limit_of_a_quoted_cell(over_world, length):
     rows = f'POL,M,15+,2023,30,a\nPOL,F,15+,2023,20,"{"x" * length}"'
     text = problems(over_world(prevalence=f"{KEYS},current,note\n{rows}"))
     assert ("past the limit of 131,072" in text) == (length > 131_072)
+
+
+def test_a_price_in_dotted_thousands_is_refused_for_its_size(over_world):
+    folder = over_world(today="location,year,currency,price\nIDN,2025,IDR,40.000")
+    assert "in thousands, and stand for 40,000" in problems(folder)
+
+
+def test_three_decimals_still_open_with_a_warning(over_world):
+    folder = over_world(today="location,year,currency,exchange_rate,price\nSAU,2024,SAR,3.750,28")
+    assert load_dataset(folder).status_quo("SAU").market.price == pytest.approx(28)
+    assert "'3.750' was read with a decimal point" in said(folder)

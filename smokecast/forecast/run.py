@@ -104,6 +104,7 @@ def describe(plan: Plan) -> dict[str, Any]:
                 id_: year for id_, year in dataset.latest_evidence.items() if id_ in plan.locations
             },
             "stood_in": {id_: names for id_ in plan.locations if (names := _stood_in(plan, id_))},
+            "high_income": [id_ for id_ in plan.locations if model.status_quos[id_].high_income],
             "sources": [asdict(source) for source in dataset.sources],
         },
         **recorded(plan.notes),

@@ -14,6 +14,7 @@ from smokecast.scenarios.own_figures import Today
 from smokecast.scenarios.policies.catalogue import POLICY_TYPES
 from smokecast.scenarios.policies.price_and_demand import HIGH_INCOME_ELASTICITY, OTHER_ELASTICITY
 from smokecast.scenarios.schema import Scenario
+from smokecast.scenarios.targets import Target
 from smokecast.support.notes import some
 
 TITLE = "smokecast: what a country's tobacco policy is worth in lives and years of life"
@@ -27,7 +28,8 @@ _COHORT_SUFFIX = ", with cohort studies' risks"
 _AFTER = {"hold": ", when quitting stopped", "continue": ", and went on falling"}
 #: A scenario's keys that have sentences of their own, or need none.
 _WORDED = {"format", "name", "description", "locations", "survey", "today", "end_year"}
-_WORDED |= {"target", "policies"}
+_WORDED |= {"target", "policies", "discount"}
+_PRICES = "prices, taxes and measures in force"
 _USUAL_ELASTICITY = (
     f"−{-HIGH_INCOME_ELASTICITY} in high-income countries and −{-OTHER_ELASTICITY} elsewhere"
 )
@@ -43,7 +45,8 @@ def methods_paragraph(run: RunView) -> str:
     """Return what was run, on what, and where each figure that went into it came from."""
     info = run.forecast.info
     scenarios = (_scenario(run, keys) for keys in info["scenarios"])
-    return " ".join([_model(run), *_inputs(run), *_own(run), *scenarios, *_uncertainty(run)])
+    opening = _model(run), *_inputs(run), *_own(run)
+    return " ".join([*opening, *scenarios, *_discounting(run), *_uncertainty(run)])
 
 
 def _model(run: RunView) -> str:
@@ -81,6 +84,8 @@ def _inputs(run: RunView) -> Iterator[str]:
         yield f"Relative risks were {risks}, scaled to American cohort studies ({scaled})."
     else:
         yield f"Relative risks were {risks}."
+    if run.has_policies and (cited := sources.get(_PRICES)):
+        yield f"Built-in {_PRICES} were estimated from {cited}."
 
 
 def _own_sources(dataset: Mapping[str, Any]) -> list[str]:
@@ -107,31 +112,36 @@ def _own(run: RunView) -> Iterator[str]:
         )
         yield f"Smoking was set to our own survey figures: {some(figures)}."
     for keys in [keys for keys in run.forecast.info["scenarios"] if "today" in keys][:1]:
-        given = _settings(Today, keys["today"])
+        given = _settings(run, Today, keys["today"])
         yield f"We gave our own figures for today's prices and policies: {given}."
 
 
 def _scenario(run: RunView, keys: Mapping[str, Any]) -> str:
     targets = keys.get("target", [])
-    parts = [_target(run, each) for each in (targets if isinstance(targets, list) else [targets])]
+    targets = targets if isinstance(targets, list) else [targets]
+    parts = [_target(run, each) for each in targets]
     parts += [_policy(run, policy) for policy in keys.get("policies", ())]
     if len(parts) > 1:
         parts = [f"({number}) {part}" for number, part in enumerate(parts, 1)]
+    if len(targets) > 1:
+        parts.append("Where targets overlapped, only the narrower applied.")
+    if others := _settings(run, Scenario, keys, without=_WORDED):
+        parts.append(f"Other settings: {others}.")
     is_everywhere = {*keys.get("locations", run.countries())} >= {*run.countries()}
     where = "" if is_everywhere else f", limited to {_places(run, keys['locations'])},"
-    words = (
-        f"The scenario “{keys['name']}”{where} was as follows. {' '.join(parts) or 'No change.'}"
-    )
-    return f"{words} Other settings: {_settings(Scenario, keys, without=_WORDED)}."
+    return f"The scenario “{keys['name']}”{where} was as follows. {' '.join(parts) or 'No change.'}"
 
 
 def _target(run: RunView, keys: Mapping[str, Any]) -> str:
-    level = keys.get("prevalence")
-    aim = f"by {100 * keys['reduction']:g}%" if level is None else f"to {100 * level:g}%"
-    later = "" if keys["year"] >= run.last_year or level == 0 else _AFTER[keys["after"]]
+    goal = Target(**keys).goal()
+    is_cut = goal.reduction < 1
+    level = f"{100 * (1 - goal.reduction if is_cut else goal.prevalence):.6g}%"
+    is_over = goal.year >= run.last_year or level == "0%"
     return (
-        f"Nobody started smoking{_scope(run, keys)}, and smoking in each birth cohort fell in a "
-        f"straight line {aim} in {keys['year']}{later}."
+        f"Uptake ended{_scope(run, keys)}, and prevalence in each birth cohort"
+        f"{f' that was above {level}' * (goal.prevalence > 0)} fell in a straight line to {level}"
+        f"{f' of its level of {goal.start - 1}' * is_cut} in {goal.year}"
+        f"{'' if is_over else _AFTER[keys['after']]}."
     )
 
 
@@ -140,7 +150,9 @@ def _policy(run: RunView, keys: Mapping[str, Any]) -> str:
     policy = POLICY_TYPES[keys["type"]].model_validate(keys)
     kind, later_defaults = type(policy), policy.defaults()
     unused = () if getattr(policy, "acts_on_smoking", True) else _OF_DEMAND
-    values = {"elasticity": _USUAL_ELASTICITY, **keys}
+    values = {"elasticity": _usual_elasticity(run), **keys}
+    if not (keys.get("uncertainty") and _uses_ranges(run)):
+        values.pop("uncertainty", None)
     chosen, by_source = [], dict[str, list[str]]()
     for name in sorted(kind.model_fields, key="uncertainty".__eq__):
         field = kind.model_fields[name]
@@ -149,12 +161,24 @@ def _policy(run: RunView, keys: Mapping[str, Any]) -> str:
         extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
         is_usual = getattr(policy, name) == later_defaults.get(name, field.default)
         if is_usual and (source := extra.get("x-source")):
-            by_source.setdefault(str(source), []).append(_setting(kind, name, values[name]))
+            by_source.setdefault(str(source), []).append(_setting(run, kind, name, values[name]))
         elif not is_usual or extra.get("x-main"):
-            chosen.append(_setting(kind, name, values[name]))
+            chosen.append(_setting(run, kind, name, values[name]))
     cited = (f"{', '.join(each)} ({_in_brackets(source)})" for source, each in by_source.items())
     settings = "; ".join(filter(None, [", ".join(chosen), *cited]))
     return f"{kind.model_config.get('title', keys['type'])}{_scope(run, keys)}: {settings}."
+
+
+def _usual_elasticity(run: RunView) -> float | str:
+    """Return the one default that the run's places share, or else the rule."""
+    high_income = run.forecast.info["dataset"].get("high_income")  # earlier releases saved none
+    if high_income is None or 0 < len(high_income) < len(run.countries()):
+        return _USUAL_ELASTICITY
+    return HIGH_INCOME_ELASTICITY if high_income else OTHER_ELASTICITY
+
+
+def _uses_ranges(run: RunView) -> bool:
+    return run.draws > 0 or "sensitivity" in run.forecast.info
 
 
 def _in_brackets(source: str) -> str:
@@ -173,11 +197,13 @@ def _places(run: RunView, ids: list[str]) -> str:
     return some(run.names.get(id_, id_) for id_ in ids)
 
 
-def _settings(part: Any, keys: Mapping[str, Any], without: Collection[str] = ()) -> str:
-    return ", ".join(_setting(part, name, keys[name]) for name in keys if name not in without)
+def _settings(
+    run: RunView, part: Any, keys: Mapping[str, Any], without: Collection[str] = ()
+) -> str:
+    return ", ".join(_setting(run, part, name, keys[name]) for name in keys if name not in without)
 
 
-def _setting(part: Any, name: str, value: Any) -> str:
+def _setting(run: RunView, part: Any, name: str, value: Any) -> str:
     """Return a key by its title, with its value in its unit: `compliance 90%`."""
     field = part.model_fields[name]
     title = field.title or name.replace("_", " ")
@@ -185,7 +211,9 @@ def _setting(part: Any, name: str, value: Any) -> str:
     if name == "ages":
         return f"ages {value[0]} to {value[1]}"
     sign = "±" * (name == "uncertainty")
-    return f"{title} {sign}{_value(value, (field.json_schema_extra or {}).get('x-unit'))}"
+    unit = (field.json_schema_extra or {}).get("x-unit")
+    after = {"money": f" (in {run.currency.name})", "years": " year" + "s" * (value != 1)}
+    return f"{title} {sign}{_value(value, unit)}{after.get(unit or '', '')}"
 
 
 def _value(value: Any, unit: str | None) -> str:
@@ -215,8 +243,28 @@ def _listed(items: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def _discounting(run: RunView) -> Iterator[str]:
+    yield "Deaths and years of life were not discounted."
+    if "money" not in run.forecast.tables:
+        return
+    rates = {name: _value(run.keys(name)["discount"], "share") for name in run.scenarios}
+    each = {*rates.values()}
+    rate = _listed(each if len(each) == 1 else (f"{rates[name]} (“{name}”)" for name in rates))
+    but = ", except in the budget" * ("budget" in run.forecast.tables)
+    yield (
+        f"Results in money were in {run.currency.label}, with totals discounted to "
+        f"{run.base_year} at {rate} a year{but}."
+    )
+
+
 def _uncertainty(run: RunView) -> Iterator[str]:
     info = run.forecast.info
+    policies = (policy for keys in info["scenarios"] for policy in keys.get("policies", ()))
+    if _uses_ranges(run) and any(policy.get("uncertainty") for policy in policies):
+        yield (
+            "A policy's uncertainty is the 95% range of each effect, as a share of that effect or, "
+            "for a fall of over half, of what remains (so 90% ±50% is 85% to 95%)."
+        )
     if run.has_intervals:
         yield (
             f"Results are means of {run.draws:,} Latin hypercube draws (seed {info['seed']}), and "

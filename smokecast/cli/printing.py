@@ -131,6 +131,7 @@ def print_headline(results: Results, folder: Path) -> None:
         printer.paragraph(f"The other {len(places) - _MOST_PLACES} locations are in headline.csv.")
     if comparison := published.beside_the_paper(run):
         _print_beside_the_paper(printer, comparison)
+    printer.paragraph(published.near_misses(run))
     if too_early := next(filter(None, map(horizon.too_early, views)), ""):
         printer.paragraph(f"{too_early} {horizon.how_to_run_on()}", "bold")
     printer.paragraph(key_figures.footnote(run), "dim")

@@ -1,7 +1,7 @@
 """The paper's results beside those of a run that asks the paper's question."""
 
 import csv
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -21,6 +21,7 @@ from smokecast.scenarios.loading import SHIPPED
 from smokecast.scenarios.targets import Goal, Target, narrowest
 
 _PAPER = "GBD 2021's tobacco forecast (Lancet Public Health 2024)"
+_AGES = "Its prevalence appears to include ages 10 to 14, which lowers it; ours is at 15 and over."
 YEAR = 2050
 #: The shipped file of each scenario, by its name in the paper.
 _FILES = {"Elimination-2050": "elimination2050.yaml", "Elimination-2023": "elimination2023.yaml"}
@@ -28,7 +29,7 @@ _YLLS = "cumulative_ylls_averted"
 _MEASURES: dict[str, tuple[str, Callable[[float], str]]] = {
     "prevalence": ("Age-standardised smoking", numbers.percent),
     _YLLS: ("Years of life saved", numbers.count),
-    "life_expectancy_gain": ("Life expectancy gained", numbers.years),
+    "life_expectancy_gain": ("Life expectancy gain (years)", numbers.years),
 }
 
 
@@ -55,13 +56,12 @@ class Comparison(NamedTuple):
     def explanation(self) -> str:
         """The source, the reason, and the words that lead to the command."""
         lead = " For inputs of the paper's vintage, run:" * bool(self.command)
-        return f"The paper is {_PAPER}. {self.reason}{lead}"
+        return f"The paper is {_PAPER}. {_AGES} {self.reason}{lead}"
 
 
 def beside_the_paper(run: RunView) -> Comparison | None:
     """Return the comparison, if a run covers the world to 2050 with a published scenario."""
-    is_world = run.sexes.get("Global") == BOTH and {*run.countries()} == _countries()
-    if not (is_world and run.has_target and run.last_year >= YEAR):
+    if not _has_the_papers_scope(run):
         return None
     found = {keys["name"]: _published_as(keys) for keys in run.forecast.info["scenarios"]}
     if not (names := {ours: theirs for ours, theirs in found.items() if theirs}):
@@ -75,7 +75,33 @@ def beside_the_paper(run: RunView) -> Comparison | None:
     is_vintage = built_in_edition(run) == GBD_2019 and info.get("risks", "default") == "default"
     files = " ".join(dict.fromkeys(_FILES[theirs] for theirs in names.values()))
     command = "" if is_vintage else f"smokecast run {files} --data {GBD_2019}"
-    return Comparison(groups, _reason(run, is_vintage), command)
+    return Comparison(groups, _reason(run, is_vintage, names.values()), command)
+
+
+def near_misses(run: RunView) -> str:
+    """Say which scenarios have a published one's name or aim, and yet are not compared."""
+    if not _has_the_papers_scope(run):
+        return ""
+    return " ".join(
+        f"“{keys['name']}” is not the paper's {name}, so it is not set beside the paper. For "
+        f"the published target, which covers everyone from {BASE_YEAR + 1}, run {file}."
+        for keys in run.forecast.info["scenarios"]
+        for name, file in _FILES.items()
+        if _resembles(keys, name) and not _published_as(keys)
+    )
+
+
+def _has_the_papers_scope(run: RunView) -> bool:
+    is_world = run.sexes.get("Global") == BOTH and {*run.countries()} == _countries()
+    return is_world and run.has_target and run.last_year >= YEAR
+
+
+def _resembles(keys: dict[str, Any], name: str) -> bool:
+    aims = {
+        (goal.prevalence, goal.reduction, goal.year) for goal in map(Target.goal, _targets(keys))
+    }
+    theirs = _published_goal(name)
+    return keys["name"] == name or (theirs.prevalence, theirs.reduction, theirs.year) in aims
 
 
 def built_in_edition(run: RunView) -> str | None:
@@ -94,16 +120,22 @@ def _published_as(keys: dict[str, Any]) -> str | None:
     """Return the paper's name for a scenario that does the same to everyone as one of its own."""
     if {*keys.get("locations", _countries())} != _countries():
         return None
-    given = keys.get("target", [])
-    # Only the targets are parsed: a whole scenario's schema takes as long as a figure to build.
-    targets = [Target(**each) for each in (given if isinstance(given, list) else [given])]
+    targets = _targets(keys)
     applying = {narrowest(targets, place, sex) for place in _countries() for sex in SEXES}
     goals = {target and _plain(target.goal()) for target in applying}
-    for name, file in _FILES.items():
-        shipped = yaml.safe_load((SHIPPED / file).read_bytes())["target"]
-        if goals == {_plain(Target(**shipped).resolve(BASE_YEAR, tuple).goal())}:
-            return name
-    return None
+    return next((name for name in _FILES if goals == {_published_goal(name)}), None)
+
+
+def _targets(keys: dict[str, Any]) -> list[Target]:
+    """Only the targets are parsed: a whole scenario's schema takes as long as a figure to build."""
+    given = keys.get("target", [])
+    return [Target(**each) for each in (given if isinstance(given, list) else [given])]
+
+
+@cache
+def _published_goal(name: str) -> Goal:
+    shipped = yaml.safe_load((SHIPPED / _FILES[name]).read_bytes())["target"]
+    return _plain(Target(**shipped).resolve(BASE_YEAR, tuple).goal())
 
 
 def _plain(goal: Goal) -> Goal:
@@ -138,13 +170,16 @@ def _figures() -> dict[tuple[str, str, str], float]:
     return {(row["scenario"], row["measure"], row["sex"]): float(row["value"]) for row in rows}
 
 
-def _reason(run: RunView, is_vintage: bool) -> str:
+def _reason(run: RunView, is_vintage: bool, published: Collection[str]) -> str:
     if is_vintage:
-        return (
-            "These inputs are of the paper's vintage, but are our own fit to public figures, since "
-            "the paper's are not public. Women's gain differs most: it turns on how many of their "
+        women = (
+            " Women's gain from Elimination-2050 differs most: it turns on how many of their "
             "cohorts already lie under 5%."
         )
+        return (
+            "These inputs are of the paper's vintage, but are our own fit to public figures, since "
+            "the paper's are not public."
+        ) + women * ("Elimination-2050" in published)
     if not built_in_edition(run):
         reason = "this run uses your own data in place of the paper's inputs"
     elif built_in_edition(run) == GBD_2019:

@@ -26,13 +26,17 @@ def whole():
     return smokecast.run({"name": "Mine", "target": GRADUAL}, draws=0)
 
 
-def compared(results, dataset=None, risks="default", **keys):
-    """Return the comparison of the same tables, had they been asked for otherwise."""
+def compared(results, *args, **keys):
+    return published.beside_the_paper(altered(results, *args, **keys))
+
+
+def altered(results, dataset=None, risks="default", **keys):
+    """Return a view of the same tables, had they been asked for otherwise."""
     info = copy.deepcopy(results.info)
     info["scenarios"][0] |= keys
     info["dataset"] |= dataset or {}
     forecast = replace(results._forecast, info=info | {"risks": risks})
-    return published.beside_the_paper(RunView(forecast, is_untouched=True))
+    return RunView(forecast, is_untouched=True)
 
 
 def target(**keys):
@@ -46,7 +50,7 @@ def test_our_figures_stand_beside_the_papers(whole, value):
     for (sex, theirs), row in zip(papers.items(), rows.values(), strict=False):
         ours = numbers.count(value(whole, SAVED, "Mine", "Global", sex=sex)[0])
         assert (row.ours, row.published) == (ours, theirs)
-    assert rows["Life expectancy gained, females"].published == "0.2"
+    assert rows["Life expectancy gain (years), females"].published == "0.2"
     assert "newer surveys" in found.reason
     assert found.command == "smokecast run elimination2050.yaml --data world-gbd2019"
 
@@ -55,6 +59,7 @@ def test_the_terminal_and_the_report_give_it(whole, tmp_path, capsys):
     print_headline(whole, tmp_path)
     for text in (capsys.readouterr().out, whole.save_report(tmp_path).read_text("utf-8")):
         assert "876 million" in text and "--data world-gbd2019" in text
+        assert "ages 10 to 14" in " ".join(text.split())
 
 
 @pytest.mark.parametrize(
@@ -82,6 +87,16 @@ def test_a_scenario_is_known_by_what_it_does(whole, given, name):
 )
 def test_a_published_name_is_not_enough(whole, keys):
     assert compared(whole, name="Elimination-2050", **keys) is None
+    said = published.near_misses(altered(whole, name="Elimination-2050", **keys))
+    assert "is not the paper's Elimination-2050" in said and "run elimination2050.yaml" in said
+
+
+def test_only_a_near_miss_is_told_that_it_is_not_compared(whole, tmp_path, capsys, monkeypatch):
+    assert not published.near_misses(whole._run_view)
+    assert not published.near_misses(altered(whole, target=target(year=2040)))
+    monkeypatch.setitem(whole._run_view.keys("Mine")["target"], "after", "hold")
+    print_headline(whole, tmp_path)
+    assert "“Mine” is not the paper's Elimination-2050" in capsys.readouterr().out
 
 
 def test_part_of_the_world_is_not_compared(region):
@@ -92,6 +107,8 @@ def test_the_reason_fits_the_run(whole):
     vintage = {"name": f"Built-in {GBD_2019}", "edition": GBD_2019}
     assert not compared(whole, vintage).command
     assert "newer surveys" not in compared(whole, vintage).reason
+    assert "under 5%" in compared(whole, vintage).reason
+    assert "5%" not in compared(whole, vintage, target=target(prevalence=0, year=2023)).reason
     scaled = compared(whole, vintage, risks="cohort_studies")
     assert "cohort studies" in scaled.reason and scaled.command
     assert "your own data" in compared(whole, {"name": "My surveys"}).reason

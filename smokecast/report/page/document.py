@@ -103,6 +103,7 @@ def _page(
         estimated=gain_tables.estimated_inputs(run, run.countries(place)),
         as_yaml=_as_yaml,
         paper=published.beside_the_paper(run) if views[0].place == "Global" else None,
+        unlike_the_paper=published.near_misses(run) if views[0].place == "Global" else "",
         methods=methods.methods_paragraph(run),
         citation=methods.citation(run),
     )

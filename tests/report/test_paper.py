@@ -3,16 +3,19 @@
 import copy
 from dataclasses import replace
 from itertools import combinations
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
 
 import smokecast
 from smokecast.cli.printing import print_headline
 from smokecast.datasets.world.editions import GBD_2019
 from smokecast.report import numbers, published
-from smokecast.report.figures import gallery, style, world_map
+from smokecast.report.figures import bars, gallery, style, world_map
 from smokecast.report.run_view import RunView
 from tests.report.figures.test_figures import assert_text_fits
 
@@ -173,3 +176,14 @@ def test_all_21_regions_are_ranked_and_the_text_fits(whole):
 def test_one_country_is_told_what_a_figure_needs(harmful, name):
     with pytest.raises(smokecast.InputError, match=r"Run more locations|--sensitivity"):
         harmful.plot(name)
+
+
+def test_an_interval_shows_inside_a_dark_bar():
+    figure = Figure(figsize=(2, 1), dpi=200)
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(0, 2), ylim=(0, 1))
+    values, key = np.array([[[1.5, 0.2, 1.8]]]), SimpleNamespace(colour=style.INK)
+    bars.grouped_bars(axes, np.zeros(1), 1, values, [key], bounded=True, upright=False)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    across_the_line = np.asarray(canvas.buffer_rgba())[90:110, 200, 0]
+    assert np.ptp(across_the_line) > 128

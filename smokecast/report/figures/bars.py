@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.patheffects import withStroke
 
 from smokecast.domain.age_and_sex import FIRST_RISK_AGE
 from smokecast.domain.causes import OTHER_CAUSES
@@ -272,4 +273,6 @@ def grouped_bars(
     axes.add_collection(PolyCollection(list(corners.reshape(-1, 4, 2)), fc=colours, lw=0))
     if bounded:
         whiskers = axes.vlines if upright else axes.hlines
-        whiskers((near + each / 2).ravel(), lower.ravel(), upper.ravel(), style.INK, lw=0.8)
+        ends = (near + each / 2).ravel(), lower.ravel(), upper.ravel()
+        # Without a pale edge, the half inside a dark bar is lost in grey print.
+        whiskers(*ends, style.INK, lw=0.8, path_effects=[withStroke(linewidth=2, foreground="w")])

@@ -10,6 +10,7 @@ from smokecast.files.workbook import WORKBOOK
 from smokecast.forecast.output.saved import is_parquet
 from smokecast.forecast.plan import Plan
 from smokecast.scenarios.schema import Scenario
+from smokecast.scenarios.targets import Target
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import READER, Note, note, routine, warning
 
@@ -129,16 +130,19 @@ def _on_slow_targets(plan: Plan, summary: pd.DataFrame) -> Iterator[Note]:
     for scenario, own in zip(plan.scenarios, shares, strict=True):
         names = places["location_name"][is_whole & (own > reference + _VISIBLE)].tolist()
         if scenario.target and names:
+            targets = [scenario.target] if isinstance(scenario.target, Target) else scenario.target
+            stops_early = any(each.after == "hold" and each.year < year for each in targets)
             yield note(
                 "more-smoking",
                 "'{scenario}' leaves more smoking in {year} than no new policy does, in "
-                "{places}. A target replaces the usual quitting, and by default ends it in its "
-                "year. The gains ignore the excess. Try a stronger target or 'after: "
-                "continue'.",
+                "{places}. A target replaces the usual quitting{ending}. The gains ignore the "
+                "excess. Try a stronger target{remedy}.",
                 audience=READER,
                 scenario=scenario.name,
                 year=year,
                 places=names,
+                ending=", and by default ends it in its year" * stops_early,
+                remedy=" or 'after: continue'" * stops_early,
             )
 
 

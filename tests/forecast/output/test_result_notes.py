@@ -41,3 +41,11 @@ def test_a_target_that_falls_behind_the_reference_is_explained_beside_its_number
     assert note in [
         caveat.text for caveat in main_caveats(PlaceView(RunView(results._forecast), "ESP"))
     ]
+
+
+def test_going_on_is_advised_only_to_a_target_that_stops():
+    slow = {"reduction": 0.05, "start": 2027, "year": 2040}
+    scenarios = ({"name": then, "target": slow | {"after": then}} for then in ("hold", "continue"))
+    said = smokecast.run(*scenarios, locations="ESP", draws=0).info["notes"]
+    stops, goes_on = (note for note in said if "leaves more smoking" in note)
+    assert "'after: continue'" in stops and goes_on.endswith("Try a stronger target.")

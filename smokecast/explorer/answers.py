@@ -21,7 +21,7 @@ from smokecast.forecast import country_profile
 from smokecast.forecast.execution.stream import Progress
 from smokecast.forecast.output.saved import REFERENCE
 from smokecast.forecast.reference.own_figures import with_today
-from smokecast.report import caveats, key_figures, numbers, sentences
+from smokecast.report import budget, caveats, key_figures, numbers, sentences, short_list
 from smokecast.report.by_income import Fifths, fifths, ratio_in_words
 from smokecast.report.other_risks import other_risks
 from smokecast.report.place_view import PlaceView
@@ -31,6 +31,8 @@ from smokecast.scenarios.schema import Scenario
 from smokecast.support.notes import as_text, sorted_notes
 
 Chart = dict[str, Any]
+#: The notes that say back how the tax was read, with and without the scenario.
+_TAX_READINGS = "tax-read-as", "reference-uprated"
 
 
 def forecast(bench: Workbench, question: Question, progress: Progress) -> dict[str, Any]:
@@ -41,7 +43,8 @@ def forecast(bench: Workbench, question: Question, progress: Progress) -> dict[s
     notes = sorted_notes(results.info)
     of_dataset = [note.text for note in notes.others if note in bench.dataset.notes]
     main_caveats = caveats.main_caveats(view)
-    said = {*of_dataset, *(caveat.text for caveat in main_caveats)}
+    readings = [note.text for note in notes.others if note.code in _TAX_READINGS]
+    said = {*of_dataset, *readings, *(caveat.text for caveat in main_caveats)}
     gains = [
         *key_figures.gains(view, scenario.name),
         key_figures.smoking_in_the_end(view, scenario.name),
@@ -52,9 +55,11 @@ def forecast(bench: Workbench, question: Question, progress: Progress) -> dict[s
         "dataset": bench.dataset.hash,
         "command": question.command,
         "as_run": results.info["scenarios"][0],
-        "money": results.info.get("money"),
         "opening": [[words._asdict() for words in each] for each in sentences.opening(view)],
         "gains": [_shown(figure) for figure in gains],
+        "short_list": short_list.measures(view),
+        "tax_readings": readings,
+        "budget": next((_budget(view, each) for each in budget.budgets(view)), None),
         "secondhand": secondhand_line(view, [scenario.name]),
         "by_income": next(map(_by_income, fifths(view)), None),
         "footnote": key_figures.footnote(view.run),
@@ -91,6 +96,15 @@ def _shown(figure: key_figures.KeyFigure) -> dict[str, Any]:
     return shown
 
 
+def _budget(view: PlaceView, found: budget.Budget) -> dict[str, Any]:
+    return {
+        "unit": budget.unit(view),
+        "headings": list(budget.HEADINGS.values()),
+        "rows": [[years, [each._asdict() for each in row]] for years, row in found.rows.items()],
+        "risk": found.risk,
+    }
+
+
 def _by_income(found: Fifths) -> dict[str, Any]:
     tables = {ratio_in_words(ratio): found.table(ratio) for ratio in found.compared}
     cases = (tables or {"": found.table()}).items()
@@ -110,7 +124,12 @@ def _same_reference(dataset: Dataset, question: Question, _: PlaceView) -> tuple
 def _background(dataset: Dataset, question: Question, view: PlaceView) -> dict[str, Any]:
     """Return what no policy changes. It is kept, since it is a sixth of a slider's wait."""
     facts = _facts(dataset, question.scenarios[0], view.place)
-    return {"status_quo": _status_quo(view, facts), "past": _past_prevalence(view)}
+    return {
+        "today": [_shown(figure) for figure in short_list.today(view)],
+        "with_no_policy": _shown(key_figures.smoking_in_the_end(view, REFERENCE)),
+        "status_quo": _status_quo(view, facts),
+        "past": _past_prevalence(view),
+    }
 
 
 def _facts(dataset: Dataset, scenario: Scenario, place: str) -> list[country_profile.Fact]:

@@ -15,12 +15,14 @@ from flask import Blueprint, Flask, Response, abort, request, send_file
 from werkzeug.exceptions import HTTPException
 
 from smokecast.errors import InputError
-from smokecast.explorer import answers, controls, files, sensitivity
+from smokecast.explorer import answers, controls, files, money, sensitivity
 from smokecast.explorer.questions import MOST_PARTS, MOST_PINS, Question, read_question
 from smokecast.explorer.workbench import MOST_AT_ONCE, AbandonedError, Jobs, Workbench
 from smokecast.files.yaml_reader import MAX_BYTES, KeyInputError
 from smokecast.forecast.execution.stream import Progress
 from smokecast.report.caveats import capitalised
+from smokecast.report.horizon import FULL_HORIZON
+from smokecast.report.language import languages
 
 Json = dict[str, Any]
 Answer = TypeVar("Answer")
@@ -30,7 +32,7 @@ LOOPBACK = "127.0.0.1"
 USUAL_PORT = 8642
 _HEADERS = {
     "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; "
         "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     ),
     "Cross-Origin-Resource-Policy": "same-origin",
@@ -139,9 +141,12 @@ def _lookups(bench: Workbench) -> Blueprint:
             "forms": controls.forms(),
             "examples": [place._asdict() for place in bench.places.examples()],
             "dataset": {"name": dataset.name, "hash": dataset.hash},
+            "currency": dataset.currency.code,
             "base_year": dataset.base_year,
             # A decision that is made today takes effect next year.
             "next_year": max(date.today().year, dataset.base_year) + 1,
+            "full_horizon": FULL_HORIZON,
+            "languages": languages(),
             "most_pins": MOST_PINS,
             "most_parts": MOST_PARTS,
         }
@@ -151,6 +156,10 @@ def _lookups(bench: Workbench) -> Blueprint:
         text = request.args.get("text", "")[:_LONGEST_TEXT]
         found = [place._asdict() for place in bench.places.search(text)]
         return {"found": found, "hint": "" if found else bench.places.hint(text)}
+
+    @routes.post("/money")
+    def currency() -> Json:
+        return money.money_of(bench.dataset, request.get_data())
 
     @routes.post("/open")
     def open_scenario() -> Json:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from smokecast.report.horizon import acts_only_on_young
 from smokecast.scenarios.schema import Scenario
 
 Schema = dict[str, Any]
@@ -14,12 +15,19 @@ def forms() -> dict[str, Any]:
     choices = keys["policies"]["anyOf"][0]["items"]["oneOf"]
     policies = [parts[choice["$ref"].rpartition("/")[2]] for choice in choices]
     return {
-        "policies": [
-            _form(policy) | {"type": policy["properties"]["type"]["default"]} for policy in policies
-        ],
+        "policies": list(map(_policy_form, policies)),
         **{name: _form(parts[name.capitalize()]) for name in ("target", "survey", "today")},
-        "settings": [_field(name, key, schema) for name, key in keys.items() if "x-unit" in key],
+        "settings": [
+            _field(name, key, schema)
+            for name, key in keys.items()
+            if "x-unit" in key or "examples" in key
+        ],
     }
+
+
+def _policy_form(policy: Schema) -> dict[str, Any]:
+    kind = {"type": policy["properties"]["type"]["default"]}
+    return _form(policy) | kind | {"is_for_young": acts_only_on_young(kind)}
 
 
 def _form(part: Schema) -> dict[str, Any]:
@@ -29,10 +37,10 @@ def _form(part: Schema) -> dict[str, Any]:
         "description": part.get("description", ""),
         # How much comes before when: it is what a slider is most often moved for.
         "fields": sorted(fields, key=lambda field: (not field["slider"], field["name"] == "start")),
+        # Each way of giving it, with the keys that may then be given together.
         "one_of": [
-            one["required"][0]
+            [one["required"][0] for one in choice.get("anyOf", [choice])]
             for choice in part.get("oneOf", ())
-            for one in choice.get("anyOf", [choice])
         ],
     }
 
@@ -51,7 +59,8 @@ def _field(name: str, key: Schema, part: Schema) -> dict[str, Any]:
         "example": key.get("examples", [None])[0],
         "required": is_required,
         "main": is_required or key.get("x-main", False),
-        **{extra: key.get(f"x-{extra}") for extra in ("unit", "slider", "source")},
+        **{extra: key.get(f"x-{extra}") for extra in ("unit", "slider", "source", "schedule")},
+        "on_pack": key.get("x-on-pack"),
     }
 
 

@@ -12,6 +12,7 @@ from smokecast.errors import InputError
 from smokecast.explorer.workbench import Workbench
 from smokecast.files.folders import safe_name
 from smokecast.files.yaml_reader import Document, parse_yaml, validate
+from smokecast.report.language import ENGLISH, Language, find_language
 from smokecast.scenarios.schema import Scenario, key_error, parse_scenario
 from smokecast.scenarios.values import Strict
 
@@ -28,10 +29,12 @@ class Search(Strict):
 
 
 class _Request(Strict):
-    #: The one on the page, then any that are pinned.
+    #: For a download, those that are pinned and then the one on the page. Otherwise one.
     scenarios: list[dict[str, Any]] = Field(min_length=1, max_length=1 + MOST_PINS)
     risks: Literal["default", "cohort_studies"] = "default"
     search: Search | None = None
+    language: str = "en"
+    pinned: int = 0
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,10 @@ class Question:
     place: Place
     risks: str
     search: Search | None
+    #: The brief's.
+    language: Language
+    #: How many of the scenarios are pinned.
+    pinned: int
     #: The `--data` that gives the server's dataset.
     data_option: str
 
@@ -56,7 +63,8 @@ class Question:
     def command(self) -> str:
         """The command that gives the page's numbers from the downloaded scenario."""
         risks = "" if self.risks == DEFAULT else f" --risks {self.risks}"
-        return f"smokecast run {self.stem}.yaml {self.data_option}{risks}"
+        language = "" if self.language is ENGLISH else f" --language {self.language.code}"
+        return f"smokecast run {self.stem}.yaml {self.data_option}{risks}{language}"
 
 
 def read_question(content: bytes, bench: Workbench) -> Question:
@@ -70,7 +78,14 @@ def read_question(content: bytes, bench: Workbench) -> Question:
     if len(places) != 1 or any(scenario.locations != first.locations for scenario in scenarios):
         raise key_error(first, "locations", "the page shows one place at a time. Choose one.")
     return Question(
-        scenarios, asked.scenarios, places[0], asked.risks, asked.search, bench.data_option
+        scenarios,
+        asked.scenarios,
+        places[0],
+        asked.risks,
+        asked.search,
+        find_language(asked.language),
+        asked.pinned,
+        bench.data_option,
     )
 
 

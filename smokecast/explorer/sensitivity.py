@@ -6,7 +6,7 @@ from smokecast.explorer.answers import view_of
 from smokecast.explorer.questions import Question
 from smokecast.explorer.workbench import Workbench
 from smokecast.forecast.execution.stream import Progress
-from smokecast.report import numbers, sensitivity
+from smokecast.report import caveats, numbers, sensitivity
 
 
 def tornado(bench: Workbench, question: Question, progress: Progress) -> dict[str, Any]:
@@ -22,6 +22,10 @@ def tornado(bench: Workbench, question: Question, progress: Progress) -> dict[st
         "lead": f"Years of life saved by {view.run.last_year}, with one thing changed at a time. "
         f"The upright line is the point estimate, {numbers.minus(numbers.count(middle))}.",
         "middle": middle,
+        "place": question.place.name,
+        "scenario": scenario.name,
+        "unit": f"Years of life saved by {view.run.last_year}",
+        "provenance": caveats.provenance(view.run, view.place),
         "bars": rows[["input", "low", "high", "is_choice", "text"]].to_dict("records"),
         "kinds": {"input": sensitivity.INPUT, "choice": sensitivity.CHOICE},
         "notes": [sensitivity.HOW_TO_READ, *sensitivity.left_out(view.run)],

@@ -3,12 +3,25 @@
 import { byId, fill, make } from "./dom.js";
 import { control } from "./field.js";
 import { notify } from "./messages.js";
+import { declaring, keepingWorth } from "./money.js";
 import { pinCurrent } from "./pins.js";
-import { acts, fieldsOf, partsOf, sharedKeys, startingValue, withPart } from "./scenario.js";
+import {
+  acts,
+  fieldsOf,
+  partsOf,
+  runOnFor,
+  sharedKeys,
+  startingValue,
+  wayOf,
+  withPart,
+} from "./scenario.js";
+import { firstYear, scheduleControl } from "./schedule.js";
 import { reshaped, setup, state } from "./state.js";
 
 /** Here the controls stand above the results, so they start folded. */
 const PHONE = "(max-width: 800px)";
+/** What a way of giving a policy is called, if it has several keys. */
+const TOGETHER = "Levels in a law";
 const RISKS = {
   kind: "one",
   title: "Risks of smoking",
@@ -56,6 +69,7 @@ function add(form) {
     state.scenario = sharedKeys(state.scenario);
   }
   state.scenario = withPart(state.scenario, form);
+  runOnFor(form);
   reshaped();
   const card = byId("parts").lastElementChild;
   (card.querySelector(":scope > .field [type=range]") ?? card.querySelector("button")).focus();
@@ -71,6 +85,10 @@ function remove(part) {
 
 function partCard(part) {
   const { form, keys, path } = part;
+  const controlOf = (field) =>
+    field.schedule
+      ? scheduleControl(part, field, slot(keys, field.name))
+      : control(field, `${path}.${field.name}`, slot(keys, field.name));
   const button = { "aria-label": `Remove ${form.title}`, onclick: () => remove(part) };
   return make(
     "div.part",
@@ -78,26 +96,26 @@ function partCard(part) {
     make("div.title", make("h3", form.title), make("button.quiet", button, "Remove")),
     make("p.help", form.description),
     form.one_of.length > 0 && alternatives(part),
-    folded(fieldsOf(part), keys, (field) =>
-      control(field, `${path}.${field.name}`, slot(keys, field.name)),
-    ),
+    folded(fieldsOf(part), keys, controlOf),
   );
 }
 
-/** Return buttons that switch among the keys of which a part must have exactly one. */
+/** Return buttons that switch among the ways in which a part can be given. */
 function alternatives(part) {
   const { form, keys, path } = part;
-  const button = (name) => {
-    const field = form.fields.find((each) => each.name === name);
-    const [id, isChosen] = [`use-${path}.${name}`, fieldsOf(part).includes(field)];
+  const button = (way) => {
+    const field = form.fields.find((each) => each.name === way[0]);
+    const [id, isChosen] = [`use-${path}.${field.name}`, way === wayOf(part)];
     const onclick = () => {
-      if (name in keys) return;
-      for (const other of form.one_of) delete keys[other];
-      keys[name] = startingValue(field);
+      if (way.some((name) => name in keys)) return;
+      const start = keys.start ?? firstYear(part);
+      for (const other of form.one_of.flat()) delete keys[other];
+      Object.assign(keys, start && { start }, { [field.name]: startingValue(field) });
       reshaped();
       byId(id).focus();
     };
-    return make("button", { id, onclick, "aria-pressed": `${isChosen}` }, field.title);
+    const title = way.length > 1 ? TOGETHER : field.title;
+    return make("button", { id, onclick, "aria-pressed": `${isChosen}` }, title);
   };
   return make("div.switch", { role: "group", "aria-label": "Given as" }, form.one_of.map(button));
 }
@@ -114,19 +132,20 @@ function folded(fields, keys, controlOf) {
 /** Return a form for figures that replace the dataset's. They are known, so none has a slider. */
 function ownFigures(name, form) {
   const keys = { ...state.scenario[name] };
-  const store = () => {
-    // A year alone is a form that is half filled in, and no mistake.
-    if (Object.keys(keys).some((key) => key !== "year")) state.scenario[name] = keys;
-    else delete state.scenario[name];
-  };
+  const store = () =>
+    declaring(() => {
+      // A year alone is a form that is half filled in, and no mistake.
+      if (Object.keys(keys).some((key) => key !== "year")) state.scenario[name] = { ...keys };
+      else delete state.scenario[name];
+    });
   const controlOf = (field) =>
     control({ ...field, slider: null }, `${name}.${field.name}`, slot(keys, field.name, store));
-  const clear = () => {
-    delete state.scenario[name];
-    reshaped();
+  const clear = async () => {
+    const { [name]: _, ...rest } = state.scenario;
+    await keepingWorth(rest);
     byId(name).previousElementSibling.focus();
   };
-  if (name in state.scenario) byId(name).parentElement.open = true;
+  if (Object.keys(keys).some((key) => key !== "currency")) byId(name).parentElement.open = true;
   return [
     make("p.help", form.description),
     folded(form.fields, keys, controlOf),

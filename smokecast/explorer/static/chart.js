@@ -22,16 +22,18 @@ export function sample(style) {
 }
 
 export class Chart {
-  constructor(extra) {
+  /** `extra` goes beside the title, and `footer` under the note. */
+  constructor({ extra, footer, height = HEIGHT } = {}) {
+    this.height = height;
     [this.title, this.unit, this.note] = [make("h2"), make("p.small"), make("p.note")];
     this.tip = make("div.tip", { role: "status" });
     this.plot = make("div.plot", { tabindex: 0, role: "group" }, this.tip);
     const caption = make("figcaption", make("div", this.title, this.unit), extra);
-    this.element = make("figure.card", caption, this.plot, this.note);
+    this.element = make("figure.card", caption, this.plot, this.note, footer);
     this.svg = d3
       .select(this.plot)
       .insert("svg", ".tip")
-      .attr("height", HEIGHT)
+      .attr("height", height)
       .attr("aria-hidden", true);
     const layer = (name) => this.svg.append("g").attr("class", name);
     this.layers = Object.fromEntries(
@@ -74,7 +76,7 @@ export class Chart {
     this.y = d3
       .scaleLinear()
       .domain(this.span())
-      .range([HEIGHT - MARGIN.bottom, MARGIN.top]);
+      .range([this.height - MARGIN.bottom, MARGIN.top]);
     const largest = d3.max(this.y.domain(), Math.abs);
     const [scale, word] = SCALES.find(([least]) => largest >= least) ?? SCALES.at(-1);
     refill(this.unit, word ? `${unit}, in ${word}s` : unit);

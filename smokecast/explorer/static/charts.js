@@ -1,10 +1,14 @@
 // The four charts: which they are, and which lines each has.
 
 import { Chart, sample } from "./chart.js";
+import { downloads, nameDownloads, WIDTH } from "./chart_files.js";
 import { byId, fill, make, refill } from "./dom.js";
+import { isPressing } from "./messages.js";
 
 const SEXES = { both: "All", male: "Males", female: "Females" };
 const REFERENCE = "No new policy";
+const BOUNDS = ["mean", "lower", "upper"];
+const PICTURE_HEIGHT = 280;
 /** The caveats that are shown beside a chart, by its measure. */
 export const BESIDE = {
   prevalence: "The trend",
@@ -13,7 +17,11 @@ export const BESIDE = {
 };
 
 const sexes = make("div.switch", { role: "group", "aria-label": "Sex" });
-const charts = [new Chart(sexes), new Chart(), new Chart(), new Chart()];
+const charts = [sexes, null, null, null].map((extra) => {
+  const footer = downloads(() => standingAlone(chart));
+  const chart = new Chart({ extra, footer });
+  return chart;
+});
 const noRevenue = make("div.card.missing", make("h2", "Tax revenue"), make("p"));
 let [sex, latest] = ["both", null];
 
@@ -44,7 +52,9 @@ export function paintCharts(shown) {
     : ["attributable_deaths", "life_expectancy"];
   for (const [index, measure] of ["prevalence", ...middle, "tax_revenue"].entries()) {
     charts[index].element.hidden = !(measure in answer.charts);
-    if (measure in answer.charts) charts[index].show(content(measure, answer, scenarios));
+    if (!(measure in answer.charts)) continue;
+    charts[index].show(content(measure, answer, scenarios));
+    nameDownloads(charts[index].element, charts[index].content.title);
   }
   noRevenue.hidden = "tax_revenue" in answer.charts;
   noRevenue.lastChild.textContent =
@@ -102,18 +112,57 @@ function noteOn(measure, answer) {
   return `${basis}* Rougher than the figures on deaths.`;
 }
 
-function paintLegend(answer, scenarios) {
-  const { surveys } = chartOf(answer, "prevalence");
-  const keys = [
-    ...scenarios.filter((scenario) => !scenario.label),
-    ...scenarios.filter((scenario) => scenario.label),
-    { style: "reference", name: REFERENCE },
+function keysOf(lines, surveys = []) {
+  return [
+    ...lines.filter((line) => line.style === "scenario"),
+    ...lines.filter((line) => line.style !== "scenario"),
     surveys.some((each) => each.is_comparable) && { style: "survey", name: "Survey" },
     surveys.some((each) => !each.is_comparable) && {
       style: "survey unlike",
       name: "Survey, other definition",
     },
-  ];
-  const items = keys.filter(Boolean).map(({ style, name }) => make("li", sample(style), name));
+  ].filter(Boolean);
+}
+
+function paintLegend(answer, scenarios) {
+  const lines = [...scenarios, { style: "reference", name: REFERENCE }];
+  const keys = keysOf(lines, chartOf(answer, "prevalence").surveys);
+  const items = keys.map(({ style, name }) => make("li", sample(style), name));
   refill(byId("legend"), items);
+}
+
+/** Return a chart as its files need it: drawn afresh, at one size whatever the screen's. */
+function standingAlone({ content }) {
+  const { title: place, provenance } = latest.answer;
+  const { lines, surveys = [], title, unit, note, is_share } = content;
+  const chart = new Chart({ height: PICTURE_HEIGHT });
+  chart.width = WIDTH;
+  chart.show(content);
+  const scale = is_share ? 100 : 1;
+  const values = (point, names) => [point.year, ...names.map((name) => scale * point[name])];
+  const shaded = lines.find((line) => line.hasBand);
+  return {
+    title,
+    place,
+    subtitle: chart.unit.textContent,
+    keys: keysOf(lines, surveys).map(({ style, name }) => ({ name, mark: sample(style) })),
+    drawing: chart.svg.node(),
+    notes: [
+      shaded && `Shading is the 95% interval of “${shaded.name}”.`,
+      note,
+      ...latest.answer.caveats.filter(isPressing).map(({ text }) => text),
+      provenance,
+    ],
+    unit,
+    headings: ["series", "year", "mean", "lower", "upper"],
+    rows: [
+      ...lines.flatMap(({ name, style, points }) =>
+        points.map((point) => [name, ...values(point, style === "past" ? ["mean"] : BOUNDS)]),
+      ),
+      ...surveys.map((survey) => [
+        `Survey${survey.is_comparable ? "" : ", other definition"}: ${survey.name}`,
+        ...values(survey, ["mean"]),
+      ]),
+    ],
+  };
 }

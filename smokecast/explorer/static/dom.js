@@ -35,6 +35,13 @@ function patch(old, fresh) {
   else fill(old, children);
 }
 
+/** Hand a file to the browser's downloads. */
+export function save(blob, name) {
+  const href = URL.createObjectURL(blob);
+  make("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
 /** Return a table that scrolls sideways on a phone. A row is its heading, then its cells. */
 export function table(name, headings, rows) {
   const row = ([first, ...rest]) => {

@@ -1,16 +1,22 @@
 // Downloads, and opening a scenario file.
 
-import { byId, make } from "./dom.js";
+import { byId, fill, make, save } from "./dom.js";
 import { notify } from "./messages.js";
+import { besidePins } from "./money.js";
 import { acts, isSame, nameOf, question } from "./scenario.js";
 import { ask, isCancelled, work } from "./server.js";
-import { reshaped, state } from "./state.js";
+import { reshaped, settled, setup, state } from "./state.js";
 
 const LABELS = { scenario: "Saving", tables: "Making the tables", brief: "Writing the brief" };
 const buttons = document.querySelectorAll("[data-download]");
 
 export function startFiles() {
   for (const button of buttons) button.onclick = () => download(button.dataset.download);
+  const option = ([code, name]) => make("option", { value: code, lang: code }, name);
+  fill(byId("language"), Object.entries(setup.languages).map(option)).onchange = ({ target }) => {
+    state.language = target.selectedIndex ? target.value : undefined;
+    settled();
+  };
   byId("open").onclick = () => byId("file").click();
   byId("file").onchange = async ({ target }) => {
     if (target.files.length) await open(target.files[0]);
@@ -19,24 +25,30 @@ export function startFiles() {
 }
 
 export function updateDownloads() {
+  byId("language").value = state.language ?? "en";
   for (const button of buttons) {
     button.disabled = !state.scenario.locations?.length || !chosen(button.dataset.download).length;
   }
 }
 
-/** Return the scenarios that a download holds. The tables and the brief compare the pins too. */
+/** Return the scenarios that a download holds. The pins lead, so that the brief has their letters. */
 function chosen(kind) {
-  if (kind === "scenario") return [state.scenario];
-  return [state.scenario, ...state.pins.filter((pin) => !isSame(pin, state.scenario))].filter(acts);
+  const { scenario, pins } = state;
+  const pinned = pins.map((pin) => (isSame(pin, scenario) ? scenario : pin));
+  const all = [...new Set([...pinned, scenario])].filter(acts);
+  return kind === "scenario" && !all.length ? [scenario] : all;
 }
 
 async function download(kind) {
   notify();
+  const asked = {
+    ...question(...chosen(kind)),
+    language: state.language,
+    pinned: state.pins.length,
+  };
   try {
-    const file = await work(kind, question(...chosen(kind)), LABELS[kind]);
-    const href = URL.createObjectURL(file);
-    make("a", { href, download: file.name }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    const file = await work(kind, asked, LABELS[kind]);
+    save(file, file.name);
   } catch (problem) {
     if (!isCancelled(problem)) notify(`Nothing was downloaded. ${problem.words}`);
   }
@@ -44,16 +56,20 @@ async function download(kind) {
 
 async function open(file) {
   try {
-    const { scenario, risks, notes } = await ask(
-      `open?${new URLSearchParams({ name: file.name })}`,
-      file,
-    );
+    const address = `open?${new URLSearchParams({ name: file.name })}`;
+    const { scenario, pins, risks, notes } = await ask(address, file);
     if (!scenario.locations.length) scenario.locations = state.scenario.locations;
     // A name that was made from the policies should go on following them.
-    if (scenario.name === nameOf({ ...scenario, name: undefined })) delete scenario.name;
-    Object.assign(state, { scenario, risks: risks ?? state.risks });
+    for (const each of [scenario, ...pins])
+      if (each.name === nameOf({ ...each, name: undefined })) delete each.name;
+    if (pins.length && state.pins.some((old) => !pins.some((pin) => isSame(pin, old))))
+      notes.push("Its pins replace yours. Back restores them.");
+    state.risks = risks ?? state.risks;
+    const words = notes.length ? `Opened ${file.name}. ${notes.join(" ")}` : "";
+    if (!pins.length) return await besidePins(scenario, words);
+    Object.assign(state, { scenario, pins });
     reshaped();
-    notify(notes.length ? `Opened ${file.name}. ${notes.join(" ")}` : "");
+    notify(words);
   } catch (problem) {
     notify(`The file was not opened. ${problem.message}`);
   }

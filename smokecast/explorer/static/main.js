@@ -6,6 +6,7 @@ import { byId, refill } from "./dom.js";
 import { follow } from "./field.js";
 import { startFiles, updateDownloads } from "./files.js";
 import { notify } from "./messages.js";
+import { followMoney, whenMoneyChanges } from "./money.js";
 import { paintPins, startPins, updatePinButton } from "./pins.js";
 import { startPlaces } from "./places.js";
 import { paintResults } from "./results.js";
@@ -49,7 +50,8 @@ for (const start of [startPlaces, startPins, startSolve, startSensitivity, start
 for (const listener of [showPlaceOrWelcome, buildControls, offerLevers]) watch("shape", listener);
 for (const listener of [refresh, updatePinButton, updateDownloads, dropOldSolution])
   watch("values", listener);
-watch("values", dropOldSensitivity);
+for (const listener of [dropOldSensitivity, followMoney]) watch("values", listener);
+whenMoneyChanges(follow);
 paintWith(paint);
 addEventListener("popstate", readAddress);
 readAddress();

@@ -2,6 +2,10 @@
 
 import { byId, make } from "./dom.js";
 
+export const TOO_EARLY = "Too early";
+/** Whether a caveat must be seen with the figures, wherever they go. */
+export const isPressing = ({ title, is_warning }) => is_warning || title === TOO_EARLY;
+
 /** Say something until it is closed, or with no text, stop saying it. */
 export function notify(text = "") {
   say("notice", text);

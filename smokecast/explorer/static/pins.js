@@ -3,17 +3,9 @@
 import { sample } from "./chart.js";
 import { byId, make, refill, table } from "./dom.js";
 import { notify } from "./messages.js";
-import { cautionsOf } from "./results.js";
+import { cautionsOf, figureOf } from "./results.js";
 import { acts, isPinned, ownKeys, sharedKeys } from "./scenario.js";
 import { reshaped, settled, setup, state } from "./state.js";
-
-const COMPARED = [
-  "cumulative_ylls_averted",
-  "cumulative_attributable_deaths_averted",
-  "life_expectancy_gain",
-  "crude_prevalence",
-  "tax_revenue_change",
-];
 
 /** Pin the scenario on the page. Return false if there is no room. */
 export function pinCurrent() {
@@ -39,9 +31,10 @@ export function paintPins({ answer, name, acts: isActing, pins }) {
   const section = byId("compare");
   section.hidden = !pins.length;
   if (section.hidden) return;
-  const last = (gains, measure) => gains.findLast((key_figure) => key_figure.measure === measure);
-  const measures = COMPARED.filter((measure) => last(answer.gains, measure));
-  const cells = ({ gains }) => measures.map((measure) => cell(last(gains, measure)));
+  const answers = [isActing && answer, ...pins.map((pin) => pin.answer)].filter(Boolean);
+  const measures = [...new Set(answers.flatMap((each) => each.short_list))];
+  const firsts = measures.map((name) => answers.map((each) => figureOf(each, name)).find(Boolean));
+  const cells = (own) => firsts.map((first) => cell(figureOf(own, first.measure), first));
   const rows = pins.map((pin) => {
     const style = pin.isCurrent ? "scenario" : `pin${pin.index}`;
     const title = `${pin.letter}: ${pin.name}`;
@@ -51,14 +44,16 @@ export function paintPins({ answer, name, acts: isActing, pins }) {
   });
   const isShown = pins.some((pin) => pin.isCurrent);
   if (isActing && !isShown) rows.unshift([[sample("scenario"), name], ...cells(answer)]);
-  const headings = ["Scenario", ...measures.map((each) => last(answer.gains, each).heading)];
+  const headings = ["Scenario", ...firsts.map((first) => first.heading)];
   refill(section, make("h2", "Scenarios compared"), table("Comparison", headings, rows));
 }
 
-function cell(key_figure) {
+/** Return a figure, with its years if they are not those of its column's `first`. */
+function cell(key_figure, first) {
   if (!key_figure) return null;
   const value = make(key_figure.is_harm ? "strong.harm" : "strong", key_figure.text);
-  return [value, ` ${key_figure.verb}`, make("span.interval", key_figure.interval)];
+  const when = key_figure.when === first.when ? "" : ` ${key_figure.when}`;
+  return [value, ` ${key_figure.verb}${when}`, make("span.interval", key_figure.interval)];
 }
 
 /** Return a pin's warnings, and those of its cautions that the page does not give already. */

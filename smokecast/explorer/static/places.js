@@ -1,9 +1,10 @@
 // Choosing a country or a group by typing.
 
 import { byId, fill, make } from "./dom.js";
-import { notify, showTrouble } from "./messages.js";
+import { showTrouble } from "./messages.js";
+import { keepingWorth } from "./money.js";
 import { ask } from "./server.js";
-import { reshaped, setup, state } from "./state.js";
+import { setup, state } from "./state.js";
 
 const [input, list] = [byId("place"), byId("places")];
 let offered = [];
@@ -31,13 +32,13 @@ function choose(place) {
   if (`${rest.locations}` === place.id) return;
   // They describe one place, and would give plausible wrong numbers in another.
   const dropsFigures = rest.locations?.length && (survey || today);
-  notify(
-    dropsFigures
+  const hasFigures = survey || Object.keys(today ?? {}).some((key) => key !== "currency");
+  keepingWorth(
+    { ...(dropsFigures ? rest : state.scenario), locations: [place.id] },
+    dropsFigures && hasFigures
       ? "Your own figures were for the last place, so they are cleared. Back restores them."
       : "",
   );
-  state.scenario = { ...(dropsFigures ? rest : state.scenario), locations: [place.id] };
-  reshaped();
 }
 
 function search() {

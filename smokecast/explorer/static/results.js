@@ -2,36 +2,37 @@
 
 import { BESIDE } from "./charts.js";
 import { byId, make, refill, table } from "./dom.js";
+import { isPressing, TOO_EARLY } from "./messages.js";
+import { reshaped, setup, state } from "./state.js";
 
-const HEADLINE = [
-  "cumulative_ylls_averted",
-  "cumulative_attributable_deaths_averted",
-  "life_expectancy_gain",
-  "tax_revenue_change",
-];
-
-/** Return a figure with its label and its interval. */
-export function tile({ label, text, interval, meaning, is_harm, later }) {
+/** Return a figure with its label and its interval, and perhaps a line `beside` it. */
+export function tile({ label, text, interval, meaning, is_harm, beside }) {
   return make(
     is_harm ? "div.tile.harm" : "div.tile",
     { title: meaning },
     make("span.label", label),
     make("strong", text),
     make("span.interval", interval),
-    later &&
-      make(
-        later.is_harm ? "span.later.harm" : "span.later",
-        `Then ${later.text} ${later.verb} ${later.when}`,
-      ),
+    beside && make("span.beside", beside),
   );
 }
 
+/** Return one of an answer's results. Of a measure that has several years, it is the last. */
+export const figureOf = ({ gains }, name) => gains.findLast(({ measure }) => measure === name);
+
 export function paintResults({ answer, acts }) {
-  // Revenue is given for two years, since a gain at first may turn into a loss.
-  const main = HEADLINE.flatMap((name) => {
-    const [first, later] = answer.gains.filter(({ measure }) => measure === name);
-    return first ? { ...first, later } : [];
-  });
+  const usual = answer.with_no_policy;
+  const main = answer.short_list.map((name) => ({
+    ...figureOf(answer, name),
+    beside: name === usual.measure && `${usual.text} with no new policy`,
+  }));
+  const today = ({ label, text, interval }) =>
+    make(
+      "li",
+      `${label}: `,
+      make("strong", text),
+      interval && make("span.small", ` (${interval})`),
+    );
   const sentence = (words) => [
     words.map(({ text, strong }) => (strong ? make("strong", text) : text)),
     " ",
@@ -39,11 +40,13 @@ export function paintResults({ answer, acts }) {
   byId("headline").hidden = byId("all").hidden = !acts;
   refill(
     byId("headline"),
+    make("ul.today", answer.today.map(today)),
     make("div.tiles", main.map(tile)),
     make("p.opening", answer.opening.map(sentence)),
   );
   refill(byId("glance"), acts && [make("strong", main[0].text), " ", main[0].label.toLowerCase()]);
   paintCautions(answer);
+  paintBudget(answer);
   paintAll(answer);
   paintSmallPrint(answer);
 }
@@ -55,10 +58,39 @@ export function cautionsOf({ caveats, notes }) {
 }
 
 function paintCautions(answer) {
-  const line = ({ title, text, is_warning }) =>
-    make(is_warning ? "p.warning" : "p.note", make("strong", `${title}. `), text);
+  const runOn = () => {
+    state.scenario.end_year = setup.full_horizon;
+    reshaped();
+  };
+  const remedy = make("button", { onclick: runOn }, `Run to ${setup.full_horizon}`);
+  const line =
+    (kind) =>
+    ({ title, text }) =>
+      make(kind, make("strong", `${title}. `), text, title === TOO_EARLY && remedy);
+  const reading = (text) => make("p.reading", text);
   const secondhand = answer.secondhand && make("p.note", { id: "secondhand" }, answer.secondhand);
-  refill(byId("cautions"), secondhand, cautionsOf(answer).map(line));
+  const cautions = cautionsOf(answer);
+  refill(
+    byId("cautions"),
+    cautions.filter(isPressing).map(line("p.warning")),
+    answer.tax_readings.map(reading),
+    secondhand,
+    cautions.filter((each) => !isPressing(each)).map(line("p.note")),
+  );
+}
+
+function paintBudget({ budget }) {
+  byId("budget").hidden = !budget;
+  if (!budget) return;
+  const cell = ({ text, interval }) => [make("strong", text), make("span.interval", interval)];
+  const rows = budget.rows.map(([years, amounts]) => [years, ...amounts.map(cell)]);
+  refill(
+    byId("budget"),
+    make("h2", "The budget*"),
+    make("p.small", `Against no new policy, ${budget.unit}.`),
+    table("Revenue in each year of the budget", ["Year", ...budget.headings], rows),
+    make("p", budget.risk),
+  );
 }
 
 function paintAll({ gains, footnote }) {

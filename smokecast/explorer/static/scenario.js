@@ -1,8 +1,9 @@
 // A scenario's parts and name, and the questions that the server is asked about it.
 
-import { rangeOf } from "./field.js";
+import { levelOf, rangeOf } from "./field.js";
+import { notify } from "./messages.js";
 import { setup, state } from "./state.js";
-import { worded, written } from "./values.js";
+import { isSchedule, worded, written } from "./values.js";
 
 const OWN_KEYS = ["name", "description", "policies", "target"];
 const NO_FORM = { title: "Unknown policy", description: "", fields: [], one_of: [] };
@@ -19,38 +20,67 @@ export function partsOf({ policies, target }) {
 
 export const acts = (scenario) => partsOf(scenario).length > 0;
 
-/** Return the fields that a part shows: of its alternatives, only the one in use. */
-export function fieldsOf({ keys, form }) {
-  const chosen = form.one_of.find((name) => name in keys) ?? form.one_of[0];
-  return form.fields.filter(({ name }) => name === chosen || !form.one_of.includes(name));
+/** Return the keys of the way in which a part is given, if it has several ways. */
+export const wayOf = ({ keys, form }) =>
+  form.one_of.find((names) => names.some((name) => name in keys)) ?? form.one_of.at(-1) ?? [];
+
+/** Return the fields that a part shows: first those of its way, and none of another way's. */
+export function fieldsOf(part) {
+  const [way, all] = [wayOf(part), part.form.one_of.flat()];
+  const { fields } = part.form;
+  return [
+    ...fields.filter(({ name }) => way.includes(name)),
+    ...fields.filter(({ name }) => !all.includes(name)),
+  ];
 }
 
-/** Return a value for a key that must be given. Examples of money are in dollars. */
+/** Return a value for a key that must be given. A law's level starts a little above today's. */
 export function startingValue(field) {
-  const scale = field.slider ? rangeOf(field).step / field.slider.step : 1;
-  return written(field, (field.example ?? field.slider?.min ?? 0) * scale);
+  if (!field.slider) return written(field, field.example ?? 0);
+  const { min, max, step } = rangeOf(field);
+  const level = levelOf(field);
+  const usual = field.example ?? min;
+  if (level === null && field.unit !== "money") return written(field, usual);
+  const value = level === null ? (usual * max) / field.slider.max : level + max / 10;
+  return written(field, Math.round(value / step) * step);
 }
 
 /** Return a scenario with one more part. Policies and targets cannot be mixed, so one replaces. */
 export function withPart(scenario, form) {
   const keys = { ...(form.type && { type: form.type }), start: setup.next_year };
   for (const field of form.fields) {
-    if (field.required || field.name === form.one_of[0]) keys[field.name] = startingValue(field);
+    if (field.required || field.name === form.one_of[0]?.[0])
+      keys[field.name] = startingValue(field);
   }
   const { policies = [], target, ...rest } = scenario;
   return form.type ? { ...rest, policies: [...policies, keys] } : { ...rest, target: keys };
 }
 
+/** Run on to when a policy for the young saves lives, unless the user chose the last year. */
+export function runOnFor(form) {
+  if (!form.is_for_young || "end_year" in state.scenario) return;
+  state.scenario.end_year = setup.full_horizon;
+  notify(
+    `This policy acts only on the young, so the last year is now ${setup.full_horizon}. ` +
+      "You can change it under “Risks, last year and name”.",
+  );
+}
+
 /** Return the user's name for a scenario, or else one made from its parts. */
 export function nameOf(scenario) {
   const named = (part) => {
-    const field = fieldsOf(part).find((each) => each.main && each.slider && each.name !== "start");
-    const value = part.keys[field?.name];
-    if (value == null) return part.form.title;
-    const isUsual = part.form.one_of.indexOf(field.name) <= 0;
+    const sliders = fieldsOf(part).filter((one) => one.main && one.slider && one.name !== "start");
+    const field = sliders.find(({ name, schedule }) => !schedule || name in part.keys);
+    const given = part.keys[field?.name];
+    const rule = wayOf(part).find((name) => name in part.keys);
+    if (given == null) return part.form.title + (rule ? ` (${rule} ${part.keys[rule]})` : "");
+    const [year, value] =
+      field.schedule && isSchedule(given)
+        ? (Object.entries(given).at(-1) ?? [])
+        : [part.keys.year, given];
+    const isUsual = part.form.one_of.findIndex((names) => names.includes(field.name)) <= 0;
     const what = isUsual ? "" : `${field.title.toLowerCase()} `;
-    const when = part.keys.year ? ` by ${part.keys.year}` : "";
-    return `${part.form.title} (${what}${worded(field, value)}${when})`;
+    return `${part.form.title} (${what}${worded(field, value)}${year ? ` by ${year}` : ""})`;
   };
   return scenario.name ?? (partsOf(scenario).map(named).join(" + ") || "No new policy");
 }

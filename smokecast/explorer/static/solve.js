@@ -2,10 +2,11 @@
 
 import { byId, fill, make } from "./dom.js";
 import { rangeOf } from "./field.js";
-import { fieldsOf, partsOf, question, withPart } from "./scenario.js";
+import { fieldsOf, partsOf, question, runOnFor, withPart } from "./scenario.js";
+import { firstYear } from "./schedule.js";
 import { isCancelled, work } from "./server.js";
 import { reshaped, setup, state } from "./state.js";
-import { read, suffix, worded, written } from "./values.js";
+import { isSchedule, read, suffix, worded, written } from "./values.js";
 
 const [SHARE, COUNT] = [{ kind: "number", unit: "share" }, { kind: "number" }];
 const atLeast = (measure) => (level) => ({ measure, at_least: level });
@@ -75,9 +76,11 @@ export function dropOldSolution() {
 function leversOf(part, extended) {
   return fieldsOf(part)
     .filter((field) => field.main && field.slider)
+    .filter((field) => !(field.schedule && isSchedule(part.keys[field.name])))
+    .filter((field) => field.name !== "start" || firstYear(part) === undefined)
     .map((field) => {
       const text = `${part.form.title}: ${field.title.toLowerCase()}`;
-      return { field, path: part.path, text, extended };
+      return { field, path: part.path, form: part.form, text, extended };
     });
 }
 
@@ -111,9 +114,12 @@ async function solve(chosen) {
   }
 }
 
-function show({ outcome, value, lines: [asked, found, ...details] }, { field, path, extended }) {
+function show({ outcome, value, lines: [asked, found, ...details] }, chosen) {
+  const { field, path, extended } = chosen;
   const use = () => {
-    state.scenario = extended(state.scenario);
+    const before = state.scenario;
+    state.scenario = extended(before);
+    if (state.scenario !== before) runOnFor(chosen.form);
     partsOf(state.scenario).find((part) => part.path === path).keys[field.name] = written(
       field,
       value,

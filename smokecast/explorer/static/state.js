@@ -1,6 +1,9 @@
 // What the user has chosen. The address holds all of it, so a reload, Back and a link all work.
 
-/** `scenario` has the keys of a scenario file. A pin has only a name, and policies or a target. */
+/**
+ * `scenario` has the keys of a scenario file. A pin has only a name, and policies or a target.
+ * `language`, the brief's, is left out for English.
+ */
 export const state = { scenario: {}, risks: "default", pins: [] };
 /** What the server offers: its forms, its dataset and its limits. */
 export const setup = {};
@@ -34,7 +37,8 @@ export function reshaped() {
 export function restore() {
   const written = new URLSearchParams(location.hash.slice(1)).get("state");
   const found = written === null ? {} : parse(written);
-  Object.assign(state, { scenario: { policies: [] }, risks: "default", pins: [] }, found);
+  const fresh = { scenario: { policies: [] }, risks: "default", pins: [], language: undefined };
+  Object.assign(state, fresh, found);
   for (const listener of listeners.shape) listener();
   moved();
   return found !== null;
@@ -44,9 +48,10 @@ function parse(written) {
   const isKeys = (value) => value?.constructor === Object;
   const isScenario = (keys) => isKeys(keys) && [keys.policies ?? keys.target].flat().every(isKeys);
   try {
-    const { scenario, risks, pins } = JSON.parse(written);
+    const { scenario, risks, pins, language: code } = JSON.parse(written);
+    const language = Object.hasOwn(setup.languages, code) ? code : undefined;
     const isWhole = [scenario, ...pins].every(isScenario) && pins.length <= setup.most_pins;
-    return isWhole && typeof risks === "string" ? { scenario, risks, pins } : null;
+    return isWhole && typeof risks === "string" ? { scenario, risks, pins, language } : null;
   } catch {
     return null;
   }

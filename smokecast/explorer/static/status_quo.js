@@ -13,7 +13,12 @@ export function paintStatusQuo({ answer: { status_quo }, acts, pins }) {
     make("h2", { id: "status_quo-title" }, "Where it stands"),
     make("div.tiles", status_quo.key_figures.map(tile)),
     status_quo.other_risks ? make("p.note", status_quo.other_risks) : null,
-    make("div.facts", surveys(status_quo), market(status_quo.market), measures(status_quo.measures)),
+    make(
+      "div.facts",
+      surveys(status_quo),
+      market(status_quo.market),
+      measures(status_quo.measures),
+    ),
   );
 }
 

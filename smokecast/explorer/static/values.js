@@ -17,6 +17,9 @@ const tidy = (number) => Number(number.toPrecision(12));
 
 export const suffix = (field) => SUFFIXES[field.unit] ?? "";
 
+/** Whether the value of a key that takes a schedule has one for each year. */
+export const isSchedule = (value) => value?.constructor === Object;
+
 /** Return a number as a file would have it. */
 export const written = (field, number) =>
   isPercent(field) ? `${tidy(100 * number)}%` : tidy(number);

@@ -14,6 +14,7 @@ const OF_CURRENCY = { exchange_rate: "exchange rate", inflation: "inflation" };
 
 /** The money on the page: its code, its rates, and the amounts that suit a pack here. */
 export let money = unknown("");
+const waysBack = new Map();
 let [described, followers] = [null, []];
 
 export const signOf = (code) => (code === "USD" ? "US$" : code);
@@ -104,15 +105,23 @@ function amountsIn(parts) {
 /** Convert the amounts, if all can be, and return what to tell the user. */
 function convert(amounts, from, to) {
   const dollar = (each, year) => each.per_dollar * (year ? each.index[year] : 1);
-  const values = amounts.map(
-    ({ holder, key, year }) => (numeric(holder[key]) * dollar(to, year)) / dollar(from, year),
-  );
-  if (!from.year || !to.year || !values.every(Number.isFinite)) return reread(from.code, to.code);
-  amounts.forEach(({ holder, key }, index) => (holder[key] = Number(values[index].toPrecision(4))));
+  const rates = amounts.map(({ year }) => dollar(to, year) / dollar(from, year));
+  const values = amounts.map(({ holder, key }) => numeric(holder[key]));
+  if (!from.year || !to.year || ![...rates, ...values].every(Number.isFinite))
+    return reread(from.code, to.code);
+  amounts.forEach(({ holder, key }, i) => (holder[key] = converted(values[i], rates[i])));
   return (
     `Your amounts are converted from ${signOf(from.code)} to ${signOf(to.code)}, ` +
     "at rough rates, so check them. Back undoes this."
   );
+}
+
+/** Return a rounded amount. Converted back, it is again what was typed: 8000, and not 7999. */
+function converted(amount, rate) {
+  const way = (value, by) => `${value} ${by.toPrecision(9)}`;
+  const result = waysBack.get(way(amount, rate)) ?? Number((amount * rate).toPrecision(4));
+  waysBack.set(way(result, 1 / rate), amount);
+  return result;
 }
 
 const reread = (from, to) =>

@@ -50,6 +50,10 @@ def open_page(**options: Any) -> Iterator[tuple[Page, psutil.Process]]:
                 page.goto(server.stdout.readline().split()[-1])
                 for name in ("Indonesia", "Tax rise"):
                     page.get_by_role("button", name=name).click()
+                # Or the policy for the young would move it to 2100.
+                page.get_by_text("Risks, last year and name").click()
+                page.get_by_role("textbox", name="Last year").fill("2050")
+                page.get_by_text("Risks, last year and name").click()
                 page.get_by_text("Add a policy or a target").click()
                 page.get_by_role("button", name="Smoke-free generation").click()
                 page.wait_for_selector("#results[aria-busy=false]")

@@ -44,7 +44,8 @@ def forecast(bench: Workbench, question: Question, progress: Progress) -> dict[s
     of_dataset = [note.text for note in notes.others if note in bench.dataset.notes]
     main_caveats = caveats.main_caveats(view)
     readings = [note.text for note in notes.others if note.code in _TAX_READINGS]
-    said = {*of_dataset, *readings, *(caveat.text for caveat in main_caveats)}
+    on_budget = [note.text for note in notes.others if note.code == "budget-money"]
+    said = {*of_dataset, *readings, *on_budget, *(caveat.text for caveat in main_caveats)}
     gains = [
         *key_figures.gains(view, scenario.name),
         key_figures.smoking_in_the_end(view, scenario.name),
@@ -59,7 +60,7 @@ def forecast(bench: Workbench, question: Question, progress: Progress) -> dict[s
         "gains": [_shown(figure) for figure in gains],
         "short_list": short_list.measures(view),
         "tax_readings": readings,
-        "budget": next((_budget(view, each) for each in budget.budgets(view)), None),
+        "budget": next((_budget(view, each, on_budget) for each in budget.budgets(view)), None),
         "secondhand": secondhand_line(view, [scenario.name]),
         "by_income": next(map(_by_income, fifths(view)), None),
         "footnote": key_figures.footnote(view.run),
@@ -96,12 +97,13 @@ def _shown(figure: key_figures.KeyFigure) -> dict[str, Any]:
     return shown
 
 
-def _budget(view: PlaceView, found: budget.Budget) -> dict[str, Any]:
+def _budget(view: PlaceView, found: budget.Budget, notes: list[str]) -> dict[str, Any]:
     return {
         "unit": budget.unit(view),
         "headings": list(budget.HEADINGS.values()),
         "rows": [[years, [each._asdict() for each in row]] for years, row in found.rows.items()],
         "risk": found.risk,
+        "notes": notes,
     }
 
 

@@ -37,12 +37,14 @@ def _form(part: Schema) -> dict[str, Any]:
         "description": part.get("description", ""),
         # How much comes before when: it is what a slider is most often moved for.
         "fields": sorted(fields, key=lambda field: (not field["slider"], field["name"] == "start")),
-        # Each way of giving it, with the keys that may then be given together.
-        "one_of": [
-            [one["required"][0] for one in choice.get("anyOf", [choice])]
-            for choice in part.get("oneOf", ())
-        ],
+        "ways": list(map(_way, part.get("oneOf", ()))),
     }
+
+
+def _way(choice: Schema) -> dict[str, list[str]]:
+    """Return a way to give a policy: the keys that may go together, and those that it fixes."""
+    names = [one["required"][0] for one in choice.get("anyOf", [choice])]
+    return {"names": names, "without": list(choice.get("properties", ()))}
 
 
 def _field(name: str, key: Schema, part: Schema) -> dict[str, Any]:

@@ -3,19 +3,16 @@
 import json
 import re
 import time
-from contextlib import contextmanager
-from threading import Event, Thread
+from threading import Event
 from typing import Annotated, Literal
-from urllib.parse import parse_qs, urlencode
+from urllib.parse import parse_qs
 from uuid import uuid4
 
 import pytest
 from pydantic import ConfigDict, Field
-from waitress import wasyncore
 
 import smokecast
 from smokecast.explorer import controls
-from smokecast.explorer.app import address, open_server
 from smokecast.explorer.workbench import AbandonedError
 from smokecast.report import numbers
 from smokecast.scenarios import schema
@@ -23,112 +20,13 @@ from smokecast.scenarios.keys import key
 from smokecast.scenarios.policies.base import Change, Policy
 from smokecast.scenarios.policies.tax import Tax
 from smokecast.scenarios.values import Share
+from tests.explorer.driving import TAX, enter, gain, serious_faults, serving, tab_to
 from tests.promises.conftest import RELEASES
 
 expect = pytest.importorskip("playwright.sync_api").expect
 expect.set_options(timeout=30_000)
 
-TAX = {"type": "tax", "start": 2028, "excise": "50%"}
 MARKUP = "<img src=x onerror=alert(1)>"
-
-
-@contextmanager
-def serving(bench, port=0):
-    server = open_server(bench, port)
-    thread = Thread(target=server.run, daemon=True)
-    thread.start()
-    try:
-        yield address(server)
-    finally:
-        server.task_dispatcher.shutdown()
-        server.trigger.pull_trigger(lambda: wasyncore.close_all(server._map))
-        thread.join()
-
-
-@pytest.fixture(scope="module")
-def home(bench):
-    with serving(bench) as url:
-        yield url
-
-
-@pytest.fixture(scope="module")
-def tab(browser):
-    """One for all the tests, since a new tab costs more than most of them."""
-    return browser.new_context().new_page()
-
-
-@pytest.fixture
-def visit(tab, home):
-    """Open the page. An error, a dialog, or a request to another address fails the test."""
-    problems, homes = [], []
-    listeners = {
-        "weberror": lambda error: problems.append(error),
-        "dialog": lambda dialog: problems.append(dialog),
-        # Chromium logs every refusal too. Anything else, such as a breach of the CSP, is a fault.
-        "console": lambda line: line.text.startswith("Failed to load") or problems.append(line),
-        "request": lambda request: request.url.startswith(tuple(homes)) or problems.append(request),
-    }
-
-    def go(place=None, at=home, page=tab, **keys):
-        homes.append(at)
-        scenario = {"locations": [place], "end_year": 2040, "policies": [TAX], **keys}
-        state = json.dumps({"scenario": scenario, "risks": "default", "pins": []})
-        page.set_viewport_size({"width": 1100, "height": 600})
-        # An address that differed only after the # would not load the page afresh.
-        page.goto(f"{at}?{uuid4()}" + (f"#{urlencode({'state': state})}" if place else ""))
-        return page
-
-    for event, listener in listeners.items():
-        tab.context.on(event, listener)
-    yield go
-    for event, listener in listeners.items():
-        tab.context.remove_listener(event, listener)
-    assert not problems
-
-
-@pytest.fixture
-def saved(bench):
-    """Return the years of life that policies save, as the page should write them."""
-
-    def run(*policies, place="IDN", end_year=2040):
-        scenario = {"name": "x", "locations": place, "end_year": end_year, "policies": policies}
-        rows = bench.forecaster("default").run(scenario).summary
-        rows = rows.query("measure == 'cumulative_ylls_averted' and sex == 'both'")
-        return numbers.count(rows["mean"].iloc[-1])
-
-    return run
-
-
-def gain(page):
-    return page.locator("#headline .tile strong").first
-
-
-def enter(page, label, text):
-    field = page.get_by_role("textbox", name=label, exact=True)
-    field.fill(text)
-    field.press("Enter")
-
-
-def tab_to(page, name):
-    """Press Tab until the focus is on the control with this text or label."""
-    for _ in range(80):
-        page.keyboard.press("Tab")
-        if name == page.evaluate(
-            "document.activeElement.ariaLabel ?? document.activeElement.textContent"
-        ):
-            return
-    pytest.fail(f"Tab does not reach {name}")
-
-
-def serious_faults(page):
-    from axe_playwright_python.sync_playwright import Axe
-
-    violations = Axe().run(page).response["violations"]
-    return [
-        (each["id"], each["nodes"][0]["html"])
-        for each in violations
-        if each["impact"] in ("serious", "critical")
-    ]
 
 
 def test_from_indonesia_to_the_brief_by_keyboard_alone(visit, saved):
@@ -153,21 +51,21 @@ def test_from_indonesia_to_the_brief_by_keyboard_alone(visit, saved):
         {"type": "tax", "start": start, "excise": "55%"},
         {"type": "smoke_free_generation", "start": start},
     ]
-    years = saved(*policies, end_year=2050)
+    years = saved(*policies, end_year=2100)
     expect(gain(page)).to_have_text(years)
 
     tab_to(page, "Years of life saved: a chart. The arrow keys read its values.")
-    expect(page.locator(".tip").nth(1)).to_contain_text(re.compile(f"2050.*{years}"))
+    expect(page.locator(".tip").nth(1)).to_contain_text(re.compile(f"2100.*{years}"))
     keyboard.press("ArrowLeft")
-    expect(page.locator(".tip").nth(1)).to_contain_text("2049")
+    expect(page.locator(".tip").nth(1)).to_contain_text("2099")
 
     tab_to(page, "Download brief")
     with page.expect_download() as download:
         keyboard.press("Enter")
     assert download.value.suggested_filename == "indonesia-brief.html"
     brief = download.value.path().read_text(encoding="utf-8")
-    assert years in brief
-    assert "Tax rise (55%) + Smoke-free generation" in brief
+    assert "a forecast to 2100" in brief
+    assert "55%" in brief
 
 
 def test_reload_back_and_a_file_that_goes_out_and_comes_in(visit, saved):

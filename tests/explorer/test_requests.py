@@ -172,6 +172,22 @@ def test_a_file_with_several_places_or_a_mistake_says_so(client):
     assert refused["message"].startswith("my.yaml, line 4: policies.0.excise:")
 
 
+def test_scenarios_in_one_file_must_fit_the_page(client):
+    one = "name: {}\nlocations: [Spain]\npolicies: []\n".format
+    unlike = client.post("/api/open?name=a", data=f"{one('A')}end_year: 2040\n---\n{one('B')}")
+    assert unlike.json["message"].startswith("a, line 4: end_year: 'A' and 'B' differ")
+    many = client.post("/api/open", data="---\n".join(map(one, "ABCDEF")))
+    assert "holds 6 scenarios" in many.json["message"]
+
+
+def test_a_half_filled_form_still_names_its_money(client):
+    def money(**today):
+        return client.post("/api/money", json={"place": "NGA", "today": today})
+
+    assert money(currency="ngn", price=900).json["code"] == money().json["home"] == "NGN"
+    assert money(currency="XYZ").status_code == 400
+
+
 def test_a_harm_is_worded_as_one(client):
     answer = ask(client, "forecast", policies=[TAX | {"excise": "-30%"}]).json
     lost = reading(answer, "cumulative_ylls_averted")

@@ -95,7 +95,7 @@ function partCard(part) {
     { "data-path": path, role: "group", "aria-label": form.title },
     make("div.title", make("h3", form.title), make("button.quiet", button, "Remove")),
     make("p.help", form.description),
-    form.one_of.length > 0 && alternatives(part),
+    form.ways.length > 0 && alternatives(part),
     folded(fieldsOf(part), keys, controlOf),
   );
 }
@@ -104,20 +104,21 @@ function partCard(part) {
 function alternatives(part) {
   const { form, keys, path } = part;
   const button = (way) => {
-    const field = form.fields.find((each) => each.name === way[0]);
+    const field = form.fields.find((each) => each.name === way.names[0]);
     const [id, isChosen] = [`use-${path}.${field.name}`, way === wayOf(part)];
     const onclick = () => {
-      if (way.some((name) => name in keys)) return;
+      if (way.names.some((name) => name in keys)) return;
       const start = keys.start ?? firstYear(part);
-      for (const other of form.one_of.flat()) delete keys[other];
+      for (const name of [...form.ways.flatMap(({ names }) => names), ...way.without])
+        delete keys[name];
       Object.assign(keys, start && { start }, { [field.name]: startingValue(field) });
       reshaped();
       byId(id).focus();
     };
-    const title = way.length > 1 ? TOGETHER : field.title;
+    const title = way.names.length > 1 ? TOGETHER : field.title;
     return make("button", { id, onclick, "aria-pressed": `${isChosen}` }, title);
   };
-  return make("div.switch", { role: "group", "aria-label": "Given as" }, form.one_of.map(button));
+  return make("div.switch", { role: "group", "aria-label": "Given as" }, form.ways.map(button));
 }
 
 /** Return the controls of the main fields, and the others folded away. */

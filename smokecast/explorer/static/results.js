@@ -12,8 +12,7 @@ export function tile({ label, text, interval, meaning, is_harm, beside }) {
     { title: meaning },
     make("span.label", label),
     make("strong", text),
-    make("span.interval", interval),
-    beside && make("span.beside", beside),
+    make("span.interval", interval, beside && make("span.beside", beside)),
   );
 }
 
@@ -87,9 +86,10 @@ function paintBudget({ budget }) {
   refill(
     byId("budget"),
     make("h2", "The budget*"),
-    make("p.small", `Against no new policy, ${budget.unit}.`),
+    make("p.small", `All ${budget.unit}. Changes are against no new policy.`),
     table("Revenue in each year of the budget", ["Year", ...budget.headings], rows),
     make("p", budget.risk),
+    make("p.note", budget.notes.join(" ")),
   );
 }
 

@@ -6,7 +6,8 @@ import { setup, state } from "./state.js";
 import { isSchedule, worded, written } from "./values.js";
 
 const OWN_KEYS = ["name", "description", "policies", "target"];
-const NO_FORM = { title: "Unknown policy", description: "", fields: [], one_of: [] };
+const NO_FORM = { title: "Unknown policy", description: "", fields: [], ways: [] };
+const NO_WAY = { names: [], without: [] };
 
 /** Return each policy or target, with its form and its key in the scenario. */
 export function partsOf({ policies, target }) {
@@ -20,17 +21,21 @@ export function partsOf({ policies, target }) {
 
 export const acts = (scenario) => partsOf(scenario).length > 0;
 
-/** Return the keys of the way in which a part is given, if it has several ways. */
+/** Return the way in which a part is given. Only a law's keys can all be emptied, and it is last. */
 export const wayOf = ({ keys, form }) =>
-  form.one_of.find((names) => names.some((name) => name in keys)) ?? form.one_of.at(-1) ?? [];
+  form.ways.find(({ names }) => names.some((name) => name in keys)) ?? form.ways.at(-1) ?? NO_WAY;
 
 /** Return the fields that a part shows: first those of its way, and none of another way's. */
 export function fieldsOf(part) {
-  const [way, all] = [wayOf(part), part.form.one_of.flat()];
-  const { fields } = part.form;
+  const { fields, ways } = part.form;
+  const { names, without } = wayOf(part);
+  const hidden = [
+    ...ways.flatMap((way) => way.names),
+    ...without.filter((name) => !(name in part.keys)),
+  ];
   return [
-    ...fields.filter(({ name }) => way.includes(name)),
-    ...fields.filter(({ name }) => !all.includes(name)),
+    ...fields.filter(({ name }) => names.includes(name)),
+    ...fields.filter(({ name }) => !hidden.includes(name)),
   ];
 }
 
@@ -49,7 +54,7 @@ export function startingValue(field) {
 export function withPart(scenario, form) {
   const keys = { ...(form.type && { type: form.type }), start: setup.next_year };
   for (const field of form.fields) {
-    if (field.required || field.name === form.one_of[0]?.[0])
+    if (field.required || field.name === form.ways[0]?.names[0])
       keys[field.name] = startingValue(field);
   }
   const { policies = [], target, ...rest } = scenario;
@@ -72,13 +77,13 @@ export function nameOf(scenario) {
     const sliders = fieldsOf(part).filter((one) => one.main && one.slider && one.name !== "start");
     const field = sliders.find(({ name, schedule }) => !schedule || name in part.keys);
     const given = part.keys[field?.name];
-    const rule = wayOf(part).find((name) => name in part.keys);
+    const rule = wayOf(part).names.find((name) => name in part.keys);
     if (given == null) return part.form.title + (rule ? ` (${rule} ${part.keys[rule]})` : "");
     const [year, value] =
       field.schedule && isSchedule(given)
         ? (Object.entries(given).at(-1) ?? [])
         : [part.keys.year, given];
-    const isUsual = part.form.one_of.findIndex((names) => names.includes(field.name)) <= 0;
+    const isUsual = part.form.ways.findIndex(({ names }) => names.includes(field.name)) <= 0;
     const what = isUsual ? "" : `${field.title.toLowerCase()} `;
     return `${part.form.title} (${what}${worded(field, value)}${year ? ` by ${year}` : ""})`;
   };

@@ -38,9 +38,8 @@ function setSteps(part, field, steps) {
   if (Object.keys(steps).length) keys[field.name] = steps;
   else delete keys[field.name];
   const isSingle = ({ name, schedule }) => schedule && name in keys && !isSchedule(keys[name]);
-  if (!schedulesOf(part).length) keys.start ??= first;
-  else if (form.fields.some(isSingle)) keys.start ??= first;
-  else delete keys.start;
+  if (schedulesOf(part).length && !form.fields.some(isSingle)) delete keys.start;
+  else if (first) keys.start ??= first;
   reshaped();
 }
 

@@ -47,7 +47,8 @@ NO_PRICE = Obstacle(
 
 
 def _one_form(schema: dict[str, Any]) -> None:
-    as_law = {"anyOf": [{"required": [name]} for name in LAW_KEYS]}
+    no_steps = {"yearly": {"const": False}, "phase_in": {"maximum": 1}}
+    as_law = {"anyOf": [{"required": [name]} for name in LAW_KEYS], "properties": no_steps}
     schema["oneOf"] = [*({"required": [form]} for form in FORMS), as_law]
     del schema["properties"]["ages"]
     schema["properties"]["sex"] = {"const": "both", "description": "Everyone pays.", "title": "Sex"}

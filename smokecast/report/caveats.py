@@ -168,7 +168,7 @@ def _on_risks(view: PlaceView, language: Language) -> list[str]:
 
 
 def _on_inputs(view: PlaceView, language: Language) -> Iterator[str]:
-    inputs = view.run.places.loc[view.countries, "estimated"].tolist()
+    inputs = list(map(view.run.places["estimated"].to_dict().get, view.countries))
     if len(inputs) > 1 and (some := sum(map(bool, inputs))):
         yield language.plural(
             "Some inputs are estimated or borrowed in {some} of the {count} location.",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -126,7 +127,7 @@ class PlaceView:
             rows = tables[table]
             here = np.flatnonzero(rows["location"].array == self.place)
             keys = "scenario", "first_year", "last_year", *more
-            return zip(*(rows[key].array[here].tolist() for key in keys), strict=True)
+            return zip(*(np.asarray(rows[key].array[here]).tolist() for key in keys), strict=True)
 
         values = {row[:4]: list(row[4:]) for row in own(BUDGET, "measure", *BOUNDS)}
         return {
@@ -161,13 +162,18 @@ def _series(table: pd.DataFrame, place: str) -> dict[Any, Floats]:
     NumPy is several times as fast at this as `groupby`, which the live page would wait for.
     """
     rows = np.flatnonzero(table["location"].array == place)
-    labels = [pd.Categorical(table[key].array[rows]) for key in ("measure", "scenario", "sex")]
-    codes = np.array([label.codes for label in labels])
+    columns = (table[key].array for key in ("measure", "scenario", "sex"))
+    labels = [
+        each if isinstance(each, pd.Categorical) else pd.Categorical(each) for each in columns
+    ]
+    codes = np.array([label.codes[rows] for label in labels])
     values = np.column_stack([table[key].to_numpy(float)[rows] for key in ("year", *BOUNDS)])
     order = np.lexsort([values[:, 0], *codes])
     starts = np.flatnonzero(np.diff(codes[:, order], prepend=-1).any(axis=0))
-    keys = zip(*(label[order[starts]].tolist() for label in labels), strict=True)
-    return dict(zip(keys, np.split(values[order], starts)[1:], strict=True))
+    names = (np.asarray(label.categories) for label in labels)
+    keys = zip(*map(np.take, names, codes[:, order[starts]]), strict=True)
+    values, spans = values[order], pairwise([*starts.tolist(), len(rows)])
+    return {key: values[first:end] for key, (first, end) in zip(keys, spans, strict=True)}
 
 
 def subjects(run: RunView, place: str | None) -> list[PlaceView]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -73,7 +72,9 @@ class RunView:
         places = with_borrowed(forecast.tables["locations"], forecast.info)
         order = np.argsort([_KINDS.index(kind) for kind in places["kind"]], kind="stable")
         # A total of places with no sex in common has no results.
-        self.places = places.iloc[[row for row in order if places.index[row] in self.sexes]]
+        ids = places.index.tolist()
+        kept = [row for row in order.tolist() if ids[row] in self.sexes]
+        self.places = places if kept == list(range(len(ids))) else places.iloc[kept]
         self._members: dict[str, list[str]] = {}
         self.names: dict[str, str] = self.places["location_name"].to_dict()
 
@@ -135,7 +136,7 @@ class RunView:
     @cached_property
     def interval_limits(self) -> list[str]:
         """How the intervals understate the uncertainty."""
-        return interval_limits(self._ends, self.draws)
+        return interval_limits(self.forecast.tables["summary"], self.draws)
 
     @cached_property
     def outermost(self) -> list[str]:
@@ -152,7 +153,7 @@ class RunView:
     def sexes(self) -> dict[str, str]:
         """The sex that stands for each place: `both`, unless it has only one."""
         rows = self.forecast.tables["milestones"]
-        pairs = list(zip(rows["location"].tolist(), rows["sex"].tolist(), strict=True))
+        pairs = list(zip(np.asarray(rows["location"]), np.asarray(rows["sex"]), strict=True))
         return dict(pairs) | {place: sex for place, sex in pairs if sex == "both"}
 
     def label(self, place: str) -> str:
@@ -232,15 +233,16 @@ def with_borrowed(locations: pd.DataFrame, info: Mapping[str, Any]) -> pd.DataFr
 
     The table itself lists those of smoking and deaths, and run.json those of price and policy.
     """
-    places = locations.astype(str).set_index("location")
-    stood_in = info["dataset"].get("stood_in", {})
+    # As plain lists, since the live page waits for each step in pandas.
+    columns = {name: list(map(str, cells.tolist())) for name, cells in locations.items()}
+    ids, stood_in = columns.pop("location"), info["dataset"].get("stood_in", {})
 
     def borrowed(place: str, estimated: str) -> str:
         more = (STOOD_IN.get(name, MEASURES_STOOD_IN) for name in stood_in.get(place, ()))
         return "; ".join(filter(None, [estimated, *dict.fromkeys(more)]))
 
-    places["estimated"] = list(starmap(borrowed, places["estimated"].items()))
-    return places
+    columns["estimated"] = list(map(borrowed, ids, columns["estimated"]))
+    return pd.DataFrame(columns, pd.Index(ids, object, name="location"), dtype=object)
 
 
 def has_intervals(rows: pd.DataFrame) -> bool:

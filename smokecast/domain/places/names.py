@@ -196,7 +196,9 @@ class Selector:
     def groups(self, within: Iterable[str]) -> tuple[Group, ...]:
         """Return the groups that were named and lie `within` these locations, largest first."""
         covered = set(within)
-        named = (group for group in self._places.groups() if group.id in self._named)
+        named = (
+            each for each in groups() if each.id in self._named and self._places.group(each.id)
+        )
         whole = (group for group in named if covered.issuperset(group.members))
         return tuple(sorted(whole, key=lambda group: -len(group.members)))
 

@@ -238,11 +238,13 @@ def _adults(dataset: Dataset, key: tuple[str, str], current: Floats, people: Flo
 
 def milestones_table(summary: pd.DataFrame) -> pd.DataFrame:
     """Return the first year with prevalence under 5%: of the mean, and of its two bounds."""
-    rows = summary[summary["measure"] == "prevalence"]
-    years = np.unique(rows["year"])  # which every scenario, place and sex has, in order
-    first = rows.iloc[:: len(years)]
-    table = {key: first[key].array for key in ("scenario", "location", "location_name", "sex")}
+    rows = np.flatnonzero(summary["measure"].array == "prevalence")
+    years = np.unique(summary["year"].to_numpy()[rows])  # which each series has, in order
+    first = rows[:: len(years)]
+    table = {
+        key: summary[key].array[first] for key in ("scenario", "location", "location_name", "sex")
+    }
     for name, bound in _MILESTONES.items():
-        is_under = rows[bound].to_numpy().reshape(-1, len(years)) < ENDGAME
+        is_under = summary[bound].to_numpy()[rows].reshape(-1, len(years)) < ENDGAME
         table[name] = pd.arrays.IntegerArray(years[is_under.argmax(axis=1)], ~is_under.any(axis=1))
-    return pd.DataFrame(table)
+    return pd.DataFrame(table, copy=False)

@@ -72,9 +72,9 @@ def read_question(content: bytes, bench: Workbench) -> Question:
     asked = validate(parse_yaml(content, "the request"), _Request)
     scenarios = [checked(Document(keys, "the scenario")) for keys in asked.scenarios]
     first = scenarios[0]
-    if first.locations:
-        select(bench.dataset, first.locations)  # for its message on an unknown name
     places = bench.places.named(first.locations or ())
+    if first.locations and first.locations != tuple(place.id for place in places):
+        select(bench.dataset, first.locations)  # for its message on an unknown name
     if len(places) != 1 or any(scenario.locations != first.locations for scenario in scenarios):
         raise key_error(first, "locations", "the page shows one place at a time. Choose one.")
     return Question(

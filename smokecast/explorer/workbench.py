@@ -1,5 +1,6 @@
 """What all tabs share: the dataset, its warm forecasters, and the work that is under way."""
 
+import gc
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -97,6 +98,9 @@ class Workbench:
                 )
         finally:
             announcements.removeFilter(self._note_compiling)
+            # What is loaded by now stays, and searching it for garbage would stall a slider.
+            gc.collect()
+            gc.freeze()
             self.engine = "ready"
             self.ready.set()
 

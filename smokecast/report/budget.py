@@ -3,8 +3,6 @@
 from math import isnan
 from typing import NamedTuple
 
-import pandas as pd
-
 from smokecast.forecast.measures.budget import BREAK_EVEN, BUDGET, CHANCE, RISK
 from smokecast.report import numbers
 from smokecast.report.language import ENGLISH, Language
@@ -38,15 +36,10 @@ def budgets(view: PlaceView) -> list[Budget]:
     tables = view.run.forecast.tables
     if BUDGET not in tables or RISK not in tables:
         return []
-    rows, risks = (tables[name][tables[name]["location"] == view.place] for name in (BUDGET, RISK))
     return [
-        Budget(
-            risk["scenario"],
-            _rows(rows[rows["scenario"] == risk["scenario"]]),
-            _risk(risk[CHANCE], risk[BREAK_EVEN], view.run.draws),
-        )
-        for risk in risks.to_dict("records")
-        if view.parts(risk["scenario"])
+        Budget(scenario, _rows(view, scenario), _risk(chance, break_even, view.run.draws))
+        for scenario, chance, break_even in view.cells(RISK, "scenario", CHANCE, BREAK_EVEN)
+        if view.parts(scenario)
     ]
 
 
@@ -54,10 +47,10 @@ def unit(view: PlaceView) -> str:
     return f"in {view.run.currency.name} of each year, undiscounted"
 
 
-def _rows(table: pd.DataFrame) -> dict[str, list[Amount]]:
+def _rows(view: PlaceView, scenario: str) -> dict[str, list[Amount]]:
     found: dict[str, dict[str, Amount]] = {}
-    columns = table[["first_year", "last_year", "measure", *BOUNDS]]
-    for first, last, measure, *values in columns.itertuples(index=False):
+    rows = view.cells(BUDGET, "scenario", "first_year", "last_year", "measure", *BOUNDS)
+    for _, first, last, measure, *values in (row for row in rows if row[0] == scenario):
         mean, lower, upper = (numbers.minus(numbers.rough(value)) for value in values)
         interval = "" if lower == upper else numbers.span(lower, upper)
         years = f"{first}" if first == last else f"{first}-{last}"

@@ -47,6 +47,7 @@ class PlaceView:
         self.countries = run.countries(place)
         #: The year of its latest evidence on smoking, or else the base year.
         self.today = today(run.forecast.info, self.countries)
+        self._columns: dict[tuple[str, str], np.ndarray] = {}
         self._series: dict[Any, Floats] = {}
         for table in filter(run.forecast.tables.__contains__, _YEARLY):
             self._series |= _series(run.forecast.tables[table], place)
@@ -56,6 +57,16 @@ class PlaceView:
         rows = self.run.forecast.tables[table]
         rows = rows[rows["location"] == self.place]
         return rows.sort_values("age" if "age" in rows else "year", kind="stable")
+
+    def cells(self, table: str, *columns: str) -> Iterator[tuple[Any, ...]]:
+        """Return this place's rows of a table as plain tuples, for which a slider waits less."""
+        here = self._column(table, "location") == self.place
+        return zip(*(self._column(table, name)[here].tolist() for name in columns), strict=True)
+
+    def _column(self, table: str, name: str) -> np.ndarray:
+        if (table, name) not in self._columns:
+            self._columns[table, name] = np.asarray(self.run.forecast.tables[table][name].array)
+        return self._columns[table, name]
 
     def yearly(self, measure: str, scenario: str, sex: str | None = None) -> Floats:
         """Return `[year, (mean, lower, upper)]`."""
@@ -122,17 +133,11 @@ class PlaceView:
         tables = self.run.forecast.tables
         if BUDGET not in tables or RISK not in tables:
             return {}
-
-        def own(table: str, *more: str) -> Iterator[tuple[Any, ...]]:
-            rows = tables[table]
-            here = np.flatnonzero(rows["location"].array == self.place)
-            keys = "scenario", "first_year", "last_year", *more
-            return zip(*(np.asarray(rows[key].array[here]).tolist() for key in keys), strict=True)
-
-        values = {row[:4]: list(row[4:]) for row in own(BUDGET, "measure", *BOUNDS)}
+        keys = "scenario", "first_year", "last_year"
+        values = {row[:4]: list(row[4:]) for row in self.cells(BUDGET, *keys, "measure", *BOUNDS)}
         return {
             scenario: BudgetTotal(first, last, change, chance)
-            for scenario, first, last, chance in own(RISK, CHANCE)
+            for scenario, first, last, chance in self.cells(RISK, *keys, CHANCE)
             if (change := values.get((scenario, first, last, "excise_revenue_change")))
         }
 

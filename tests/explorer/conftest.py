@@ -37,7 +37,9 @@ def visit(tab, home):
         "dialog": lambda dialog: problems.append(dialog),
         # Chromium logs every refusal too. Anything else, such as a breach of the CSP, is a fault.
         "console": lambda line: line.text.startswith("Failed to load") or problems.append(line),
-        "request": lambda request: request.url.startswith(tuple(homes)) or problems.append(request),
+        "request": lambda request: (
+            request.url.removeprefix("blob:").startswith(tuple(homes)) or problems.append(request)
+        ),
     }
 
     def go(place=None, at=home, page=tab, **keys):

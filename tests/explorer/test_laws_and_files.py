@@ -106,7 +106,7 @@ def test_no_amount_is_silently_read_in_another_currency(visit):
     expect(page.locator("#notice")).to_contain_text("converted from VND to US$")
     assert state(page)["pins"] == [{"policies": [added]}]
 
-    page.get_by_text("Enter today’s price and taxes").click()
+    page.get_by_text("Enter today’s price and taxes", exact=True).click()
     enter(page, "Currency", "eur")
     expect(page.locator("#notice")).to_contain_text("not converted: they were in US$")
     expect(page.locator('[data-path="policies.0.per_pack"] .typed')).to_contain_text("EUR")

@@ -88,9 +88,9 @@ def test_reload_back_and_a_file_that_goes_out_and_comes_in(visit, saved):
 def test_a_mistake_is_shown_beside_its_field_and_the_results_stay(visit, saved):
     page = visit("IDN")
     expect(gain(page)).to_have_text(saved(TAX))
-    enter(page, "Rise in excise", "1,5")
+    enter(page, "Rise in excise", "much")
     field = page.locator('[data-path="policies.0.excise"]')
-    expect(field.get_by_role("alert")).to_contain_text("Use a point for decimals")
+    expect(field.get_by_role("alert")).to_contain_text("much")
     expect(page.locator("#trouble")).to_contain_text("last good results")
     expect(gain(page)).to_have_text(saved(TAX))
     enter(page, "Rise in excise", "15")

@@ -62,6 +62,8 @@ class Gazetteer:
 
     def named(self, texts: Sequence[str]) -> list[Place]:
         """Return the places in a scenario's `locations`, leaving out any that are unknown."""
+        if all(text in self._dataset.locations for text in texts):  # as the page names them
+            return [self._places[id_] for id_ in dict.fromkeys(texts)]
         names = self._names()
         ids = (names.identity(name) for text in texts for name in names.split(text))
         return [self._places[id_] for id_ in dict.fromkeys(ids) if id_]

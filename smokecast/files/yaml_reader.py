@@ -245,17 +245,17 @@ class _Builder:
             if not isinstance(event, yaml.DocumentStartEvent):
                 continue
             self.lines, self.typed, self.cut = {}, {}, {}
+            line = event.start_mark.line + 1 if found and event.start_mark else 1
             if (data := self._value(self._next(), ())) is None:
                 continue
             if found and is_single:
                 raise self._error(event, "a second document starts here. Give it its own file.")
             if not isinstance(data, dict):
-                line = event.start_mark.line + 1 if found else 1
                 raise InputError(
                     f"{self.source}, line {line}: expected lines of the form 'key: value'."
                 )
             if found:  # so that a key that it lacks is not looked for in the first
-                self.lines[()] = event.start_mark.line + 1
+                self.lines[()] = line
             found.append(Document(data, self.source, self.lines, self.typed, self.cut))
         return found
 

@@ -320,3 +320,19 @@ def test_the_sensitivity_waits_to_be_asked_and_goes_when_the_scenario_changes(vi
     assert not serious_faults(page)
     enter(page, "Rise in excise", "80")
     expect(rows).to_have_count(0)
+
+
+def test_second_hand_smoke_has_a_line_and_income_groups_a_switch(visit):
+    page = visit("IDN")
+    expect(page.locator("#secondhand")).to_contain_text("fewer such deaths by 2040")
+    card, switch = page.locator("#by_income"), page.get_by_label("Show results by income")
+    expect(card).to_be_hidden()
+    switch.check()
+    expect(card).to_contain_text("The poorest respond twice as much")
+    expect(card).to_contain_text("a survey of 2012")
+    assert not serious_faults(page)
+    page.reload()
+    expect(switch).to_be_checked()
+    switch.uncheck()
+    expect(card).to_be_hidden()
+    assert "by_income" not in page.url

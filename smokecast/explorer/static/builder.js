@@ -1,5 +1,6 @@
 // The controls of the scenario, made from the forms that the server reads off its schema.
 
+import { incomeSwitch } from "./by_income.js";
 import { byId, fill, make } from "./dom.js";
 import { control } from "./field.js";
 import { notify } from "./messages.js";
@@ -51,6 +52,7 @@ export function buildControls() {
   fill(byId("types"), [...forms.policies, forms.target].map(offer));
   byId("add").open = !parts.length && !matchMedia(PHONE).matches;
   byId("add").hidden = parts.length >= setup.most_parts;
+  fill(byId("income"), incomeSwitch());
   for (const name of ["survey", "today"]) fill(byId(name), ownFigures(name, forms[name]));
   fill(
     byId("settings"),

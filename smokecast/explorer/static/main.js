@@ -1,6 +1,7 @@
 // Starts the page, and joins its parts.
 
 import { buildControls } from "./builder.js";
+import { paintByIncome } from "./by_income.js";
 import { paintCharts } from "./charts.js";
 import { byId, refill } from "./dom.js";
 import { follow } from "./field.js";
@@ -23,7 +24,8 @@ function paint(shown) {
   refill(byId("title"), title);
   refill(byId("subtitle"), `${provenance} Ranges and shading are 95% intervals.`);
   byId("answer").hidden = false;
-  for (const painter of [paintResults, paintStatusQuo, paintCharts, paintPins]) painter(shown);
+  for (const painter of [paintResults, paintStatusQuo, paintCharts, paintByIncome, paintPins])
+    painter(shown);
   follow(shown.answer);
 }
 

@@ -29,10 +29,12 @@ function choose(place) {
   close();
   input.value = "";
   const { survey, today, ...rest } = state.scenario;
+  const fifths = typeof rest.by_income === "object";
+  if (fifths) rest.by_income = true;
   if (`${rest.locations}` === place.id) return;
   // They describe one place, and would give plausible wrong numbers in another.
-  const dropsFigures = rest.locations?.length && (survey || today);
-  const hasFigures = survey || Object.keys(today ?? {}).some((key) => key !== "currency");
+  const dropsFigures = rest.locations?.length && (survey || today || fifths);
+  const hasFigures = survey || fifths || Object.keys(today ?? {}).some((key) => key !== "currency");
   keepingWorth(
     { ...(dropsFigures ? rest : state.scenario), locations: [place.id] },
     dropsFigures && hasFigures

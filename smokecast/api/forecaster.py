@@ -43,6 +43,8 @@ class Forecaster:
 
     #: Only one that is kept can outlive an edit to its dataset.
     _is_kept = True
+    #: The explorer's sliders wait for nothing that its page does not show.
+    _main_only = False
 
     def __init__(
         self,
@@ -82,7 +84,8 @@ class Forecaster:
         """Forecast one or more scenarios against the reference, as `smokecast.run` does."""
         self._require_unchanged()
         spoken = find_language(language)
-        loaded, options = load_scenarios(scenarios), {"detail": detail, "keep_draws": keep_draws}
+        loaded = load_scenarios(scenarios)
+        options = {"detail": detail, "keep_draws": keep_draws, "main_only": self._main_only}
         # Helpers start first, so that their imports take no longer than this process's own.
         with ExitStack() as stack:
             painter = stack.enter_context(open_painter(wanted=out is not None and report))

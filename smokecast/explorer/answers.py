@@ -38,7 +38,7 @@ _TAX_READINGS = "tax-read-as", "reference-uprated"
 def forecast(bench: Workbench, question: Question, progress: Progress) -> dict[str, Any]:
     """Return all that the page shows of a question's first scenario."""
     scenario = question.scenarios[0]
-    results = bench.forecaster(question.risks).run(scenario, progress=progress)
+    results = bench.quick_forecaster(question.risks).run(scenario, progress=progress)
     view = view_of(results, question)
     notes = sorted_notes(results.info)
     of_dataset = [note.text for note in notes.others if note in bench.dataset.notes]

@@ -4,6 +4,7 @@ import gc
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from copy import copy
 from pathlib import Path
 from threading import Event, Lock, Semaphore
 
@@ -80,6 +81,12 @@ class Workbench:
             if risks not in self._forecasters:
                 self._forecasters[risks] = Forecaster(data=self._data, risks=risks)
             return self._forecasters[risks]
+
+    def quick_forecaster(self, risks: str) -> Forecaster:
+        """Return one that shares its references, and works out only what the page shows."""
+        quick = copy(self.forecaster(risks))
+        quick._main_only = True
+        return quick
 
     def warm_up(self) -> None:
         """Load or compile the engine, for policies and targets, while the user picks a place."""

@@ -47,6 +47,8 @@ class Model:
     keep_draws: bool = False
     #: Whether to report the yearly measures of the last year and nothing else, as a sweep does.
     last_year_only: bool = False
+    #: Whether to report only what the explorer shows: of each sex, nothing but prevalence.
+    main_only: bool = False
     #: Whether to keep the draws of the main results, so that scenarios can be compared within them.
     compares: bool = False
     #: The first and last year of each budget that a scenario has, once, in the scenarios' order.

@@ -60,6 +60,7 @@ def make_plan(
     detail: bool = False,
     keep_draws: bool = False,
     last_year_only: bool = False,
+    main_only: bool = False,
     sweep: bool = False,
     whole: bool = False,
 ) -> Plan:
@@ -96,6 +97,7 @@ def make_plan(
         detail=detail,
         keep_draws=keep_draws,
         last_year_only=last_year_only,
+        main_only=main_only,
         compares=len(resolved) > 1 and not sweep,
         curves_by_set={} if sweep else both_sets(dataset),
         budgets=tuple(dict.fromkeys(filter(None, budgets))),

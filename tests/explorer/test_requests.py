@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 import smokecast
+from smokecast.explorer import answers
 from smokecast.explorer.app import create_app, open_server
 from smokecast.explorer.workbench import Workbench
 from smokecast.files.yaml_reader import MAX_BYTES
@@ -186,6 +187,21 @@ def test_a_half_filled_form_still_names_its_money(client):
 
     assert money(currency="ngn", price=900).json["code"] == money().json["home"] == "NGN"
     assert money(currency="XYZ").status_code == 400
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"by_income": True},
+        {"locations": ["Australasia"]},
+        {"policies": None, "target": {"prevalence": "35%", "year": 2035}},
+    ],
+)
+def test_what_a_slider_skips_changes_nothing_on_the_page(client, bench, monkeypatch, keys):
+    quick = ask(client, "forecast", **keys)
+    monkeypatch.setattr(bench, "quick_forecaster", bench.forecaster)
+    answers._background.cache_clear()
+    assert quick.status_code == 200 and quick.json == ask(client, "forecast", **keys).json
 
 
 def test_a_harm_is_worded_as_one(client):

@@ -1,6 +1,6 @@
 """A place's measures, reduced from draws to means and 95% intervals."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from math import ceil, floor
 from operator import add
@@ -24,6 +24,9 @@ Measures = dict[str, Floats]
 COMPARED = "compared"
 _BOUNDS = 0.025, 0.975
 _NONE = np.empty(0)
+#: What `Model.main_only` keeps beside a whole place's yearly measures, by table.
+_MAIN_BY_SEX = {"summary": ("prevalence", "crude_prevalence")}
+_MAIN_BREAKDOWNS = {"by_cause": ("attributable_deaths",)}
 
 
 class Estimates(NamedTuple):
@@ -77,12 +80,21 @@ def estimate(
 def _measures(model: Model, counts: Counts, own: Estimates, is_whole: bool) -> Iterator[Estimates]:
     """Yield one scenario's part of each of `RESULTS_TABLES`. `own` has its labels."""
     for name, table in RESULTS_TABLES.items():
-        is_wanted = (table.key == "year" or not model.last_year_only) and (table.by_sex or is_whole)
-        if is_wanted and (found := table.evaluate(counts)):
+        wanted = _wanted(model, table, is_whole)
+        if wanted and (found := table.evaluate(counts, wanted)):
             values, draws = _summarise(model, table, found)
             yield own._replace(table=name, measures=(*found,), values=values, draws=draws)
             if model.compares and own.scenario and is_whole and (ends := _ends(name, found)):
                 yield _compared(own, ends)
+
+
+def _wanted(model: Model, table: ResultsTable, is_whole: bool) -> Collection[str]:
+    """Return the measures of a table that a run reports, for a whole place or for one sex."""
+    if (table.key != "year" and model.last_year_only) or not (table.by_sex or is_whole):
+        return ()
+    if not model.main_only or (is_whole and table.key == "year"):
+        return table.measures
+    return (_MAIN_BREAKDOWNS if is_whole else _MAIN_BY_SEX).get(table.name, ())
 
 
 def _budgets(

@@ -146,15 +146,21 @@ def _stratum(arrays: Arrays, location: str, sex: str, place: Place, people: Floa
 
 
 class Strata(LazyStrata):
-    """Builds each stratum afresh when asked, so threads can share it. Only populations are kept."""
+    """Builds strata when asked. It keeps the last two, which a slider asks for at every move."""
 
     def __init__(self, arrays: Arrays) -> None:
         self._arrays = arrays
         self.places = places()
         self._populations: dict[tuple[str, str], Floats] = {}
+        self._latest: dict[tuple[str, str], Stratum] = {}
 
     def __getitem__(self, key: tuple[str, str]) -> Stratum:
-        return _stratum(self._arrays, *key, self.places[key], self.population(key))
+        latest = self._latest  # which is replaced and never changed, so that threads can share it
+        if key in latest:
+            return latest[key]
+        stratum = _stratum(self._arrays, *key, self.places[key], self.population(key))
+        self._latest = dict([*latest.items(), (key, stratum)][-len(SEXES) :])
+        return stratum
 
     def population(self, key: tuple[str, str]) -> Floats:
         """Return persons `[age, year]` from 1990. They are kept, since a run asks twice."""

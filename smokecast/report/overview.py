@@ -55,7 +55,7 @@ def overview(run: RunView, headline: pd.DataFrame) -> Overview:
     warnings = sorted_notes(run.forecast.info).warnings
     too_early = next(filter(None, map(horizon.too_early, subjects(run, None))), "")
     remarks = [
-        *(f"Warning: {warning.text}" for warning in warnings),
+        *map(str, warnings),
         too_early,
         _HOW_TO_READ,
         *run.interval_limits,

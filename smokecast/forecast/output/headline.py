@@ -13,7 +13,7 @@ from smokecast.forecast.measures.catalogue import HEADLINE_MEASURES
 from smokecast.forecast.output.saved import REFERENCE
 
 #: What the reference says of today.
-_TODAY = "crude_prevalence", "attributable_deaths"
+_TODAY = "crude_prevalence", "attributable_deaths", "smokers"
 _YEARS = "first_tax_year", "budget_first_year", "budget_last_year"
 _BUDGET = (
     *_YEARS[1:],

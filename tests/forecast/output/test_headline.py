@@ -26,12 +26,13 @@ def test_every_figure_is_that_of_its_own_table(results):
     sources = {
         "crude_prevalence_today": ("Reference", 2024, "crude_prevalence"),
         "attributable_deaths_today": ("Reference", 2024, "attributable_deaths"),
+        "smokers_today": ("Reference", 2024, "smokers"),
         "reference_crude_prevalence": ("Reference", 2050, "crude_prevalence"),
         "first_tax_revenue_change": ("Tax", 2029, "tax_revenue_change"),
     }
     names = [name.removesuffix("_lower") for name in headline if name.endswith("_lower")]
     names.remove("budget_excise_revenue_change")  # which test_budget.py checks
-    assert len(names) == 15 and (own["today"], own["first_tax_year"]) == (2024, 2029)
+    assert len(names) == 16 and (own["today"], own["first_tax_year"]) == (2024, 2029)
     for name in names:
         scenario, year, measure = sources.get(name, ("Tax", 2050, name))
         expected = rows.loc[(scenario, "GBR", year, measure), ["mean", "lower", "upper"]]

@@ -24,8 +24,8 @@ def contents(folder):
 
 def test_a_run_saves_its_figures_and_report_unless_told_not_to(region, results):
     stems = sorted(path.stem for path in (results / "figures").glob("*.png"))
-    assert stems == sorted([*FIGURES, "by_location"])
-    assert (results / "report.html").exists()
+    assert stems == sorted([*FIGURES, "by_location", "map"])
+    assert (results / "report.html").exists() and (results / "brief.html").exists()
     region.save(results, report=False)
     assert not list(results.rglob("*.png")) and not list(results.glob("*.html"))
 

@@ -37,6 +37,13 @@ _WORDINGS = {
     "carried-in-dollars": marked(
         "The exchange rate that was supplied may distort prices and costs, as after a devaluation."
     ),
+    "inflation-stood-in": marked(
+        "Inflation here is not known, so the world’s usual rate stands in. Sums in the money of "
+        "later years may be far out."
+    ),
+    "inflation-of-other-money": marked(
+        "The inflation that was supplied may be another currency’s, which would overstate revenue."
+    ),
     "law-lowers-price": marked(
         "The tax of {year} lowers the price. If it was meant as a rise, these results are wrong."
     ),
@@ -61,7 +68,8 @@ _WORDINGS = {
         "Half of smoking or more pays little tax, and a tax on cigarettes does not reach it."
     ),
     "sales-stood-in": marked(
-        "Sales are estimated from similar countries, so revenue could be half or double this."
+        "Sales are estimated from similar countries, so revenue could be several times more or "
+        "less."
     ),
 }
 _WORDINGS["cohort-too-young"] = _WORDINGS["gains-come-later"]
@@ -82,11 +90,12 @@ def cautions(view: PlaceView, language: Language) -> list[Caveat]:
     said = dict.fromkeys(_worded(view, n, language) for n in notes.warnings if n.audience is READER)
     warnings = [*said, *_for_analysts(notes.warnings, language)]
     found = [Caveat(language.say("Warning"), text, is_warning=True) for text in warnings]
+    found.append(Caveat(language.say("The ranges"), _on_ranges(view.run, language)))
+    found += standing_caveats(view, notes.others, language)
     known = (note for note in notes.others if note.code in _WORDINGS and _bears_on(view, note))
     if text := " ".join(dict.fromkeys(_worded(view, note, language) for note in known)):
         found.append(Caveat(language.say("Note"), text))
-    found.append(Caveat(language.say("The ranges"), _on_ranges(view.run, language)))
-    return found + standing_caveats(view, notes.others, language)
+    return found
 
 
 def _on_ranges(run: RunView, language: Language) -> str:

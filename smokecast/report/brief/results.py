@@ -210,7 +210,13 @@ def on_money(view: PlaceView, language: Language) -> list[str]:
     rates = {scenario.get("discount") for scenario in run.forecast.info["scenarios"]}
     if len(rates) == 1 and (rate := rates.pop()):
         share = language.percent(rate)
-        said.append(language.say("Savings are discounted at {share} a year.", share=share))
+        said.append(
+            language.say(
+                "Savings are discounted to {year} at {share} a year.",
+                year=run.base_year,
+                share=share,
+            )
+        )
     return [*said, language.say("Tax moves money from smokers to the state: it is not a saving.")]
 
 

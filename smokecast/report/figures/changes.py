@@ -74,7 +74,7 @@ def _change(view: PlaceView, measure: str, scenario: str) -> Floats:
 def _drawn(view: PlaceView, series: dict[str, Floats], language: Language) -> str:
     """Draw each scenario's `[year, (mean, lower, upper)]`, or its mean alone."""
     low, high = frame.limits(np.concatenate([*series.values()]))
-    ticks = MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
+    ticks = MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
     labels = {tick: language.number(tick) for tick in ticks if low <= tick <= high}
     left = (0.12 + max(lettering.width(label, _TYPE) for label in labels.values())) / _WIDTH
     figure = style.new_figure(_WIDTH, _HEIGHT, layout="none")

@@ -40,7 +40,7 @@ def profile_page(findings: Findings, language: Language) -> str:
         "footer": caveats.credit(view, language),
     }
     title = language.place(view.place, view.name)
-    return markup.page([markup.sheet("profile.html", title, view, language, content, room=3000)])
+    return markup.page([markup.sheet("profile.html", title, view, language, content, room=2200)])
 
 
 def _value(findings: Findings, fact: Fact, language: Language) -> str:

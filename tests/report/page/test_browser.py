@@ -72,7 +72,7 @@ def test_pictures_load_and_stack_on_a_phone_and_the_table_prints_whole(visit, sa
             return picture.naturalWidth;
         }))"""
     )
-    assert widths == [1500] * 7
+    assert widths == [1500] * 8
     _, males, females = page.locator(".panels").first.locator("svg").all()
     assert males.bounding_box()["y"] == females.bounding_box()["y"]
     assert fits_a_phone(page)

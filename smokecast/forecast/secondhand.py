@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smokecast.cohorts.simd import Draws, untiled
+from smokecast.cohorts.simd import LANES, Draws, untiled
 from smokecast.datasets.model import Households
 from smokecast.datasets.world.households import exposure_errors, housemates, living_with_a_smoker
 from smokecast.domain.age_and_sex import AGES, FIRST_RISK_AGE, SEXES, WIDTHS, YLLS_PER_DEATH
@@ -25,6 +25,7 @@ from smokecast.forecast.measures.intervals import Tallies
 from smokecast.forecast.model import Model
 from smokecast.forecast.reference.blocks import Reference, blocks_of
 from smokecast.forecast.reference.ensemble.prevalence import centre
+from smokecast.forecast.reference.ensemble.submodels import logit
 from smokecast.scenarios.targets import Goal
 from smokecast.support.arrays import Floats
 from smokecast.support.sampling import Z95
@@ -63,11 +64,17 @@ class Risks:
 def deaths_at_risk(model: Model, reference: Reference) -> Floats:
     """Return `[year, cause, age]`: deaths * (1 - active PAF), summed over a block's draws."""
     risks, deaths, n_draws = model.secondhand_risks, reference.deaths, reference.n_draws
-    people = untiled(deaths.population["lanes"] * deaths.level["lanes"], n_draws).sum(axis=-1)
-    unexposed = untiled(deaths.unexposed[..., risks.causes], n_draws).mean(axis=-1)
+    people = _sum_of_draws(deaths.population["lanes"] * deaths.level["lanes"], n_draws)
+    unexposed = _sum_of_draws(deaths.unexposed["lanes"], n_draws)[..., risks.causes] / n_draws
     unexposed = unexposed.take(np.arange(model.n_years), axis=1, mode="clip")
     free = people[..., None] * deaths.central.causes[..., risks.causes] * unexposed
     return free.transpose(1, 2, 0) * (reference.stratum.affected[risks.causes] * risks.ages)
+
+
+def _sum_of_draws(tiles: Floats, n_draws: int) -> Floats:
+    """Sum `[tile, ..., lane]` as a product of matrices, which is quicker than untiling it."""
+    is_drawn = (np.arange(len(tiles) * LANES) < n_draws).astype(np.float32).reshape(-1, LANES, 1)
+    return (tiles.reshape(len(tiles), -1, LANES) @ is_drawn).sum(axis=0).reshape(tiles.shape[1:-1])
 
 
 class OneSex(NamedTuple):
@@ -154,11 +161,13 @@ class Exposure:
         by_age, own_sd = exposure_errors(households)
         shared_sd = self._weights @ by_age.astype(np.float32)[:, None, :, None]
         shared, own = self._sampler.normal("exposed"), self._sampler.normal("exposed", location)
+        not_smoking = self._by_cause(self._not_smoking) + _TINY
+        share = self._exposed.sum(axis=-1, keepdims=True) / not_smoking.sum(axis=-1, keepdims=True)
+        share = np.clip(share, _TINY, 1 - 1e-6)
+        keeps_mean = centre(share, shared_sd**2 + own_sd**2) - logit(share)
         errors = shared_sd * shared.astype(np.float32) + own_sd * own.astype(np.float32)
-        not_smoking = self._by_cause(self._not_smoking)
-        share = np.clip(self._exposed / (not_smoking + _TINY), _TINY, 1 - 1e-6)
-        drawn = not_smoking / (1 + np.exp(-centre(share, shared_sd**2 + own_sd**2) - errors))
-        return drawn * (self._exposed > 0)
+        exposed = self._exposed * np.exp(errors + keeps_mean)
+        return not_smoking * exposed / (np.abs(not_smoking - self._exposed) + exposed)
 
     def _record(self, tallies: Tallies, scenario: int, what: str, by_cause: Floats) -> None:
         children = self._risks.in_children

@@ -8,7 +8,7 @@ import numpy as np
 from smokecast.datasets.model import Dataset, Households
 from smokecast.datasets.world.locations import world_locations
 from smokecast.datasets.world.stored import Arrays, read_part, take
-from smokecast.domain.age_and_sex import AGES, SEXES
+from smokecast.domain.age_and_sex import AGES, FIRST_SMOKING_AGE, SEXES, age_index
 from smokecast.domain.causes import SECONDHAND_RISKS
 from smokecast.support.arrays import Floats
 from smokecast.support.notes import READER, Note, note
@@ -27,6 +27,8 @@ _ARE_PEERS = (
 )
 _OTHER_SEX = np.where(_ARE_PEERS, _PARTNERS_OF_OTHER_SEX, 0.5)
 _FEW = 1e-6
+#: The ages of the members who can be smokers.
+_MAY_SMOKE = slice(age_index(FIRST_SMOKING_AGE), age_index(SURVEY_AGES[-1]) + 1)
 
 
 def living_with_a_smoker(members: Floats, current: Floats) -> Floats:
@@ -34,11 +36,10 @@ def living_with_a_smoker(members: Floats, current: Floats) -> Floats:
 
     share = 1 - the product over the household's other members of (1 - their prevalence)
     """
-    n_groups = len(SEXES) * len(AGES)
     # Every run does this for all its draws, so the steps work in place.
-    logs = (1 - current).reshape(n_groups, -1)
+    logs = (1 - current[:, _MAY_SMOKE]).reshape(-1, current[0, 0].size)
     np.log(np.maximum(logs, _FEW, out=logs), out=logs)
-    sums = members.reshape(n_groups, n_groups).astype(logs.dtype) @ logs
+    sums = members[..., _MAY_SMOKE].reshape(-1, len(logs)).astype(logs.dtype) @ logs
     return np.subtract(1, np.exp(sums, out=sums), out=sums).reshape(current.shape)
 
 

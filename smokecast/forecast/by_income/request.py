@@ -117,9 +117,9 @@ def _figures(dataset: Dataset, key: tuple[str, str], shares: Sequence[float]) ->
     stratum, mean, of = dataset.strata[key], float(np.mean(shares)), f"for {key[1]}s"
     adults = stratum.population[:, 0] * (AGES >= FIRST_ADULT_AGE)
     nation = float(np.average(stratum.prevalence.current[:, -1], weights=adults))
-    yield Figure(_FAR, mean, nation, of=f"{of}, on average,", whose="the nation's")
+    yield Figure(_FAR, mean, nation, of=f"{of} on average", whose="the nation's")
     for group, share in zip(GROUPS, shares, strict=True):
         where = f"{of} in group {group}"
         yield Figure(
-            _FAR, max(share, _FEWEST), mean, of=where, whose="the groups' mean,", is_part=True
+            _FAR, max(share, _FEWEST), mean, of=where, whose="the groups' mean of", is_part=True
         )

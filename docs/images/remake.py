@@ -8,6 +8,8 @@ from PIL import Image
 from benchmarks.explorer import open_page
 
 with open_page(viewport={"width": 1360, "height": 1018}) as (page, _):
+    page.get_by_role("button", name="Run to 2100").click()
+    page.locator("#headline", has_text="by 2100").wait_for()
     page.evaluate(
         "document.activeElement.blur(); document.querySelector('#builder').scrollTo(0, 0)"
     )

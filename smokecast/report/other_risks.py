@@ -16,8 +16,10 @@ _OTHER = {
         "from smoking in {year}, and smaller gains."
     ),
 }
-_HIGHER = marked("In this part of the world, countries’ own counts are mostly nearer the higher.")
-_LOWER = marked("In this part of the world, the few national counts are mostly nearer the lower.")
+_HIGHER = marked("In this part of the world, national counts are mostly nearer the higher figure.")
+_LOWER = marked(
+    "In this part of the world, the few national counts are mostly nearer the lower figure."
+)
 _UNKNOWN = marked("There are too few national counts in this part of the world to say which suits.")
 #: By the end of a GBD region's name. docs/method/validation.md has the counts.
 NEARER_HIGHER = "Western Europe", "North America", "Australasia", "Latin America"

@@ -194,6 +194,10 @@ def small_print(view: PlaceView, rows: Sequence[Row], language: Language) -> lis
         "−" in cell.text + cell.interval for row in rows for cell in row.cells + row.differences
     ):
         said.append(language.say("A minus sign means a change the other way."))
+    if any(row.differences for row in rows):
+        said.append(
+            language.say("Each figure is rounded by itself, so they may not subtract exactly.")
+        )
     if any(row.label.endswith(MARK) for row in rows):
         said.append(
             MARK + language.say("Rougher than the figures on deaths, as the data are thinner.")

@@ -109,7 +109,7 @@ def test_places_are_ranked_in_total_and_per_head(unrelated, value):
 
 
 def test_a_small_country_is_shown_among_its_larger_neighbours():
-    results = smokecast.run("elimination2023.yaml", locations="Oceania", draws=0)
+    results = smokecast.run("elimination2023.yaml", locations="Oceania", draws=0, data="world-2025")
     labels = [text.get_text() for text in results.plot("by_location", location="TKL").axes[0].texts]
     assert labels[0] == "1. Papua New Guinea †"
     assert labels[-2] in ("17. Tokelau †", "18. Tokelau †")

@@ -10,7 +10,7 @@ from smokecast.validation.gbd import deaths_in
 
 #: By a word in the name of a GBD region.
 _GROUPS = {"Latin America": "Latin America", "Asia": "Asia and Africa", "Africa": "Asia and Africa"}
-_WESTERN = "Europe, North America and Australasia"
+_WESTERN = "Western"
 
 
 def national_comparisons(world: Dataset) -> Iterator[Comparison]:
@@ -19,7 +19,7 @@ def national_comparisons(world: Dataset) -> Iterator[Comparison]:
     for row in read_published("national_smoking_deaths").itertuples():
         place, year = world.locations[row.iso3], int(row.year or world.base_year)
         group = next((name for key, name in _GROUPS.items() if key in str(place.region)), _WESTERN)
-        figure = f"{place.name}, {row.year or 'undated'} ({row.source})"
+        figure = f"{place.name}, {row.year or 'undated'}"
         ours = deaths_in(world, [row.iso3], year)
         groups.setdefault(group, []).append(
             Comparison(group, figure, ours, row.deaths, numbers.count)

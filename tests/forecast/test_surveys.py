@@ -16,7 +16,7 @@ def test_results_keep_the_surveys_of_their_locations(tmp_path):
 
 
 def test_a_dataset_borrows_turnover_and_errors_but_not_the_year_of_evidence(tmp_path, world):
-    (tmp_path / "dataset.yaml").write_text("format: 1\nextends: world-2025\n")
+    (tmp_path / "dataset.yaml").write_text("format: 1\nextends: world\n")
     rows = "".join(f"GBR,{sex},15+,2024,0.12\n" for sex in ("male", "female"))
     (tmp_path / "prevalence.csv").write_text(f"location,sex,age,year,current\n{rows}")
     dataset = load_dataset(tmp_path)
@@ -25,4 +25,4 @@ def test_a_dataset_borrows_turnover_and_errors_but_not_the_year_of_evidence(tmp_
     ours, lent = dataset.strata["GBR", "male"], world.strata["GBR", "male"]
     assert (ours.turnover.quit_rates == lent.turnover.quit_rates).all()
     passing = lent.prevalence.passing
-    assert abs(ours.prevalence.passing - (passing - passing[0])).max() < 1e-9
+    assert abs(ours.prevalence.passing - (passing - passing[:, :1])).max() < 1e-9

@@ -85,7 +85,9 @@ def test_a_national_count_is_set_beside_what_a_run_gives(validation):
     """Italy's count has no year, so it is compared in the base year."""
     row = validation.table.set_index("figure").filter(like="Italy", axis=0).iloc[0]
     for column, risks in (("ours", "default"), ("cohort_studies", "cohort_studies")):
-        summary = smokecast.run(locations="ITA", draws=0, risks=risks).summary
+        summary = smokecast.run(
+            "elimination2050.yaml", locations="ITA", draws=0, risks=risks
+        ).summary
         today = summary.query("measure == 'attributable_deaths' and year == 2022 and sex == 'both'")
         assert row[column] == pytest.approx(today["mean"].iloc[0], rel=0.01)
 

@@ -50,6 +50,8 @@ def _print_table(title: str, rows: list[list[str]]) -> None:
     table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD, padding=0)
     table.add_column(label, overflow="fold")
     for heading in headings:
+        # With spaces, the name of an edition or a set of risks can wrap.
+        heading = heading.replace("-", " ").replace("_", " ") if "Ratio" in heading else heading
         table.add_column(heading, no_wrap=" " not in heading, overflow="fold")
     for source, group in groupby(rows[1:], key=lambda row: row[:first]):
         if source:

@@ -30,7 +30,8 @@ from smokecast.support.sampling import Sampler
 SAMPLER = Sampler(seed=0, draws=100)
 #: Assumed errors of the built-in pattern, in logits. Those by age are about as large as the
 #: differences between its countries: in the step up to each group, and in the slope over them all.
-AGE_STEP_SD = np.where(AGES <= 20, 0.4, 0.15)
+#: The step from 10-14 is less sure still, since surveys at school and at home disagree about it.
+AGE_STEP_SD = np.select([AGES == 15, AGES <= 20], [0.8, 0.4], 0.15)
 _AGE_SLOPE_SD, _SEX_SD = 0.08, 0.25
 #: How a point came to stand for its group, the most direct first.
 BASES = ("surveyed", "split", "filled")

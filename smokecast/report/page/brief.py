@@ -79,7 +79,7 @@ def _remarks(view: PlaceView, scenarios: Sequence[str], language: Language) -> l
         said += [letter + words for words in [each.sentence(language)] if words]
     parts = [part for scenario in scenarios for part in view.parts(scenario)]
     if not any("cost" in part or "cost_per_head" in part for part in parts):
-        said.append(language.say("The cost of bringing this about is not estimated."))
+        said.append(language.say("The cost of carrying out the policy is not estimated."))
     if more := len(view.run.scenarios) - len(scenarios):
         said.append(
             language.plural(

@@ -287,7 +287,8 @@ def tolerances() -> dict[str, str]:
     )
     more = (
         f"One age group or cause gets a warning at {plausibility.PART_TIMES} times, if it moves "
-        f"the whole by {plausibility.PART_SHARE:.0%}. An exchange rate or a risk that fits better "
+        f"the whole by {plausibility.PART_SHARE:.0%}. For a share, {plausibility.PART_LEEWAY} "
+        "times its tolerance is enough. An exchange rate or a risk that fits better "
         f"inverted gets one from {plausibility.INVERTED_TIMES} times. A survey's mapping gets "
         f"one if it leaves out over {plausibility.MOST_LEFT_OUT:.0%} of the adults."
     )

@@ -264,6 +264,9 @@ UNCHECKED = {
 
 #: One age group or cause is doubted at this many times off, if it moves the whole by this share.
 PART_TIMES, PART_SHARE = 20, 0.01
+#: One age group of a share, which can seldom be so far off, is doubted at this many times its
+#: rule's `times` and `gap`. That finds a missing figure typed as 0, or two columns swapped.
+PART_LEEWAY = 2
 #: A figure this many times under the built-in one has all but vanished.
 _VANISHED = 30
 #: A ratio on the wrong side of 1 is doubted from this many times off.
@@ -325,7 +328,7 @@ class Figure:
             return not value or self._times_off(value) <= 1 + 1e-9
         off = self._times_off(value)
         if self.is_part:
-            return off <= PART_TIMES
+            return not _are_parts_off(self, np.array(value), np.array(known))
         is_inverted = rule.inverts and value and self._times_off(1 / value) < off**0.5
         if is_inverted and off > INVERTED_TIMES:
             return False
@@ -426,13 +429,21 @@ def summed(
         return whole
     whole = replace(whole, known=float(known @ weights))
     moves = np.abs(given - known) * weights
-    is_off = (given > PART_TIMES * known) | (known > PART_TIMES * given)
-    moves *= is_off & (given > 0) & (known > 0)
+    moves *= _are_parts_off(whole, given, known)
     if whole.is_far or moves.max() <= PART_SHARE * (known @ weights):
         return whole
     at = int(moves.argmax())
     where = f"{whole.of} ({parts[at]})"
     return replace(whole, given=float(given[at]), known=float(known[at]), of=where, is_part=True)
+
+
+def _are_parts_off(whole: Figure, given: Floats, known: Floats) -> np.ndarray:
+    low, high = np.minimum(given, known), np.maximum(given, known)
+    is_off = (high > PART_TIMES * low) & (low > 0)
+    if gap := whole.rule.gap:
+        times = whole.rule.times[whole.is_rough]
+        is_off |= (high > PART_LEEWAY * times * low) & (high - low > PART_LEEWAY * gap)
+    return is_off & (known > 0)
 
 
 def doubts(figures: Iterable[Figure]) -> list[Note]:

@@ -17,7 +17,7 @@ from smokecast.datasets.inputs.curves import (
 from smokecast.datasets.inputs.definitions import crosswalked
 from smokecast.datasets.inputs.geography import Geography, place_rows
 from smokecast.datasets.inputs.manifest import Manifest, find_tables, paths_of, read_manifest
-from smokecast.datasets.inputs.plausibility import table_figures
+from smokecast.datasets.inputs.plausibility import counted_twice, table_figures
 from smokecast.datasets.inputs.reading import Given, read_given
 from smokecast.datasets.inputs.schema import MAIN_TABLES
 from smokecast.datasets.inputs.secondhand import with_households
@@ -125,6 +125,7 @@ class _Assembly:
             own_surveys=tuple(surveys),
         )
         if self.world:
+            notes += counted_twice(dataset, self.world)
             dataset = self._over(self.world, dataset)
         elif borrows_curves and not {"risk_curves", "cessation_curves"} <= tables.keys():
             notes.note(

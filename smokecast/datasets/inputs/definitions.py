@@ -51,7 +51,7 @@ _MEANINGS = (
         _SUBGROUP,
     ),
     (r"never|\bever\b|\bnon ?smok|^nsm$|heavy|per day|a day|\d cig|^sm (lt|ge)|^tbc$", _OTHER),
-    (r"former|\bex ?smok", FORMER),
+    (r"former|\bex ?smok|(have|had|who) (quit|stopped|given up)|used to smoke", FORMER),
     (rf"(daily|every day)( smok\w+)? (and|or|plus|\+) ({_LESS_OFTEN})|^sm cur$", CURRENT),
     (rf"{_LESS_OFTEN}|^sm occ$", _OCCASIONAL),
     (r"^(?=.*\bcig).*daily", DAILY_CIGARETTES),
@@ -97,6 +97,8 @@ def choose_smoking(
     # Such a column is refused, unless the user has said what it holds.
     heading = heading or next((name for name in spare if meaning(name) in _REASONS), "")
     if not heading:
+        if not any(map(meaning, spare)) and "definition" not in (*found, *options.fill):
+            _refuse_by_title(sheet, header, options)
         return sheet, options, []
     renamed = {} if "current" in found else {"current": heading}
     if meaning(heading) in _REASONS and "definition" not in options.fill:
@@ -116,6 +118,13 @@ def choose_smoking(
         renamed[_OCCASIONAL] = plain[_OCCASIONAL]
     options = replace(options, columns={**renamed, **options.columns})
     return sheet, options, [_ADDED] * (_OCCASIONAL in renamed)
+
+
+def _refuse_by_title(sheet: Sheet, header: Header, options: ReadOptions) -> None:
+    """Under a title of non-smokers, say, no column may be offered as the share who smoke."""
+    for title in titles_of(sheet, header):
+        if meaning(title) not in (None, *WORDS) and _definitions(sheet, header) is None:
+            raise _unusable(sheet, [title], _if_loose(title, options) or "remove or reword it")
 
 
 def _definitions(sheet: Sheet, header: Header) -> int | None:

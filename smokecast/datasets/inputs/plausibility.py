@@ -4,25 +4,29 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from smokecast.datasets.beside_world import CODES, PER
 from smokecast.datasets.inputs.reading import Given
 from smokecast.datasets.inputs.regroup import ratio
 from smokecast.datasets.inputs.rescaling import RECENT_YEARS, continued
 from smokecast.datasets.inputs.stratum_inputs import Job, Lender, Rows, world_lender
-from smokecast.datasets.model import YEARS_SINCE_QUIT, RiskCurve
+from smokecast.datasets.model import YEARS_SINCE_QUIT, Dataset, RiskCurve
 from smokecast.datasets.world.dataset import load_world
 from smokecast.domain.age_and_sex import (
     AGES,
     FIRST_FORMER_AGE,
     FIRST_RISK_AGE,
     FIRST_SMOKING_AGE,
+    SEXES,
     WIDTHS,
     age_label,
 )
 from smokecast.domain.causes import ALL_CAUSES
-from smokecast.domain.plausibility import Figure, summed
+from smokecast.domain.plausibility import RULES, Figure, summed
+from smokecast.domain.totals import possible_totals
 from smokecast.support.arrays import Floats
+from smokecast.support.notes import Notes, quoted
 
 _AGES = [f"ages {age_label(age)}" for age in AGES.tolist()]
 
@@ -226,6 +230,43 @@ def _furthest(given: Floats, known: Floats | None, people: Floats | float) -> se
     weights = np.broadcast_to(people, len(AGES))
     levels = weights @ given if known is None else ratio(weights @ given, weights @ known)
     return {int(levels.argmin()), int(levels.argmax())}
+
+
+def counted_twice(own: Dataset, world: Dataset) -> Notes:
+    """Warn of provinces that outnumber their country, or are summed with their own parts."""
+    notes = Notes()
+    people = pd.DataFrame.from_dict(
+        {id_: _people(own, id_, own.base_year) for id_ in own.parents}, orient="index"
+    )
+    for parent, provinces in people.groupby(own.parents):
+        country = _people(world, str(parent), own.base_year)[provinces.any().to_numpy()]
+        share = provinces.to_numpy().sum() / country.sum()
+        if share > RULES["population-far"].times[0]:
+            notes.warn(
+                "provinces-exceed-country",
+                "the provinces of {country} hold {share:.0%} of its people. Check their "
+                "populations, and do not add up places of which one lies inside another.",
+                country=world.locations[str(parent)].name,
+                share=share,
+            )
+    for region, members in own.aggregates.items():
+        for whole, parts in possible_totals(people[people.index.isin(members)]).items():
+            notes.warn(
+                "total-summed-with-parts",
+                "'{whole}' may be a total of {parts}, which '{region}' would then count twice. If "
+                "so, take it out of that region in locations.csv.",
+                whole=whole,
+                parts=quoted(parts) or "other provinces",
+                region=region,
+            )
+    return notes
+
+
+def _people(dataset: Dataset, place: str, year: int) -> Floats:
+    """Return a place's people at each age of each sex in turn, with 0 for a sex that it lacks."""
+    strata = (dataset.strata.get((place, sex)) for sex in SEXES)
+    at = year - dataset.base_year
+    return np.concatenate([s.population[:, at] if s else np.zeros(len(AGES)) for s in strata])
 
 
 def table_figures(tables: Mapping[str, Given], curves: Sequence[RiskCurve]) -> Iterator[Figure]:

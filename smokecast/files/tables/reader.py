@@ -14,6 +14,7 @@ from smokecast.domain.totals import TOTAL_LINE
 from smokecast.errors import InputError
 from smokecast.files.tables.bands import close_ages, refuse_lone_ages
 from smokecast.files.tables.breakdowns import narrow_sheet, unused_columns
+from smokecast.files.tables.captions import caption_warnings
 from smokecast.files.tables.columns import SURVEY_AGE, Column, Label
 from smokecast.files.tables.header import Found, find_header, titles_of
 from smokecast.files.tables.intervals import with_intervals
@@ -193,6 +194,7 @@ class _Reading:
         for found, column in parsed.items():
             keep &= ~self._report(found, column, cells, sound)
         assumed = [*self.numbers.notes, *(n for each in self.labels.values() for n in each.notes)]
+        assumed += caption_warnings(self.header, self.units.titles, self.remarks)
         if any(found.column.keeps_gaps or found.column.suppressible for found in self.values[:1]):
             keep |= gaps & np.all([_is_readable(f, parsed[f]) for f in self.labels], axis=0)
         elif (count := self.gaps + int(gaps.sum())) > 0:

@@ -2,6 +2,8 @@
 
 import pytest
 
+from smokecast import attribute
+from smokecast.data import import_files
 from smokecast.datasets.load import check_dataset, load_dataset
 
 KEYS = "location,sex,age,year"
@@ -159,3 +161,82 @@ def test_three_decimals_still_open_with_a_warning(over_world):
     folder = over_world(today="location,year,currency,exchange_rate,price\nSAU,2024,SAR,3.750,28")
     assert load_dataset(folder).status_quo("SAU").market.price == pytest.approx(28)
     assert "'3.750' was read with a decimal point" in said(folder)
+
+
+def lung_cancer(heading, figure):
+    return f"{KEYS},cause,{heading}\nESP,M,65+,2019,Lung cancer,{figure}"
+
+
+DEATHS, RATES = lung_cancer("deaths", 12800), lung_cancer("rate", 330)
+SMOKERS = f"{KEYS},current\nESP,M,15+,2023,25%"
+PRICE = "location,year,currency,price\nAUS,2024,AUD,50"
+
+
+@pytest.mark.parametrize(
+    ("name", "table", "wanted"),
+    [
+        ("mortality", f"Age-standardised rates per 100 000\n{RATES}", "crude rates"),
+        ("mortality", f"New cases of lung cancer\n{DEATHS}", "deaths."),
+        ("mortality", f"Deaths attributable to smoking\n{DEATHS}", "all deaths from each cause"),
+        ("mortality", f"Percentage of all deaths\n{DEATHS}", "numbers of deaths"),
+        ("mortality", f"{DEATHS}\nNote: rates per 100 000", "numbers of deaths"),
+        ("mortality", f"Deaths in 2018-2019 combined\n{DEATHS}", "one year's deaths"),
+        ("prevalence", f"{SMOKERS}\nBase: those who have ever smoked", "shares of everyone"),
+        ("prevalence", f"Smoking in urban areas\n{SMOKERS}", "figures for the whole place"),
+        ("today", f"Price per 25 cigarettes\n{PRICE}", "the price of 20"),
+        ("mortality", f"Crude and standardised rates per 100 000\n{RATES}", None),
+        ("mortality", f"Cancer incidence and mortality 2015-2019\n{DEATHS}", None),
+        ("mortality", f"Yearly mean of deaths in 2018-2020 combined\n{DEATHS}", None),
+        ("prevalence", f"Smoking in urban and rural areas\n{SMOKERS}", None),
+        ("today", f"Price per 20 cigarettes\n{PRICE}", None),
+    ],
+)
+def test_a_caption_of_other_figures_gets_a_warning(over_world, name, table, wanted):
+    found = check_dataset(over_world(**{name: table}))
+    text = " ".join(found.notes)
+    assert not found.problems
+    assert f"must hold {wanted}" in text if wanted else "Warning" not in text
+
+
+def test_captions_are_heeded_by_the_other_commands(tmp_path):
+    deaths, smokers = tmp_path / "deaths.csv", tmp_path / "smokers.csv"
+    deaths.write_text("Deaths in 2018-2019\ncause,sex,age,deaths\nC33-C34,male,65-74,9000")
+    smokers.write_text("Former as % of ever smokers\nsex,age,current,former\nmale,65-74,18%,62%")
+    warnings = " ".join(attribute(deaths, prevalence=smokers).info["warnings"])
+    assert "one year's deaths" in warnings and "shares of everyone" in warnings
+    assert "one year's deaths" in str(
+        import_files(deaths, tmp_path / "d", locations="ESP", year=2019)
+    )
+
+
+@pytest.mark.parametrize("title", ["Non-smokers by age", "Adults who have quit smoking"])
+def test_no_column_is_offered_under_a_title_of_other_people(over_world, title):
+    text = problems(over_world(prevalence=f"{title}\n{KEYS},Percent\nESP,M,15+,2023,30"))
+    assert "is not the share who smoke now" in text and "columns:" not in text
+
+
+@pytest.mark.parametrize(
+    ("shares", "is_doubted"), [((27, 0, 11), True), ((15, 36, 52), True), ((27, 26, 5), False)]
+)
+def test_one_band_of_smoking_far_off(over_world, shares, is_doubted):
+    bands = zip(("15-44", "45-64", "65+"), shares, strict=True)
+    rows = "\n".join(f"ESP,M,{ages},2023,{share}%" for ages, share in bands)
+    text = said(over_world(prevalence=f"{KEYS},current\n{rows}"))
+    assert ("Warning: current smoking" in text) == is_doubted
+
+
+@pytest.mark.parametrize(
+    ("people", "words"),
+    [
+        ((1e6, 2e6, 3e6), "'C' may be a total of 'A' and 'B'"),
+        ((9e6, 11e6, 14e6), "the provinces of Spain hold"),
+        ((1e6, 2e6, 4e6), None),
+    ],
+)
+def test_provinces_that_count_people_twice(over_world, people, words):
+    rows = "\n".join(f"{name},F,0+,2022,{n:.0f}" for name, n in zip("ABC", people, strict=True))
+    places = "location,parent,region\nA,Spain,Sum\nB,Spain,Sum\nC,Spain,Sum"
+    found = check_dataset(over_world(locations=places, population=f"{KEYS},population\n{rows}"))
+    text = " ".join(found.notes)
+    assert not found.problems
+    assert words in text if words else "Warning" not in text

@@ -16,7 +16,8 @@ def forms() -> dict[str, Any]:
     policies = [parts[choice["$ref"].rpartition("/")[2]] for choice in choices]
     return {
         "policies": list(map(_policy_form, policies)),
-        **{name: _form(parts[name.capitalize()]) for name in ("target", "survey", "today")},
+        "target": _sliders_first(_form(parts["Target"])),
+        **{name: _form(parts[name.capitalize()]) for name in ("survey", "today")},
         "settings": [
             _field(name, key, schema)
             for name, key in keys.items()
@@ -27,7 +28,7 @@ def forms() -> dict[str, Any]:
 
 def _policy_form(policy: Schema) -> dict[str, Any]:
     kind = {"type": policy["properties"]["type"]["default"]}
-    return _form(policy) | kind | {"is_for_young": acts_only_on_young(kind)}
+    return _sliders_first(_form(policy)) | kind | {"is_for_young": acts_only_on_young(kind)}
 
 
 def _form(part: Schema) -> dict[str, Any]:
@@ -35,10 +36,15 @@ def _form(part: Schema) -> dict[str, Any]:
     return {
         "title": part["title"],
         "description": part.get("description", ""),
-        # How much comes before when: it is what a slider is most often moved for.
-        "fields": sorted(fields, key=lambda field: (not field["slider"], field["name"] == "start")),
+        "fields": fields,
         "ways": list(map(_way, part.get("oneOf", ()))),
     }
+
+
+def _sliders_first(form: dict[str, Any]) -> dict[str, Any]:
+    """How much comes before when: it is what a slider is most often moved for."""
+    fields = sorted(form["fields"], key=lambda one: (not one["slider"], one["name"] == "start"))
+    return form | {"fields": fields}
 
 
 def _way(choice: Schema) -> dict[str, list[str]]:

@@ -84,6 +84,26 @@ def test_a_schedule_is_built_row_by_row(visit):
     assert state(page)["scenario"]["policies"] == [TAX | {"start": 2026}]
 
 
+def test_advice_names_the_controls_and_following_it_works(visit):
+    page = visit("SEN")
+    press(page, "Levels in a law")
+    expect(page.locator("#problem")).to_contain_text(
+        "“Specific excise” and “Ad valorem excise” under “Enter today’s price and taxes”. "
+        "Or use “Rise in excise”, “Added to a pack” or “Tax share”"
+    )
+    page.get_by_text("Enter today’s price and taxes", exact=True).click()
+    today = page.locator("#today")
+    today.get_by_text("More settings").click()
+    assert "Specific excise|Ad valorem excise|Charged on" in "|".join(
+        today.locator("label").all_inner_texts()
+    )
+    enter(today, "Ad valorem excise", "65")
+    expect(page.locator("#problem")).to_contain_text("“Charged on: producer”")
+    today.get_by_label("Charged on").select_option("producer")
+    expect(page.locator(".reading")).to_contain_text("a specific excise on a pack of")
+    expect(page.locator("#cautions")).to_contain_text("“Taxed smoking”, under “Enter today’s")
+
+
 def test_no_amount_is_silently_read_in_another_currency(visit):
     added = {"type": "tax", "start": 2028, "per_pack": 0.35}
     page = visit("VNM", policies=[added])
@@ -142,6 +162,7 @@ def test_the_pins_go_into_the_yaml_and_the_brief(visit, bench):
     assert bench.forecaster("default").run(file).headline["scenario"].tolist() == names
     brief = download(page, "Download brief").read_text(encoding="utf-8")
     assert 'lang="es"' in brief and re.findall("|".join(map(re.escape, names)), brief)[:2] == names
+    expect(page.locator("#notice")).to_contain_text("stay in English")
 
     page = visit()
     expect(page.locator("#welcome")).to_be_visible()

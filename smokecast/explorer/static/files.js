@@ -8,6 +8,9 @@ import { ask, isCancelled, work } from "./server.js";
 import { reshaped, settled, setup, state } from "./state.js";
 
 const LABELS = { scenario: "Saving", tables: "Making the tables", brief: "Writing the brief" };
+const ENGLISH_NAMES =
+  "The names that the page gives to scenarios stay in English. For your own, fill in “Name” " +
+  "under “Risks, last year and name” before you pin each one.";
 const buttons = document.querySelectorAll("[data-download]");
 
 export function startFiles() {
@@ -49,6 +52,8 @@ async function download(kind) {
   try {
     const file = await work(kind, asked, LABELS[kind]);
     save(file, file.name);
+    if (kind === "brief" && state.language && chosen(kind).some(({ name }) => !name))
+      notify(ENGLISH_NAMES);
   } catch (problem) {
     if (!isCancelled(problem)) notify(`Nothing was downloaded. ${problem.words}`);
   }

@@ -1,6 +1,7 @@
 // Telling the user what happened, and what is wrong, as near to its cause as possible.
 
 import { byId, make } from "./dom.js";
+import { withLabels } from "./labels.js";
 
 export const TOO_EARLY = "Too early";
 /** Whether a caveat must be seen with the figures, wherever they go. */
@@ -15,7 +16,7 @@ export function notify(text = "") {
 export function showTrouble(problem) {
   clearTrouble();
   const home = homeOf(problem.path);
-  if (home) showBeside(home, problem.words);
+  if (home) showBeside(home, withLabels(problem.words, problem.path));
   const why = home ? "Correct the marked field." : problem.words;
   const hasResults = !byId("answer").hidden;
   say("trouble", hasResults ? `${why} These are the last good results.` : why);

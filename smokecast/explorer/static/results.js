@@ -2,6 +2,7 @@
 
 import { BESIDE } from "./charts.js";
 import { byId, make, refill, table } from "./dom.js";
+import { withLabels } from "./labels.js";
 import { isPressing, TOO_EARLY } from "./messages.js";
 import { reshaped, setup, state } from "./state.js";
 
@@ -65,7 +66,7 @@ function paintCautions(answer) {
   const line =
     (kind) =>
     ({ title, text }) =>
-      make(kind, make("strong", `${title}. `), text, title === TOO_EARLY && remedy);
+      make(kind, make("strong", `${title}. `), withLabels(text), title === TOO_EARLY && remedy);
   const reading = (text) => make("p.reading", text);
   const secondhand = answer.secondhand && make("p.note", { id: "secondhand" }, answer.secondhand);
   const cautions = cautionsOf(answer);
@@ -89,7 +90,7 @@ function paintBudget({ budget }) {
     make("p.small", `All ${budget.unit}. Changes are against no new policy.`),
     table("Revenue in each year of the budget", ["Year", ...budget.headings], rows),
     make("p", budget.risk),
-    make("p.note", budget.notes.join(" ")),
+    make("p.note", withLabels(budget.notes.join(" "))),
   );
 }
 

@@ -96,6 +96,12 @@ def test_a_stronger_response_moves_gain_to_the_poor_and_tax_to_the_rich(run):
     assert results.info["by_income"]["groups_over_nation"]["Tax"] == pytest.approx(1, abs=0.02)
 
 
+def test_the_tax_adds_up_however_unequally_the_groups_respond(run):
+    results = run(scenario({"elasticity_ratio": 5}, policies=[TAX_RISE | {"excise": 2}]))
+    revenue = pick(results.money, "tax_revenue_change", year=2028)
+    assert pick(results.by_income, TAX).sum() == pytest.approx(revenue, rel=1e-4)
+
+
 def test_the_groups_tax_can_differ_in_sign(run):
     policies = [TAX_RISE | {"elasticity": -1.2}]
     results = run(scenario(FLAT | {"elasticity_ratio": 5}, policies=policies))

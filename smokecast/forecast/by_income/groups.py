@@ -207,7 +207,10 @@ def _extra_tax(nation: _Outcomes, groups: Sequence[_Outcomes], run: int, year: i
 
     # The groups' sales are unscaled, and in the reference they must add up to the nation's.
     scale = amounts([nation], 0, "retail_value") / amounts(groups, 0, "retail_value").sum(axis=0)
-    return scale * (amounts(groups, run, "tax") - amounts(groups, 0, "tax"))
+    paid = scale * amounts(groups, run, "tax")
+    # Sales are curved in the elasticity, so unequal groups pay a little more than the nation.
+    paid *= amounts([nation], run, "tax") / np.maximum(paid.sum(axis=0), 1e-30)
+    return paid - scale * amounts(groups, 0, "tax")
 
 
 def _per_income(

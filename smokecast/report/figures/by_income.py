@@ -11,7 +11,7 @@ from smokecast.report.figures.bars import WHISKERS, grouped_bars
 from smokecast.report.figures.frame import Caption, Frame, Key, scenario_key
 from smokecast.report.place_view import PlaceView
 
-_WEAK = "The evidence that the poor respond more to price is weak, so both cases are shown."
+_WEAK = "The evidence that the poor respond more to price is weak, so each case is shown."
 _WIDTH = 0.76
 
 

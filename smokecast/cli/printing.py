@@ -28,7 +28,7 @@ from smokecast.report.other_risks import other_risks
 from smokecast.report.place_view import PlaceView
 from smokecast.report.profile import Findings
 from smokecast.report.run_view import with_borrowed
-from smokecast.report.secondhand import secondhand_line
+from smokecast.report.secondhand import secondhand_line, with_own_exposure
 from smokecast.support.notes import sorted_notes
 
 _WIDTH, _WIDEST_INTERVAL = 80, 27
@@ -153,6 +153,8 @@ def _print_place(printer: Printer, view: PlaceView) -> None:
     printer.table(key_figures_table(view, groups))
     printer.paragraph(key_figures.latest_survey(view))
     printer.paragraph(other_risks(view))
+    if laws := with_own_exposure(view):
+        printer.paragraph(secondhand_line(view, laws))
     for each in fifths(view):
         printer.paragraph((words := each.sentence()) and f"{each.scenario}: {words}")
     if sensitivity.has_bars(view):

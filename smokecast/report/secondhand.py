@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from smokecast.forecast.measures.secondhand import CHILDREN
 from smokecast.forecast.output.saved import REFERENCE
 from smokecast.report import numbers
+from smokecast.report.horizon import acts_only_on_young
 from smokecast.report.language import ENGLISH, Language, marked
 from smokecast.report.place_view import PlaceView
 from smokecast.report.run_view import BOUNDS
@@ -14,6 +15,10 @@ _DEATHS, _YLLS = "cumulative_secondhand_deaths_averted", "cumulative_secondhand_
 _NOW = marked("Second-hand smoke (rough, and in no other figure): {deaths} deaths in {year}.")
 _GAIN = marked("{option}: {deaths} fewer such deaths by {year}, and {years} years of life saved.")
 _HARM = marked("{option}: {deaths} more such deaths by {year}, and {years} years of life lost.")
+_SOONER = marked(
+    "That is more than among smokers, because the young who never start gain decades later than "
+    "the older people they live with."
+)
 
 
 def secondhand_line(
@@ -38,8 +43,25 @@ def secondhand_line(
                 years=_amount(years, language),
             )
             said.append(change)
+            said += [language.say(_SOONER)] if _others_gain_first(view, scenario, deaths[0]) else []
             said += _in_children(view, _DEATHS, scenario, view.run.last_year) if children else []
     return " ".join(said)
+
+
+def with_own_exposure(view: PlaceView) -> list[str]:
+    """Return the scenarios that give an `exposure_effect`, which moves no other figure."""
+    return [
+        scenario
+        for scenario in view.run.scenarios
+        if any(part.get("exposure_effect") for part in view.parts(scenario))
+    ]
+
+
+def _others_gain_first(view: PlaceView, scenario: str, saved: float) -> bool:
+    """Return whether a policy for the young has so far saved more non-smokers than smokers."""
+    smokers = view.end("cumulative_attributable_deaths_averted", scenario)
+    policies = (part for part in view.parts(scenario) if "type" in part)
+    return bool(smokers and saved > smokers[0] >= 0 and any(map(acts_only_on_young, policies)))
 
 
 def _in_children(view: PlaceView, measure: str, scenario: str, year: int) -> list[str]:

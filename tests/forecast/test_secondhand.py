@@ -153,6 +153,13 @@ def test_a_laws_own_effect_counts_once_and_only_where_it_is_new():
         left_by(rest | {"measures": "tax"})
 
 
+@pytest.mark.parametrize(("place", "is_told"), [("BRA", True), ("IDN", False)])
+def test_an_effect_that_goes_unused_is_noted(place, is_told):
+    law = {"name": "law", "policies": [{"type": "mpower", "exposure_effect": -0.3}]}
+    notes = smokecast.run(law, locations=place, draws=0).info["notes"]
+    assert any("'exposure_effect' does nothing" in note for note in notes) == is_told
+
+
 def test_every_location_has_households(world):
     assert list(world.households) == list(world.locations)
     for households in world_households().values():

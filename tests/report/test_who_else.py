@@ -5,6 +5,7 @@ import re
 import pytest
 
 import smokecast
+from smokecast.cli.printing import Printer, _print_place
 from smokecast.errors import InputError
 from smokecast.report.by_income import fifths
 from smokecast.report.language import find_language, languages
@@ -35,6 +36,23 @@ def test_the_line_gives_deaths_today_and_says_which_way_they_go(vietnam):
     assert re.search(r"Rise: .* fewer such deaths .* saved.*Cut</b>: .* more such .* lost", line)
     today = float(re.search(r"\): ([\d,]+) ", line)[1].replace(",", ""))
     assert today == pytest.approx(view.at("secondhand_deaths", "Reference", view.today)[0], rel=0.1)
+
+
+def test_the_line_says_why_non_smokers_can_gain_more_than_smokers():
+    young = {"type": "smoke_free_generation", "start": 2027, "born_from": 2009}
+    both = {"name": "Both", "end_year": 2035, "policies": [young, RISE]}
+    scenarios = scenario(by_income=False), scenario("Young", False, young), both
+    view = view_of(smokecast.run(*scenarios, locations="IDN", draws=0))
+    told = [name for name in view.run.scenarios if "decades" in secondhand_line(view, [name])]
+    assert told == ["Young"]
+
+
+@pytest.mark.parametrize("effect", [None, -0.3])
+def test_the_terminal_shows_what_an_exposure_effect_does(effect, capsys):
+    law = {"type": "smoke_free_air", "start": 2027, "exposure_effect": effect}
+    results = smokecast.run(scenario("Law", False, law), locations="BGD", draws=0)
+    _print_place(Printer(), view_of(results))
+    assert ("Second-hand smoke" in capsys.readouterr().out) == bool(effect)
 
 
 def test_the_sentence_gives_shares_and_says_whether_there_is_a_survey(vietnam):

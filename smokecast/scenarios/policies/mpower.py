@@ -121,6 +121,13 @@ class Mpower(Uncertain):
                 audience=READER,
                 measures=dict.fromkeys(self.measures),
             )
+        if self.exposure_effect and status_quo.in_force.get("smoke_free", 0) >= 1:
+            caveats.note(
+                "exposure-effect-unused",
+                "'exposure_effect' does nothing in {here}, where smoke-free places are complete. "
+                "If they are not, give their share under 'today', as in 'smoke_free: 50%'.",
+                audience=READER,
+            )
         if set(self.measures) & set(status_quo.stood_in):
             caveats.note(
                 "measures-stood-in",

@@ -218,13 +218,21 @@ class Results:
     def _save(
         self, folder: Path, report: bool, language: str, painter: Helper | None = None
     ) -> None:
+        is_fresh = painter is not None  # so that no user has had the tables in hand
         # The tables are written on one core while the report is drawn on another.
         with publish(folder, Kind.FORECAST) as staging, ThreadPoolExecutor(1) as writer:
             tables = writer.submit(self._write_tables, staging)
             if report:
                 shown = {n: t for n, t in self._forecast.tables.items() if n not in BULKY}
                 call = painter.call if painter else operator.call
-                call(paint, Forecast(self.info, shown), staging, staging / _FIGURES, language)
+                call(
+                    paint,
+                    Forecast(self.info, shown),
+                    staging,
+                    staging / _FIGURES,
+                    language,
+                    is_fresh,
+                )
             tables.result()
 
     def save_figures(

@@ -71,7 +71,7 @@ def _cuts(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     yield "All", table
     held = {}
     year = table.get("year", pd.Series())
-    if has_years := year.nunique() > 1:
+    if has_years := year.max() > year.min():
         table = table[(year == year.min()) | (year == year.max()) | (year % 5 == 0)]
         held["year"] = "the first, the last and every fifth year"
         yield _listed(*held.values()), table

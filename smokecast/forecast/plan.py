@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from smokecast.datasets.model import Dataset
 from smokecast.datasets.own_surveys import say_back
-from smokecast.datasets.risk_sets import both_sets
 from smokecast.datasets.world.households import households_of, secondhand_notes
 from smokecast.domain.age_and_sex import SEXES
 from smokecast.domain.places.groups import Group
@@ -99,7 +98,6 @@ def make_plan(
         last_year_only=last_year_only,
         main_only=main_only,
         compares=len(resolved) > 1 and not sweep,
-        curves_by_set={} if sweep else both_sets(dataset),
         budgets=tuple(dict.fromkeys(filter(None, budgets))),
         currency=dataset.currency,
         status_quos={id_: dataset.status_quo(id_) for id_ in ids},

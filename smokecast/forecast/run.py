@@ -1,11 +1,13 @@
 """A whole run: from a plan to its tables."""
 
 import platform
-from dataclasses import asdict
-from functools import cache
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict, replace
+from functools import cache, partial
 from importlib.metadata import version
 from typing import Any
 
+from smokecast.datasets.risk_sets import both_sets
 from smokecast.forecast.by_income.tables import by_income
 from smokecast.forecast.execution.location import BatchResult
 from smokecast.forecast.execution.stream import Progress, batch_size, stream_batches
@@ -24,15 +26,21 @@ from smokecast.forecast.output.tables import (
 )
 from smokecast.forecast.plan import Plan
 from smokecast.support.notes import recorded
+from smokecast.support.processes import count_cores
 from smokecast.version import __version__
+
+#: For so few, threads would be slower at laying out the tables.
+_FEW_LOCATIONS = 20
 
 
 def run_plan(plan: Plan, workers: Workers, progress: Progress | None = None) -> Forecast:
     """Run the reference and every scenario."""
+    # Not a part of planning, since it loads SciPy, and helpers cannot start until a plan is made.
+    plan = replace(plan, model=replace(plan.model, curves_by_set=both_sets(plan.dataset)))
     layout, result = Tables(plan), _run_batches(plan, workers, progress)
     found = dict.fromkeys(part.table for part in result.estimates)
     names = [name for name in found if name in RESULTS_TABLES]
-    tables = {name: layout.estimates(name, result.estimates) for name in names}
+    tables = _laid_out(layout, names, result, on_threads=len(plan.locations) > _FEW_LOCATIONS)
     if RISK in found:
         tables[BUDGET] = layout.budget(result.estimates)
         tables[RISK] = layout.revenue_risk(result.estimates)
@@ -54,6 +62,15 @@ def run_plan(plan: Plan, workers: Workers, progress: Progress | None = None) -> 
     if result.by_risks:
         info["deaths_by_risks"] = {id_: result.by_risks[id_] for id_ in plan.locations}
     return Forecast(info, tables)
+
+
+def _laid_out(
+    layout: Tables, names: list[str], result: BatchResult, on_threads: bool
+) -> dict[str, Any]:
+    with ThreadPoolExecutor(count_cores()) as threads:
+        for_each = threads.map if on_threads else map
+        tables = for_each(partial(layout.estimates, estimates=result.estimates), names)
+        return dict(zip(names, tables, strict=True))
 
 
 def _run_batches(plan: Plan, workers: Workers, progress: Progress | None) -> BatchResult:

@@ -18,13 +18,15 @@ def open_painter(wanted: bool) -> AbstractContextManager[Helper | None]:
     return closing(Helper(_get_ready)) if is_worth_it else nullcontext()
 
 
-def paint(forecast: "Forecast", folder: Path, figures_in: Path, language: str) -> None:
+def paint(
+    forecast: "Forecast", folder: Path, figures_in: Path, language: str, is_untouched: bool
+) -> None:
     """Write the report on a whole run, with its brief and its figures."""
     from smokecast.report.language import find_language
     from smokecast.report.page.document import write_report
     from smokecast.report.run_view import RunView
 
-    write_report(RunView(forecast), None, folder, find_language(language), figures_in)
+    write_report(RunView(forecast, is_untouched), None, folder, find_language(language), figures_in)
 
 
 def _get_ready() -> None:

@@ -6,9 +6,10 @@ half. So a run with one set also works out what the other would give.
 
 from collections.abc import Mapping, Sequence
 
+from smokecast.cohorts.axes import RISK
 from smokecast.datasets.model import RiskCurve, Stratum
 from smokecast.domain.age_and_sex import SEXES
-from smokecast.forecast.reference.smokers import Curves, Smokers, period_paf
+from smokecast.forecast.reference.smokers import Curves, Smokers
 from smokecast.support.arrays import Floats
 from smokecast.support.sampling import Sampler
 
@@ -35,12 +36,11 @@ class RiskSets:
         self, smokers: Smokers, sex: str, current: Floats, former: Floats, deaths: Floats
     ) -> dict[str, float]:
         """Return deaths from smoking by set, from shares `[age]` and `deaths[cause, age]`."""
-        shares = current[:, None], former[:, None]
-        pafs = {
-            name: period_paf(smokers.against(curves), *shares)[: len(deaths), :, 0]
-            for name, curves in self._curves[sex].items()
+        at_risk = deaths[:, RISK:].T
+        return {
+            name: float((smokers.paf_under(own, current, former)[:, : len(deaths)] * at_risk).sum())
+            for name, own in self._curves[sex].items()
         }
-        return {name: float((paf * deaths).sum()) for name, paf in pafs.items()}
 
     def in_base_year(self, smokers: Smokers, stratum: Stratum, year: int) -> dict[str, float]:
         """Return the same for a stratum's first year, or with its last smoking before that."""

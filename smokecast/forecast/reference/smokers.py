@@ -1,7 +1,6 @@
 """Risk curves and exposures, brought to the engine's axes."""
 
 from collections.abc import Mapping, Sequence
-from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -82,11 +81,15 @@ class Smokers:
         )
         self._left_before = _left_before(exposure[YEARS_SINCE_QUIT], curves.left_later)
 
-    def against(self, curves: Curves) -> "Smokers":
-        """Return the same smokers against curves that have the same causes and points of dose."""
-        other = copy(self)
-        other.curves = curves
-        return other
+    def paf_under(self, curves: Curves, current: Floats, former: Floats) -> Floats:
+        """Return the base year's PAFs `[risk age, cause]` with no draws, from shares `[age]`.
+
+        `curves` have the same causes and points of dose as these smokers' own.
+        """
+        at_risk = slice(RISK - FORMER, None)
+        excess = np.einsum("qcp,qcp->qc", self.doses.weights, curves.central)[at_risk]
+        as_if_current = current[RISK:, None] + former[RISK:, None] * self._left_before[at_risk, 0]
+        return paf(excess * self.doses.affected * as_if_current)
 
     def risks(self, dose_error: Floats, draws: slice) -> Risks:
         """Return the risks in some draws. `dose_error[draw]` is standard normal.

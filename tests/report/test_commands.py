@@ -56,7 +56,8 @@ def test_plot_adds_a_places_figures(cli, results):
     outcome = cli(
         "plot", results, "--location", "BT", "--format", "SVG", "--out", results / "figures"
     )
-    assert outcome.code == 0 and len(outcome.out.splitlines()) == 7
+    assert outcome.code == 0 and len(outcome.out.splitlines()) == 8
+    assert (results / "figures/map-btn.svg").exists()
     assert b"<svg" in (results / "figures/prevalence-btn.svg").read_bytes()
     assert (results / "figures/prevalence.png").exists()
     assert not (results / "figures/.smokecast").exists()

@@ -8,6 +8,7 @@ import pytest
 
 import smokecast
 from smokecast.datasets.load import check_dataset, load_dataset
+from smokecast.datasets.world import load_world
 from smokecast.importers.export import export_dataset
 from smokecast.importers.importing import import_files
 
@@ -69,7 +70,8 @@ def test_an_export_runs_to_the_same_illness_and_money(alone, tmp_path):
             )
 
 
-def test_what_is_not_given_is_borrowed(tmp_path, world):
+def test_what_is_not_given_is_borrowed(tmp_path):
+    world = load_world("world-2025")
     ylds = "location,sex,age,year,cause,ylds\nESP,F,50-69,2019,lower back pain,90000\n"
     folder = write(tmp_path / "d", ylds=ylds, economy="location,smoking_share\nESP,0.04\n")
     ours, theirs = (data.strata["ESP", "female"] for data in (load_dataset(folder), world))

@@ -106,7 +106,11 @@ def test_early_supply_needs_the_number_of_smokers(tmp_path):
     assert (dose.years[0], status[1989]) == (1990, "no prevalence")
     share = np.where(years == 1970, 0.5, np.nan)
     dose, *_ = fit_spain(supply_file(tmp_path, consumption, years, prevalence=share))
-    assert dose.mean[10, 0] == pytest.approx((10 + consumption[0] / 365.25 / 0.5) / 2, rel=0.03)
+    # The prevalence is that of adults, and children smoke a part of the supply.
+    people, current, _ = past(load_dataset(None), "ESP", YEARS)
+    smokers = (people * current)[..., 0].sum(axis=0)
+    by_adults = consumption[0] * smokers[AGES >= 15].sum() / smokers.sum()
+    assert dose.mean[10, 0] == pytest.approx((10 + by_adults / 365.25 / 0.5) / 2, rel=0.03)
 
 
 def test_supply_in_the_wrong_unit_is_refused(tmp_path):

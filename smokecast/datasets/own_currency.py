@@ -35,11 +35,14 @@ def currency_of(figures: Figures, place: StatusQuo, usual: Currency = DOLLARS) -
     _check_dated(figures)
     if code == USD and rate not in (None, 1):
         raise KeyProblemError("needs its currency. Add 'currency', such as EUR.", "exchange_rate")
-    has_sums = any(figures.get(name) for name in (*_SUMS, "specific"))
-    if rate is None and code == usual.code and (code != USD or not has_sums):
-        currency = usual
-    else:
+    if rate is not None or code != usual.code:
         currency = _named(code, int(figures.get("year", MONEY_YEAR)), rate, place)
+    elif "inflation" in figures or any(figures.get(name) for name in (*_SUMS, "specific")):
+        year = int(figures.get("year", usual.year))
+        per_dollar = usual.per_dollar * float(usual.inflation.index(year, usual.year))
+        currency = replace(usual, year=year, per_dollar=per_dollar)
+    else:
+        currency = usual
     if "inflation" in figures:
         return replace(currency, inflation=Inflation((figures["inflation"],)))
     return currency

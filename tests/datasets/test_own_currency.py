@@ -112,3 +112,26 @@ def test_countries_that_share_a_currency_keep_it_in_a_table(tmp_path):
     dataset = load_dataset(tmp_path)
     assert (dataset.currency.label, dataset.currency.inflation.rates) == ("2024 EUR", (0.03,))
     assert [dataset.status_quo(id_).market.price for id_ in ("ESP", "EST")] == approx([5.5, 5.25])
+
+
+def test_a_scenarios_price_is_in_its_own_year_over_a_dataset_in_that_currency(tmp_path):
+    (tmp_path / "dataset.yaml").write_text("extends: world-2026\n")
+    (tmp_path / "today.csv").write_text("location,year,currency,price\nTUR,2022,TRY,30\n")
+    today = {"year": 2026, "currency": "TRY", "price": 100}
+    over, alone = run("TUR", data=tmp_path, **today), run("TUR", **today)
+    assert over.info["money"] == approx(alone.info["money"])
+    assert row(over, "tax_revenue")["mean"] == approx(row(alone, "tax_revenue")["mean"], rel=1e-4)
+
+
+def test_inflation_runs_from_the_year_that_it_is_given_with():
+    money = run("DEU", year=2026, inflation="5%").info["money"]
+    assert (money["year"], money["per_dollar"]) == (2026, approx(US_INFLATION.index(2026, 2022)))
+
+
+@pytest.mark.parametrize(("start", "is_said"), [({}, True), ({"start": 2027}, False)])
+def test_a_law_that_starts_before_today_is_warned_of(start, is_said):
+    today, law = {"year": 2026, "currency": "EUR"}, {"type": "tax", "minimum": 6, **start}
+    scenario = {"name": "Law", "today": today, "policies": [law]}
+    assert (
+        "law-before-today" in said(smokecast.run(scenario, locations="DEU", draws=0))
+    ) == is_said

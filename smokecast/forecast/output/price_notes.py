@@ -182,6 +182,15 @@ def _on_money(scenarios: Sequence[Scenario], place: StatusQuo, money: Currency) 
             name=money.name,
             code=place.money.code,
         )
+    early = [tax.first_year for tax in taxes if tax.levels and tax.first_year < money.year]
+    if early:
+        yield warning(
+            "law-before-today",
+            "a law starts in {year}, before the figures for today ({today}), so it is read in the "
+            "money of {year}. Give it the 'start' that you mean.",
+            year=min(early),
+            today=money.year,
+        )
     added = next((tax for tax in taxes if tax.per_pack), None)
     if added and added.per_pack and money.code != USD and money.year == MONEY_YEAR:
         index = float(money.inflation.index(added.first_year, money.year))

@@ -229,8 +229,10 @@ def label_rows(
     for n, (y, value) in enumerate(zip(heights, values, strict=True)):
         left = room - 0.1 - lettering.width(value, size, True)
         label = lettering.shorten(sheet.drawable(labels[n]), left, size, n == bold)
-        axes.text(0, y, label, weight=700 if n == bold else 400, family=style.family(label), **at)
-        axes.text(1, y, value, ha="right", weight=700, family=style.family(), **at)
+        axes.text(
+            0, y, label, weight="bold" if n == bold else "normal", family=style.family(label), **at
+        )
+        axes.text(1, y, value, ha="right", weight="bold", family=style.family(), **at)
 
 
 def _value(mean: float) -> str:

@@ -146,7 +146,9 @@ class Frame:
 
     def _paragraph(self, text: str, size: float, colour: str, bold: bool = False) -> None:
         for line in lettering.wrap(self.drawable(text), _TEXT_WIDTH, size, bold):
-            self._write(_EDGE, self._y, line, size, color=colour, weight=700 if bold else 400)
+            self._write(
+                _EDGE, self._y, line, size, color=colour, weight="bold" if bold else "normal"
+            )
             self._y += size * _SPACING / 72
         self._y += 0.04
 
@@ -172,7 +174,7 @@ class Frame:
             row, column = divmod(index, self.columns)
             x, y = column * width, self._y + row * (_HEADING + height)
             heading = lettering.shorten(self.drawable(heading), width - 2 * _EDGE, 10.5, bold=True)
-            self._write(x + _EDGE, y + 0.06, heading, 10.5, weight=700)
+            self._write(x + _EDGE, y + 0.06, heading, 10.5, weight="bold")
             self.boxes.append((x, y + _HEADING, width, height))
             self.panels.append(_panel(self.figure))
         self._y = self.boxes[-1][1] + height + 0.08
@@ -249,7 +251,7 @@ def label_ends(
         if swatches:  # for colours too pale to write in
             axes.text(x, y, "■", color=colour, **look)
             x, colour = x + 0.15 / width, style.INK
-        axes.text(x, y, text, color=colour, weight=700, **look)
+        axes.text(x, y, text, color=colour, weight="bold", **look)
 
 
 def inches(axes: Axes) -> tuple[float, float]:

@@ -53,4 +53,4 @@ def _panel(axes: Axes, rows: pd.DataFrame, middle: float, n_rows: int) -> None:
     axes.set_yticks(range(len(rows)), rows["input"], color=style.INK)
     style.count_ticks(axes.xaxis, 4)
     for n, text in enumerate(rows["text"]):
-        axes.text(1.02, n, text, va="center", weight=700, transform=axes.get_yaxis_transform())
+        axes.text(1.02, n, text, va="center", weight="bold", transform=axes.get_yaxis_transform())

@@ -37,9 +37,13 @@ def living_with_a_smoker(members: Floats, current: Floats) -> Floats:
     share = 1 - the product over the household's other members of (1 - their prevalence)
     """
     # Every run does this for all its draws, so the steps work in place.
-    logs = (1 - current[:, _MAY_SMOKE]).reshape(-1, current[0, 0].size)
+    n_draws = current.shape[-1] if current.ndim > 3 else 1
+    logs = (1 - current[:, _MAY_SMOKE]).reshape(-1, current[0, 0].size // n_draws, n_draws)
     np.log(np.maximum(logs, _FEW, out=logs), out=logs)
-    sums = members[..., _MAY_SMOKE].reshape(-1, len(logs)).astype(logs.dtype) @ logs
+    weights = members[..., _MAY_SMOKE].reshape(-1, len(logs)).astype(logs.dtype)
+    sums = np.empty((len(weights), *logs.shape[1:]), logs.dtype)
+    # A year at a time, since a larger product wakes BLAS's threads, which then spin on our cores.
+    np.matmul(weights, logs.swapaxes(0, 1), out=sums.swapaxes(0, 1))
     return np.subtract(1, np.exp(sums, out=sums), out=sums).reshape(current.shape)
 
 
